@@ -78,18 +78,19 @@ func productsMatchGonum(t failer, rng *rand.Rand, m, k, n int) {
 func factorsMatchGonum(t failer, rng *rand.Rand, n, cols int) {
 	ctx := context.Background()
 	b := random(rng, n, cols)
-	solves := func(a mat.Matrix, solve func(context.Context, *mat.Dense) error, solveVec func([]float64)) {
-		x, vector := mat.DenseCopyOf(b), mat.Col(nil, 0, b)
+	solves := func(a mat.Matrix, solve func(context.Context, *mat.Dense) error) {
+		x := mat.DenseCopyOf(b)
 		check(t, solve(ctx, x))
 		near(t, "A·Solve(b)", times(a, x), b)
-		solveVec(vector)
-		near(t, "A·SolveVec(b)", times(a, mat.NewVecDense(n, vector)), b.ColView(0))
 	}
 
 	a := positiveDefinite(rng, n)
 	cholesky, err := NewCholesky(ctx, mat.DenseCopyOf(a))
 	check(t, err)
-	solves(a, cholesky.Solve, cholesky.SolveVec)
+	solves(a, cholesky.Solve)
+	vector := mat.Col(nil, 0, b)
+	cholesky.SolveVec(vector)
+	near(t, "A·SolveVec(b)", times(a, mat.NewVecDense(n, vector)), b.ColView(0))
 	if want, _ := mat.LogDet(a); math.Abs(cholesky.LogDet()-want) > 1e-8 {
 		t.Fatalf("LogDet = %v, want %v", cholesky.LogDet(), want)
 	}
@@ -105,7 +106,11 @@ func factorsMatchGonum(t failer, rng *rand.Rand, n, cols int) {
 	a.PermuteRows(rng.Perm(n), false)
 	lu, err := NewLU(ctx, mat.DenseCopyOf(a))
 	check(t, err)
-	solves(a, lu.Solve, lu.SolveVec)
+	solves(a, lu.Solve)
+
+	want.Copy(a.T())
+	Transpose(a)
+	near(t, "Transpose", a, &want)
 }
 
 func TestAnySmallShapeMatchesGonum(t *testing.T) {

@@ -80,16 +80,9 @@ func (lu *LU) eliminateByColumns(left, width int) error {
 	return nil
 }
 
-// Solve replaces b by A⁻¹b.
-func (lu *LU) Solve(ctx context.Context, b *mat.Dense) error { return lu.solve(ctx, viewOf(b)) }
-
-// SolveVec replaces x by A⁻¹x.
-func (lu *LU) SolveVec(x []float64) {
-	// The background context is never cancelled, so there is no error.
-	_ = lu.solve(context.Background(), column(x))
-}
-
-func (lu *LU) solve(ctx context.Context, b view) error {
+// Solve replaces right by A⁻¹·right.
+func (lu *LU) Solve(ctx context.Context, right *mat.Dense) error {
+	b := viewOf(right)
 	mustMatch(b.rows == lu.factors.rows)
 	for i, pivot := range lu.pivots {
 		exchange(b.row(i), b.row(pivot))

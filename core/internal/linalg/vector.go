@@ -9,24 +9,31 @@ import (
 // MulVec sets dst = a·x, where a may be a transpose. dst and x must not overlap.
 // It reads a once, at the speed of memory.
 func MulVec(dst []float64, a mat.Matrix, x []float64) {
-	m := viewOf(a)
-	mustMatch(m.rows == len(dst) && m.cols == len(x))
-	const entriesPerTask = 1 << 17 // enough to pay for waking a thread
-	rows := max(1, entriesPerTask/max(1, m.cols)/16) * 16
-	if m.colStride != 1 {
+	clear(dst)
+	addMulVec(dst, 1, viewOf(a), x)
+}
+
+// addMulVec adds alpha·a·x to y.
+func addMulVec(y []float64, alpha float64, a view, x []float64) {
+	mustMatch(a.rows == len(y) && a.cols == len(x))
+	const entriesPerTask = 1 << 15
+	if a.rows*a.cols <= 2*entriesPerTask { // too few to pay for waking a thread
+		addMulVecHere(y, alpha, a, x)
+		return
+	}
+	rows := max(1, entriesPerTask/a.cols/16) * 16
+	if a.colStride != 1 {
 		rows = max(rows, 512) // a page of each stored row
 	}
 	// The background context is never cancelled, so there is no error.
-	_ = Each(context.Background(), ceilDiv(m.rows, rows), func(task int) {
+	_ = Each(context.Background(), ceilDiv(a.rows, rows), func(task int) {
 		top := task * rows
-		part := dst[top:min(top+rows, m.rows)]
-		clear(part)
-		addMulVec(part, 1, m.block(top, 0, len(part), m.cols), x)
+		part := y[top:min(top+rows, a.rows)]
+		addMulVecHere(part, alpha, a.block(top, 0, len(part), a.cols), x)
 	})
 }
 
-// addMulVec adds alpha·a·x to y on this thread.
-func addMulVec(y []float64, alpha float64, a view, x []float64) {
+func addMulVecHere(y []float64, alpha float64, a view, x []float64) {
 	if a.colStride == 1 {
 		addDots(y, alpha, a, x)
 		return

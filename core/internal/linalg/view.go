@@ -52,15 +52,23 @@ func (v view) zero() {
 	}
 }
 
-// mirrorUpper copies the upper triangle of a square view onto the lower, a cached tile at a time.
-func (v view) mirrorUpper() {
+// mirrorUpper copies the upper triangle of a square view onto the lower.
+func (v view) mirrorUpper() { v.eachPair(func(lower, upper *float64) { *lower = *upper }) }
+
+// Transpose transposes a square matrix in place.
+func Transpose(a *mat.Dense) {
+	viewOf(a).eachPair(func(lower, upper *float64) { *lower, *upper = *upper, *lower })
+}
+
+// eachPair visits the entries that face each other across the diagonal, a cached tile at a time.
+func (v view) eachPair(visit func(lower, upper *float64)) {
+	mustMatch(v.rows == v.cols)
 	const side = 32
-	for i0 := 0; i0 < v.rows; i0 += side {
-		for j0 := 0; j0 <= i0; j0 += side {
-			for i := i0; i < min(i0+side, v.rows); i++ {
-				row := v.row(i)
-				for j := j0; j < min(j0+side, i); j++ {
-					row[j] = v.data[j*v.rowStride+i]
+	for top := 0; top < v.rows; top += side {
+		for left := 0; left <= top; left += side {
+			for i := top; i < min(top+side, v.rows); i++ {
+				for j := left; j < min(left+side, i); j++ {
+					visit(&v.data[i*v.rowStride+j], &v.data[j*v.rowStride+i])
 				}
 			}
 		}

@@ -1,0 +1,247 @@
+// Package dense is Algorithm 1 of Bevanda et al., "Kernel-Based Optimal Control:
+// An Infinitesimal Generator Approach". It estimates the generator by kernel ridge
+// regression on N scattered states, and integrates the HJB equation in their span:
+//
+//	−v̇ = Av + K_γ⁻¹(q + D_r(KBv)),  A = K_γ⁻¹K₀,  Bⱼ = K_γ⁻¹Kⱼ,  K_γ = K + NγI
+//
+// With no inputs, A estimates an uncontrolled generator, and V is the expected cost.
+// It takes O(N³) time to start, O(N²) a step, and 2+inputs matrices of N×N.
+// Nothing makes it converge: it can diverge, and then says so.
+package dense
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/khjb/khjb/core/internal/kernel"
+	"github.com/khjb/khjb/core/internal/linalg"
+	"github.com/khjb/khjb/internal/problem"
+)
+
+// Sample is what is known at one state.
+type Sample struct {
+	State   []float64
+	Drift   []float64   // f
+	Control [][]float64 // G, a column for each input
+	Cost    float64     // q
+}
+
+// Settings are the arguments of Algorithm 1.
+type Settings struct {
+	Kernel    kernel.Kernel
+	Diffusion []float64 // ε of each state
+	Ridge     float64   // γ
+	Discount  float64   // per second
+	TimeStep  float64
+	Steps     int
+	Tolerance float64 // Stop early once the change is below this.
+	Arctan    bool    // Smooth the policy, in place of clipping it.
+}
+
+// Bytes returns the memory that Solve needs. It is a float so that it cannot overflow.
+func Bytes(samples float64, inputs int) float64 { return 8 * samples * samples * float64(2+inputs) }
+
+// ErrDiverged is wrapped by every failure that other settings may avoid.
+var ErrDiverged = errors.New("the dense solver diverged")
+
+// Solve integrates from V = 0. After each step it calls progress with the change:
+// the share by which V's shape would move if it kept this pace for as long again.
+func Solve(ctx context.Context, samples []Sample, inputs []problem.Input, settings Settings, progress func(step int, change float64)) (*Solution, error) {
+	s := newScheme(samples, inputs, settings)
+	if err := s.assemble(ctx); err != nil {
+		return nil, s.explain(err)
+	}
+	values, err := s.integrate(ctx, progress)
+	if err != nil {
+		return nil, err
+	}
+	return s.readOut(ctx, values)
+}
+
+// scheme steps with the linear part implicit and D_r explicit. Multiplied by K_γ,
+// (I − ΔtA)v⁺ = v + ΔtK_γ⁻¹(q + D_r) is Mv⁺ = r, with M = K_γ − ΔtK₀ and
+// r = K_γv + Δt(q + D_r). A step takes as long as reading its matrices does, so
+// M⁻¹ is folded into the two things that the next r needs of v.
+type scheme struct {
+	Settings
+	samples []Sample
+	inputs  []problem.Input
+	centres []float64 // the lifted states
+
+	advance  *mat.Dense   // K_γM⁻¹, from r to V at the samples
+	costates []*mat.Dense // KBⱼM⁻¹, from r to λⱼ at the samples
+}
+
+func newScheme(samples []Sample, inputs []problem.Input, settings Settings) *scheme {
+	s := &scheme{Settings: settings, samples: samples, inputs: inputs}
+	for _, sample := range samples {
+		s.centres = s.Kernel.Lift(s.centres, sample.State)
+	}
+	return s
+}
+
+func (s *scheme) assemble(ctx context.Context) error {
+	n := len(s.samples)
+	s.advance = mat.NewDense(n, n, nil)
+	if err := s.fill(ctx, s.advance, s.shift(), identity); err != nil {
+		return err
+	}
+	work := mat.DenseCopyOf(s.advance)
+	cholesky, err := linalg.NewCholesky(ctx, work)
+	if err != nil {
+		return err
+	}
+	for j := range s.inputs {
+		costate, err := s.costate(ctx, cholesky, j)
+		if err != nil {
+			return err
+		}
+		s.costates = append(s.costates, costate)
+	}
+	err = s.fill(ctx, work, s.shift(), func(sample Sample) kernel.Operator {
+		return kernel.Operator{
+			Identity:  1 + s.TimeStep*s.Discount,
+			Drift:     scaled(-s.TimeStep, sample.Drift),
+			Diffusion: scaled(-s.TimeStep, s.Diffusion),
+		}
+	})
+	if err != nil {
+		return err
+	}
+	return divide(ctx, work, append([]*mat.Dense{s.advance}, s.costates...))
+}
+
+// divide replaces each numerator A by AM⁻¹, which is (M⁻ᵀAᵀ)ᵀ. It uses up m.
+func divide(ctx context.Context, m *mat.Dense, numerators []*mat.Dense) error {
+	linalg.Transpose(m)
+	lu, err := linalg.NewLU(ctx, m)
+	if err != nil {
+		return err
+	}
+	for _, a := range numerators {
+		linalg.Transpose(a)
+		if err := lu.Solve(ctx, a); err != nil {
+			return err
+		}
+		linalg.Transpose(a)
+	}
+	return nil
+}
+
+// costate returns KBⱼ as Kⱼ − NγBⱼ, which saves a product.
+func (s *scheme) costate(ctx context.Context, gram *linalg.Cholesky, j int) (*mat.Dense, error) {
+	n := len(s.samples)
+	b := mat.NewDense(n, n, nil)
+	if err := s.fill(ctx, b, 0, control(j)); err != nil {
+		return nil, err
+	}
+	if err := gram.Solve(ctx, b); err != nil {
+		return nil, err
+	}
+	return b, s.eachRow(ctx, control(j), func(i int, row []float64) {
+		floats.AddScaledTo(b.RawRowView(i), row, -s.shift(), b.RawRowView(i))
+	})
+}
+
+func identity(Sample) kernel.Operator { return kernel.Operator{Identity: 1} }
+
+// control gives the rows of Kⱼ, the target matrix of the one-hot input j less that of no input.
+func control(j int) func(Sample) kernel.Operator {
+	return func(sample Sample) kernel.Operator { return kernel.Operator{Drift: sample.Control[j]} }
+}
+
+// shift is Nγ.
+func (s *scheme) shift() float64 { return float64(len(s.samples)) * s.Ridge }
+
+// fill sets dst to an operator's kernel matrix, plus diagonal times the identity.
+func (s *scheme) fill(ctx context.Context, dst *mat.Dense, diagonal float64, op func(Sample) kernel.Operator) error {
+	return s.eachRow(ctx, op, func(i int, row []float64) {
+		row[i] += diagonal
+		dst.SetRow(i, row)
+	})
+}
+
+// eachRow computes an operator's kernel matrix on all threads, without storing it.
+func (s *scheme) eachRow(ctx context.Context, op func(Sample) kernel.Operator, use func(i int, row []float64)) error {
+	const batch = 64
+	n, dim := len(s.samples), s.Kernel.Dim()
+	return linalg.Each(ctx, (n+batch-1)/batch, func(task int) {
+		row := make([]float64, n)
+		for i := task * batch; i < min(n, (task+1)*batch); i++ {
+			s.Kernel.Apply(row, op(s.samples[i]), s.centres[i*dim:][:dim], s.centres)
+			use(i, row)
+		}
+	})
+}
+
+// integrate returns K_γv, which is V at the samples but for the ridge.
+func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]float64, error) {
+	n := len(s.samples)
+	right, values := make([]float64, n), make([]float64, n)
+	previous, costate := make([]float64, n), make([]float64, n)
+	bounds := newBounds(s.samples)
+	for step := 1; step <= s.Steps; step++ {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		copy(previous, values)
+		for j, input := range s.inputs {
+			linalg.MulVec(costate, s.costates[j], right)
+			for i, lambda := range costate {
+				u := input.Limits.Clip(-lambda / (2 * input.Weight))
+				values[i] += s.TimeStep * (input.Weight*u + lambda) * u // D_r(λ) = r(u*) + λu*
+			}
+		}
+		for i, sample := range s.samples {
+			right[i] = values[i] + s.TimeStep*sample.Cost
+		}
+		linalg.MulVec(values, s.advance, right)
+
+		elapsed := float64(step) * s.TimeStep
+		if symptom := bounds.broken(values, elapsed); symptom != "" {
+			return nil, fmt.Errorf("%w %.3g s into its horizon: the value function %s; %s", ErrDiverged, elapsed, symptom, s.remedy())
+		}
+		floats.Sub(previous, values)
+		change := float64(step) * spread(previous) / max(spread(values), math.SmallestNonzeroFloat64)
+		progress(step, change)
+		if change < s.Tolerance {
+			break
+		}
+	}
+	return values, nil
+}
+
+// readOut finds v and Bⱼv. It uses up the scheme.
+func (s *scheme) readOut(ctx context.Context, values []float64) (*Solution, error) {
+	if err := s.fill(ctx, s.advance, s.shift(), identity); err != nil {
+		return nil, err
+	}
+	gram, err := linalg.NewCholesky(ctx, s.advance)
+	if err != nil {
+		return nil, err
+	}
+	v := slices.Clone(values)
+	gram.SolveVec(v)
+	solution := &Solution{Kernel: s.Kernel, Centres: s.centres, Values: v, Arctan: s.Arctan}
+	for j := range s.inputs {
+		weights := make([]float64, len(v))
+		if err := s.eachRow(ctx, control(j), func(i int, row []float64) { weights[i] = floats.Dot(row, v) }); err != nil {
+			return nil, err
+		}
+		gram.SolveVec(weights)
+		solution.Costates = append(solution.Costates, weights)
+	}
+	return solution, nil
+}
+
+func scaled(factor float64, x []float64) []float64 {
+	return floats.ScaleTo(make([]float64, len(x)), factor, x)
+}
+
+func spread(x []float64) float64 { return floats.Max(x) - floats.Min(x) }
