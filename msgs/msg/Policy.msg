@@ -1,0 +1,2 @@
+# The bytes of a policy file.
+uint8[] data
