@@ -18,6 +18,9 @@ const maxStep = 0.005
 
 // Stepper advances one system. One goroutine may use it at a time.
 type Stepper struct {
+	// OwnStep, if not 0, says that the system is the map x + OwnStep·ẋ, and not a flow.
+	OwnStep float64
+
 	spec             *problem.Spec
 	system           System
 	noise            *rand.Rand
@@ -27,7 +30,7 @@ type Stepper struct {
 // New returns a stepper whose process noise, if the problem has any, follows from the seed.
 func New(spec *problem.Spec, system System, seed uint64) *Stepper {
 	n := len(spec.States)
-	return &Stepper{spec, system, rand.New(rand.NewPCG(seed, 0)), make([]float64, n), make([]float64, n), make([]float64, n)}
+	return &Stepper{spec.System.Step, spec, system, rand.New(rand.NewPCG(seed, 0)), make([]float64, n), make([]float64, n), make([]float64, n)}
 }
 
 // Period advances x by one period of the problem. Angles are left to wind.
@@ -49,11 +52,11 @@ func (s *Stepper) Disturb(x []float64, span float64) {
 }
 
 // Flow advances x without noise, by RK4 in steps no longer than longest.
-// A system that itself steps takes its own steps instead.
+// A map takes its own steps instead.
 func (s *Stepper) Flow(x, u []float64, span, longest float64) error {
 	advance := s.rungeKutta
-	if own := s.spec.System.Step; own > 0 {
-		advance, longest = s.euler, own
+	if s.OwnStep > 0 {
+		advance, longest = s.euler, s.OwnStep
 	}
 	steps := math.Ceil(span/longest - 1e-6)
 	for range int(steps) {

@@ -1,3 +1,5 @@
+//go:build !noasm
+
 package spline
 
 import "golang.org/x/sys/cpu"

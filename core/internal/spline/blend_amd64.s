@@ -1,3 +1,5 @@
+//go:build !noasm
+
 #include "textflag.h"
 
 // func blend(dst, source []float64, rows []int, w *[4]float64)

@@ -1,0 +1,130 @@
+// Package control turns a lattice value function into commands: LQR near the
+// goal, and elsewhere the look-ahead or the plain read-out.
+package control
+
+import (
+	"errors"
+	"math"
+
+	"github.com/khjb/khjb/core/internal/goal"
+	"github.com/khjb/khjb/core/internal/lattice"
+	"github.com/khjb/khjb/core/internal/lookahead"
+	"github.com/khjb/khjb/core/internal/plant"
+	"github.com/khjb/khjb/core/internal/small"
+)
+
+// Law is all that acting needs. It is immutable.
+type Law struct {
+	Task      *plant.Task         `json:"-"`
+	Goal      *goal.Goal          `json:"-"`
+	Value     *lattice.Value      `json:"value"`
+	Lookahead *lookahead.Settings `json:"lookahead,omitempty"`
+}
+
+// Prepare checks a law that was read from a file, and makes it ready for acting.
+func (l *Law) Prepare() error {
+	if l.Value == nil || len(l.Value.Axes) != len(l.Task.Spec.States) {
+		return errors.New("the lattice does not match the problem's states")
+	}
+	if l.Lookahead != nil {
+		if err := l.Lookahead.Check(l.Task); err != nil {
+			return err
+		}
+	}
+	return l.Value.Prepare()
+}
+
+// Controller follows a law through one run at a time, without allocating.
+type Controller struct {
+	*Law
+	readout
+	planner *lookahead.Planner
+	// z is the state and then the last input.
+	z, delta, resting, scratch []float64
+}
+
+// Controller returns a controller at the start of a run.
+func (l *Law) Controller(lookAhead bool) *Controller {
+	n, m := len(l.Task.Spec.States), len(l.Task.Spec.Inputs)
+	c := &Controller{
+		Law:     l,
+		readout: readout{l.Task.Plant(0), l.Value.Reader(), make([]float64, n), make([]float64, n)},
+		z:       make([]float64, n+m), delta: make([]float64, goal.Size(l.Task)), resting: make([]float64, m), scratch: make([]float64, n*n),
+	}
+	for j, input := range l.Task.Spec.Inputs {
+		if c.resting[j] = input.Limits.Clip(0); len(l.Goal.Points) > 0 {
+			c.resting[j] = l.Goal.Points[0].Input[j]
+		}
+	}
+	if lookAhead && l.Lookahead != nil {
+		c.planner = lookahead.New(l.Task, *l.Lookahead, c)
+	}
+	c.Reset()
+	return c
+}
+
+// Reset forgets the plan and the last input.
+func (c *Controller) Reset() {
+	for j, input := range c.Task.Spec.Inputs {
+		c.z[len(c.next)+j] = input.Limits.Clip(0)
+	}
+	if c.planner != nil {
+		c.planner.Reset()
+	}
+}
+
+// Act sets the input for the next period.
+func (c *Controller) Act(u, x []float64) {
+	copy(c.z, x)
+	if c.planner == nil {
+		c.Propose(u, c.z, c.Task.Spec.Period)
+	} else if c.Goal.Holding(c.delta, c.Task.Spec, c.z) != nil || !c.planner.Act(u, c.z) {
+		c.planner.Reset()
+		c.Propose(u, c.z, c.Task.Spec.Period)
+	}
+	copy(c.z[len(x):], u)
+}
+
+// Propose sets the plain policy's input, to be held for a span of time.
+func (c *Controller) Propose(u, z []float64, span float64) {
+	n, spec := len(c.next), c.Task.Spec
+	smooth := len(c.delta) > n
+	if r := c.Goal.Holding(c.delta, spec, z); r != nil {
+		r.Act(u, spec, c.delta)
+		for j := 0; j < len(u) && smooth && span != spec.Period; j++ {
+			u[j] = spec.Inputs[j].Limits.Clip(z[n+j] + (u[j]-z[n+j])*span/spec.Period)
+		}
+		return
+	}
+	c.act(u, z[:n], c.resting, span)
+	for j := 0; j < len(u) && smooth; j++ {
+		// The lattice knows nothing of the last input. This lag is what minimises weight·(u − u*)² + rate_weight·u̇².
+		u[j] += (z[n+j] - u[j]) * math.Exp(-span*math.Sqrt(spec.Inputs[j].Weight/spec.Inputs[j].RateWeight))
+	}
+}
+
+// Terminal returns the cost to go from z. If gradient is not nil, it fills in
+// that and a positive semidefinite Hessian.
+func (c *Controller) Terminal(gradient, hessian, z []float64) float64 {
+	n, size := len(c.next), len(c.delta)
+	if r := c.Goal.Holding(c.delta, c.Task.Spec, z); r != nil && c.Goal.Certain(c.Task) {
+		for i := range gradient {
+			gradient[i] = r.Costate[i] + 2*small.Dot(c.delta, r.Curvature[i*size:])
+		}
+		for k := range hessian {
+			hessian[k] = 2 * r.Curvature[k]
+		}
+		return c.value.At(r.State) + small.Dot(c.delta, r.Costate) + r.Height(c.delta)
+	}
+	if gradient == nil {
+		return c.value.Smooth(nil, nil, z[:n])
+	}
+	clear(gradient)
+	value := c.value.Smooth(gradient[:n], c.scratch, z[:n])
+	small.Convexify(c.scratch, hessian[:n*n], n)
+	clear(hessian)
+	for i := range n {
+		copy(hessian[i*size:], c.scratch[i*n:(i+1)*n])
+	}
+	return value
+}

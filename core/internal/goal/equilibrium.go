@@ -1,0 +1,152 @@
+package goal
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/khjb/khjb/core/internal/plant"
+	"github.com/khjb/khjb/core/internal/small"
+	"github.com/khjb/khjb/internal/problem"
+)
+
+// equilibrium is a local answer to: minimise q(x) + r(u) where f(x) + G(x)u = 0.
+type equilibrium struct {
+	x, u []float64
+	cost float64
+}
+
+// equilibria returns the cheapest steady states, the best first.
+func equilibria(p *plant.Plant, cheapest []float64) []equilibrium {
+	search := newSearch(p)
+	starts := plant.Scatter(plant.Box(p.Spec), 256, 0, 2)
+	slices.SortStableFunc(starts, func(a, b []float64) int { return cmp.Compare(p.Cost(a), p.Cost(b)) })
+	var found []equilibrium
+	for _, start := range slices.Concat([][]float64{cheapest}, starts[:12], [][]float64{starts[40], starts[90], starts[170]}) {
+		if e, ok := search.from(start); ok {
+			found = append(found, e)
+		}
+	}
+	if len(found) == 0 {
+		return nil
+	}
+	least := slices.MinFunc(found, func(a, b equilibrium) int { return cmp.Compare(a.cost, b.cost) }).cost
+	// The order of the starts is kept, since the first puts free states mid-range.
+	return slices.DeleteFunc(found, func(e equilibrium) bool { return e.cost > least+1e-5*p.CostScale })
+}
+
+// search is an augmented Lagrangian method with Levenberg–Marquardt steps, on z = (x, u).
+type search struct {
+	*plant.Plant
+	n, size     int
+	bounds      []problem.Interval
+	multipliers []float64
+	stiffness   float64
+	drift       []float64 // ẋ at the last merit, in half-ranges per natural time
+}
+
+func newSearch(p *plant.Plant) *search {
+	n := len(p.Spec.States)
+	s := &search{Plant: p, n: n, size: n + len(p.Spec.Inputs), bounds: plant.Box(p.Spec), multipliers: make([]float64, n), drift: make([]float64, n)}
+	for j := range p.Spec.Inputs {
+		s.bounds = append(s.bounds, p.InputRange(j))
+	}
+	return s
+}
+
+func (s *search) driftUnit(i int) float64 { return s.Pace * s.bounds[i].Width() / 2 }
+
+func (s *search) merit(z []float64) float64 {
+	_ = s.Derivative(s.drift, z[:s.n], z[s.n:])
+	merit := (s.Cost(z[:s.n]) + s.InputCost(z[s.n:]) - s.LeastCost) / s.CostScale
+	for i := range s.drift {
+		s.drift[i] /= s.driftUnit(i)
+		merit += s.drift[i] * (s.multipliers[i] + s.stiffness/2*s.drift[i])
+	}
+	return merit
+}
+
+func (s *search) from(start []float64) (equilibrium, bool) {
+	z := append(slices.Clone(start), make([]float64, s.size-s.n)...)
+	s.confine(z)
+	clear(s.multipliers)
+	for s.stiffness = 1; s.stiffness < 1e9; s.stiffness *= 6 {
+		s.descend(z)
+		s.merit(z)
+		floats.AddScaled(s.multipliers, s.stiffness, s.drift)
+	}
+	return equilibrium{z[:s.n], z[s.n:], s.Cost(z[:s.n]) + s.InputCost(z[s.n:])}, floats.Norm(s.drift, 2) < 1e-4
+}
+
+func (s *search) confine(z []float64) {
+	for k := range z {
+		if k < s.n {
+			z[k] = s.Spec.States[k].Wrap(z[k])
+		}
+		z[k] = s.bounds[k].Clip(z[k])
+	}
+}
+
+func (s *search) descend(z []float64) {
+	damping, trial := 1e-3, make([]float64, s.size)
+	for range 20 {
+		merit := s.merit(z)
+		gradient, hessian := s.expand(z)
+		for ; ; damping *= 8 {
+			if damping > 1e10 {
+				return
+			}
+			system := slices.Clone(hessian)
+			for k := range z {
+				system[k*(s.size+1)] += damping / math.Pow(s.bounds[k].Width(), 2)
+			}
+			copy(trial, gradient)
+			small.Solve(system, trial, 1)
+			floats.SubTo(trial, z, trial)
+			if s.confine(trial); s.merit(trial) <= merit {
+				break
+			}
+		}
+		copy(z, trial)
+		if damping = max(damping/8, 1e-5); merit-s.merit(z) < 1e-15 {
+			return
+		}
+	}
+}
+
+// expand returns the merit's gradient and Gauss–Newton Hessian, with coordinates that press on a bound frozen.
+func (s *search) expand(z []float64) (gradient, hessian []float64) {
+	n, m, size := s.n, s.size-s.n, s.size
+	gradient, hessian = make([]float64, size), make([]float64, size*size)
+	a, b, curvature := make([]float64, n*n), make([]float64, n*m), make([]float64, n*n)
+	s.Quadratic(gradient[:n], curvature, z[:n])
+	for i := range n {
+		copy(hessian[i*size:], curvature[i*n:(i+1)*n])
+	}
+	for j, input := range s.Spec.Inputs {
+		gradient[n+j], hessian[(n+j)*(size+1)] = 2*input.Weight*z[n+j], 2*input.Weight
+	}
+	floats.Scale(1/s.CostScale, gradient)
+	floats.Scale(1/s.CostScale, hessian)
+	s.Linearise(a, b, z[:n], z[n:])
+	for i := range n {
+		row := slices.Concat(a[i*n:(i+1)*n], b[i*m:(i+1)*m])
+		floats.Scale(1/s.driftUnit(i), row)
+		floats.AddScaled(gradient, s.multipliers[i]+s.stiffness*s.drift[i], row)
+		for k := range row {
+			floats.AddScaled(hessian[k*size:(k+1)*size], s.stiffness*row[k], row)
+		}
+	}
+	for k, bound := range s.bounds {
+		periodic := k < n && s.Spec.States[k].Periodic
+		if !periodic && (z[k] <= bound.Low && gradient[k] > 0 || z[k] >= bound.High && gradient[k] < 0) {
+			gradient[k] = 0
+			for l := range size {
+				hessian[k*size+l], hessian[l*size+k] = 0, 0
+			}
+		}
+	}
+	return gradient, hessian
+}

@@ -1,0 +1,145 @@
+package lattice
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/khjb/khjb/core/internal/linalg"
+	"github.com/khjb/khjb/core/internal/plant"
+)
+
+const (
+	lanes       = 8 // centres in a block: one vector register's worth
+	fractionOne = 1<<16 - 1
+	flowBatch   = 2048 // flows that one task computes
+)
+
+// flows records where each centre is after τ under each input level. They are
+// the same in every sweep. A record serves one block of centres and one level.
+type flows struct {
+	levels, axes int
+	cells        []int32  // for each record, each lane's lowest corner
+	fractions    []uint16 // for each record, a row of lanes for each axis, and one of charges in bfloat16
+	sink         int32    // a cell of zeros past the lattice, for flows that end the run
+}
+
+// Bytes returns the memory that a solve needs for each centre.
+func Bytes(axes int, levels float64) float64 { return levels*float64(4+2*(axes+1)) + 4*4 }
+
+func blocks(centres int) int { return (centres + lanes - 1) / lanes }
+
+func (s *solver) traceFlows(ctx context.Context) error {
+	n, records := len(s.Axes), blocks(s.centres)*len(s.inputs)*lanes
+	s.flows = flows{len(s.inputs), n, make([]int32, records), make([]uint16, records*(n+1)), int32(blocks(s.centres) * lanes)}
+	// Along an axis that the model ignores, every centre makes the same move.
+	var moving, shared []int
+	distinct := 1
+	for d, axis := range s.Axes {
+		if Shares(s.task, d) {
+			shared = append(shared, d)
+		} else {
+			moving, distinct = append(moving, d), distinct*len(axis.Knots)
+		}
+	}
+	batch := max(1, flowBatch/len(s.inputs))
+	return linalg.Each(ctx, (distinct+batch-1)/batch, func(task int) {
+		t := tracer{solver: s, plant: s.task.Plant(0), x: make([]float64, n), end: make([]float64, n), fractions: make([]uint16, n)}
+		for k := task * batch; k < min(distinct, (task+1)*batch); k++ {
+			t.trace(k, moving, shared)
+		}
+	})
+}
+
+// Shares reports whether the centres along an axis can share their flows.
+func Shares(t *plant.Task, axis int) bool {
+	return !t.Model.Dynamics.Uses(axis) && t.Spec.Finished == nil && !t.Spec.States[axis].Saturates
+}
+
+type tracer struct {
+	*solver
+	plant     *plant.Plant
+	x, end    []float64
+	fractions []uint16
+	level     int
+}
+
+// trace records the flows of the k-th combination of the moving axes.
+func (t *tracer) trace(k int, moving, shared []int) {
+	centre := 0
+	for _, d := range slices.Backward(moving) {
+		knots := t.Axes[d].Knots
+		t.x[d], centre, k = knots[k%len(knots)], centre+k%len(knots)*t.strides[d], k/len(knots)
+	}
+	for level, u := range t.inputs {
+		t.level = level
+		copy(t.end, t.x)
+		if spared := t.flow(u); spared > 0 {
+			t.record(centre, int(t.flows.sink), -spared*(t.plant.Cost(t.x)+t.task.InputCost(u)))
+			continue
+		}
+		cell, charge := 0, 0.0
+		for _, d := range moving {
+			offset, cost := t.place(d, t.end[d])
+			cell, charge = cell+offset, charge+cost
+		}
+		t.repeat(shared, centre, cell, charge)
+	}
+}
+
+// flow moves end on by τ, and returns the time spared if the run ends on the way.
+func (t *tracer) flow(u []float64) (spared float64) {
+	if t.task.Spec.Finished == nil {
+		t.plant.Flow(t.end, u, t.Tau)
+		return 0
+	}
+	periods := math.Round(t.Tau / t.task.Spec.Period)
+	stride := math.Ceil(periods / 4)
+	for left := periods; left > 0; left -= stride {
+		if t.plant.Finished(t.end) {
+			return left * t.task.Spec.Period
+		}
+		t.plant.Flow(t.end, u, min(left, stride)*t.task.Spec.Period)
+	}
+	if t.plant.Finished(t.end) {
+		return math.SmallestNonzeroFloat32
+	}
+	return 0
+}
+
+func (t *tracer) place(d int, x float64) (offset int, charge float64) {
+	cell, fraction, beyond := t.Axes[d].locate(x)
+	t.fractions[d] = uint16(fraction*fractionOne + 0.5)
+	if beyond != 0 {
+		// A flow that blows up is charged as one that lands a whole range away.
+		if width := t.task.Spec.States[d].Range.Width(); !(math.Abs(beyond) < width) {
+			beyond = width
+		}
+		charge = t.Axes[d].Charge * math.Abs(beyond)
+	}
+	return cell * t.strides[d], charge
+}
+
+// repeat records a move at every centre along the shared axes, on which x is 0.
+func (t *tracer) repeat(shared []int, centre, cell int, charge float64) {
+	if len(shared) == 0 {
+		t.record(centre, cell, charge)
+		return
+	}
+	d := shared[0]
+	for i, knot := range t.Axes[d].Knots {
+		offset, cost := t.place(d, knot+t.end[d])
+		t.repeat(shared[1:], centre+i*t.strides[d], cell+offset, charge+cost)
+	}
+}
+
+func (t *tracer) record(centre, cell int, charge float64) {
+	f := &t.flows
+	record, lane := centre/lanes*f.levels+t.level, centre%lanes
+	f.cells[record*lanes+lane] = int32(cell)
+	rows := f.fractions[record*(f.axes+1)*lanes+lane:]
+	for d, fraction := range t.fractions {
+		rows[d*lanes] = fraction
+	}
+	rows[f.axes*lanes] = uint16((math.Float32bits(float32(charge)) + 1<<15) >> 16)
+}

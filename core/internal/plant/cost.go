@@ -1,0 +1,91 @@
+package plant
+
+import "github.com/khjb/khjb/core/internal/small"
+
+const (
+	limitMargin = 0.03 // of a state's range: where the charge for nearing its limit starts
+	limitCharge = 3.0  // at the limit, in CostScales
+	boxCharge   = 3.0  // a tenth of the range outside the box, where the model is a guess
+	doubtCharge = 1.0
+)
+
+// wall charges stiffness·(x − from)² on one side of a state.
+type wall struct {
+	state                 int
+	side, from, stiffness float64
+}
+
+func (t *Task) walls() (walls []wall) {
+	for i, state := range t.Spec.States {
+		if state.Periodic {
+			continue
+		}
+		width := state.Range.Width()
+		for _, end := range [2]struct{ side, edge, limit float64 }{
+			{-1, state.Range.Low, state.Limits.Low}, {1, state.Range.High, state.Limits.High},
+		} {
+			margin := limitMargin * min(width, state.Limits.Width())
+			if end.side*(end.limit-end.edge) <= margin {
+				walls = append(walls, wall{i, end.side, end.limit - end.side*margin, limitCharge * t.CostScale / (margin * margin)})
+			} else {
+				walls = append(walls, wall{i, end.side, end.edge, boxCharge * t.CostScale * 100 / (width * width)})
+			}
+		}
+	}
+	return walls
+}
+
+// StateCost returns the user's q(x).
+func (p *Plant) StateCost(x []float64) float64 { return p.cost.Value(p.wrap(x)) }
+
+// InputCost returns r(u).
+func (t *Task) InputCost(u []float64) (cost float64) {
+	for j, value := range u {
+		cost += t.Spec.Inputs[j].Weight * value * value
+	}
+	return cost
+}
+
+// ChangeCost returns the cost a second of going from one input to another over a span of time.
+func (t *Task) ChangeCost(from, to []float64, span float64) (cost float64) {
+	for j := range to {
+		rate := (to[j] - from[j]) / span
+		cost += t.Spec.Inputs[j].RateWeight * rate * rate
+	}
+	return cost
+}
+
+// Penalty returns what solvers add to q for nearing a limit, leaving the box, or leaving the data.
+func (p *Plant) Penalty(x []float64) float64 {
+	cost := doubtCharge * p.CostScale * p.Doubt(x)
+	for _, w := range p.walls {
+		if depth := x[w.state] - w.from; w.side*depth > 0 {
+			cost += w.stiffness * depth * depth
+		}
+	}
+	return cost
+}
+
+// Cost returns q(x) with its penalty.
+func (p *Plant) Cost(x []float64) float64 { return p.StateCost(x) + p.Penalty(x) }
+
+// Quadratic fills in the gradient of Cost, and a positive semidefinite Hessian.
+func (p *Plant) Quadratic(gradient, hessian, x []float64) {
+	n := len(x)
+	if p.cost.Quadratic(gradient, hessian, p.wrap(x)); !small.Finite(gradient) {
+		clear(gradient) // The tip of a cone, such as sqrt(x^2 + y^2) at 0.
+	}
+	small.Convexify(hessian, p.scratch, n)
+	for _, w := range p.walls {
+		if depth := x[w.state] - w.from; w.side*depth > 0 {
+			gradient[w.state] += 2 * w.stiffness * depth
+			hessian[w.state*(n+1)] += 2 * w.stiffness
+		}
+	}
+	if doubt := p.Doubt(x); doubt > 0 && doubt < 1 {
+		p.doubt.Jacobian(p.scratch[:1], p.wrapped, x)
+		for i, slope := range p.wrapped {
+			gradient[i] += doubtCharge * p.CostScale * slope
+		}
+	}
+}

@@ -1,0 +1,59 @@
+package rollout
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/khjb/khjb/core/internal/goal"
+	"github.com/khjb/khjb/core/internal/plant"
+)
+
+// Starts returns states to run from: the problem's own if it has any, each
+// exactly once and then nudged. Otherwise they fill the middle half of the box
+// and the whole of each circle, and every fourth hangs at rest, half a turn from the goal.
+func Starts(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float64 {
+	given := t.Spec.Run.Starts
+	if len(given) == 0 {
+		return Scattered(t, g, count, stream)
+	}
+	random := rand.New(rand.NewPCG(uint64(t.Spec.Solver.Seed), stream))
+	starts := make([][]float64, count)
+	for k := range starts {
+		if starts[k] = slices.Clone(given[k%len(given)]); k >= len(given) {
+			nudge(t, starts[k], random)
+		}
+	}
+	return starts
+}
+
+// Scattered is Starts for a problem that gives none.
+func Scattered(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float64 {
+	box, hanging, turns := plant.Box(t.Spec), slices.Clone(g.Centre()), false
+	for i, state := range t.Spec.States {
+		if quarter := box[i].Width() / 4; !state.Periodic {
+			box[i].Low, box[i].High = box[i].Low+quarter, box[i].High-quarter
+		} else if !turns {
+			hanging[i], turns = state.Wrap(hanging[i]+math.Pi), true
+		}
+	}
+	random := rand.New(rand.NewPCG(uint64(t.Spec.Solver.Seed), stream))
+	starts := plant.Scatter(box, count, uint64(t.Spec.Solver.Seed), stream)
+	if turns {
+		starts = starts[:count-(count+3)/4]
+	}
+	for k := 0; len(starts) < count; k += 4 {
+		x := slices.Clone(hanging)
+		if k > 0 {
+			nudge(t, x, random)
+		}
+		starts = slices.Insert(starts, k, x)
+	}
+	return starts
+}
+
+func nudge(t *plant.Task, x []float64, random *rand.Rand) {
+	for i, side := range plant.Box(t.Spec) {
+		x[i] = side.Clip(t.Spec.States[i].Wrap(x[i] + 0.01*side.Width()*random.NormFloat64()))
+	}
+}

@@ -1,0 +1,130 @@
+package rollout
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/khjb/khjb/core/internal/goal"
+	"github.com/khjb/khjb/core/internal/linalg"
+	"github.com/khjb/khjb/core/internal/plant"
+	"github.com/khjb/khjb/core/internal/small"
+)
+
+// Trial runs a policy from many starts on the learned model.
+type Trial struct {
+	Task     *plant.Task
+	Goal     *goal.Goal
+	NewActor func() Actor
+	Starts   [][]float64
+	Duration float64
+	// Hasty ends a run as soon as LQR has it at the goal, and adds the cost that LQR predicts.
+	Hasty bool
+}
+
+// Path is one run of a trial.
+type Path struct {
+	Result
+	// Score is the cost above the goal's, with the solver's penalties, and a charge for ending short of the goal.
+	Score float64
+	// Arrival is when the state came to the goal for good, or the run's length.
+	Arrival float64
+	// Supported is the share of the way there that had data.
+	Supported float64
+	// LeastLate is the least q in the second half of the run.
+	LeastLate float64
+	// Visits are states along the way, evenly spaced in time.
+	Visits [][]float64
+}
+
+// Paths are a trial's runs, in the order of its starts.
+type Paths []Path
+
+// Run uses all threads, and gives the same result on any number.
+func (t Trial) Run(ctx context.Context) (Paths, error) {
+	paths := make(Paths, len(t.Starts))
+	err := linalg.Each(ctx, len(paths), func(k int) { paths[k] = t.follow(ctx, k) })
+	return paths, err
+}
+
+func (t Trial) follow(ctx context.Context, k int) Path {
+	spec, p := t.Task.Spec, t.Task.Plant(uint64(k))
+	path := Path{LeastLate: math.Inf(1)}
+	every := max(1, int(0.05/t.Task.Pace/spec.Period))
+	span := float64(every) * spec.Period
+	z, delta := make([]float64, len(spec.States)+len(spec.Inputs)), make([]float64, goal.Size(t.Task))
+	var periods, supported int
+	var penalty, rest float64
+	home := false
+	loop := Loop{Costs: p, Goal: t.Goal, Actor: t.NewActor(), Advance: p.Advance, Duration: t.Duration}
+	loop.Watch = func(time float64, x, u []float64, _ float64) bool {
+		if periods++; (periods-1)%every != 0 {
+			return true
+		}
+		penalty += span * min(p.Penalty(x), 10*t.Task.CostScale)
+		if 2*time > t.Duration {
+			path.LeastLate = min(path.LeastLate, p.StateCost(x))
+		}
+		if !t.Goal.Near(spec, x) {
+			path.Arrival, path.Visits = time+span, append(path.Visits, slices.Clone(x))
+			if p.Doubt(x) < 0.5 {
+				supported++
+			}
+			return true
+		}
+		copy(z[copy(z, x):], u)
+		if r := t.Goal.Holding(delta, spec, z); t.Hasty && r != nil && !t.Task.Noisy() && r.Height(delta) < r.Level/8 {
+			home, rest = true, t.Task.Decay(time)*(r.Height(delta)+small.Dot(delta, r.Costate))
+		}
+		return !home
+	}
+	path.Result, _ = loop.Run(ctx, t.Starts[k]) // The model never fails, and Each reports a cancellation.
+	if path.Supported = 1; len(path.Visits) > 0 {
+		path.Supported = float64(supported) / float64(len(path.Visits))
+	}
+	path.Score = path.Cost + rest + penalty - t.Goal.Rate*t.Task.Discounted(path.Time)
+	if home {
+		path.EndRate, path.LeastLate = t.Goal.Rate, p.StateCost(path.State)
+	} else if !path.Settled && (len(t.Goal.Points) > 0 || spec.Finished != nil) {
+		path.Score += t.Task.Discounted(t.Duration) * max(0.02*t.Task.CostScale, (path.EndRate-t.Goal.Rate)/2)
+	}
+	// One run that blows up must not hide how the others went.
+	if most := 10 * t.Task.CostScale * t.Duration; !(path.Score < most) {
+		path.Score = most
+	}
+	return path
+}
+
+// Mean averages a measure over the runs.
+func (paths Paths) Mean(of func(*Path) float64) (mean float64) {
+	for k := range paths {
+		mean += of(&paths[k])
+	}
+	return mean / float64(len(paths))
+}
+
+// Share returns the share of runs of which something is true.
+func (paths Paths) Share(is func(*Path) bool) float64 {
+	return paths.Mean(func(p *Path) float64 {
+		if is(p) {
+			return 1
+		}
+		return 0
+	})
+}
+
+// Quantile returns the value of a measure that a share of the runs are under.
+func (paths Paths) Quantile(share float64, of func(*Path) float64) float64 {
+	values := make([]float64, len(paths))
+	for k := range paths {
+		values[k] = of(&paths[k])
+	}
+	slices.Sort(values)
+	return values[int(share*float64(len(values)-1))]
+}
+
+// Score is the mean score: lower is better.
+func (paths Paths) Score() float64 { return paths.Mean(func(p *Path) float64 { return p.Score }) }
+
+// Settled is the share of runs that settle.
+func (paths Paths) Settled() float64 { return paths.Share(func(p *Path) bool { return p.Settled }) }

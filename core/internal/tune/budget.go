@@ -1,0 +1,123 @@
+package tune
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/khjb/khjb/core/internal/lattice"
+	"github.com/khjb/khjb/core/internal/plant"
+	"github.com/khjb/khjb/internal/problem"
+)
+
+const (
+	leastPerAxis = 7   // centres, under which a policy is a guess
+	mostPerAxis  = 450 // past which no policy gains
+	// latticeShare of the memory budget goes to the finest lattice; the rest is for the one before it, and the file.
+	latticeShare = 0.8
+	mostCentres  = 1 << 29
+)
+
+// levelCount returns how many values of each input are tried at a centre.
+func levelCount(spec *problem.Spec) int {
+	n, m := len(spec.States), len(spec.Inputs)
+	switch {
+	case spec.Solver.Levels > 0:
+		return spec.Solver.Levels
+	case m <= 1 && n <= 2:
+		return 15
+	case m <= 1 && n == 3, m == 2 && n <= 2:
+		return 7
+	case m <= 1, m == 2 && n <= 4:
+		return knobInt("LEVELS", 5)
+	}
+	return 3
+}
+
+func combinations(spec *problem.Spec) float64 {
+	return math.Pow(float64(levelCount(spec)), float64(len(spec.Inputs)))
+}
+
+// roomFor returns the centres that fit in the memory budget.
+func roomFor(spec *problem.Spec) float64 {
+	return min(mostCentres, latticeShare*spec.Solver.Memory*1e9/lattice.Bytes(len(spec.States), combinations(spec)))
+}
+
+// Affordable refuses a problem whose smallest lattice, or the one it asks for, is over its memory budget.
+func Affordable(spec *problem.Spec) error {
+	n := len(spec.States)
+	key, centres := "states", math.Pow(leastPerAxis, float64(n))
+	what, fix := fmt.Sprintf("the coarsest useful lattice over %d states and %d inputs", n, len(spec.Inputs)), "hold some joints fixed (about 6 states are within reach)"
+	if spec.Solver.Lattice != nil {
+		key, centres, what, fix = "solver.lattice", 1, "this lattice", "use fewer centres"
+		for _, count := range spec.Solver.Lattice {
+			centres *= float64(count)
+		}
+	} else if spec.Solver.Centres > 0 {
+		key, centres, what, fix = "solver.centres", max(float64(spec.Solver.Centres), math.Pow(3, float64(n))), "this lattice", "use fewer centres"
+	}
+	if need := centres * lattice.Bytes(n, combinations(spec)) / latticeShare / 1e9; need > spec.Solver.Memory {
+		return spec.Errorf(key, "%s has %.3g centres and needs %.3g GB, and solver.memory allows %g GB; %s, or raise solver.memory", what, centres, need, spec.Solver.Memory, fix)
+	} else if centres > mostCentres {
+		return spec.Errorf(key, "%s has %.3g centres, and the limit is %.3g; %s", what, centres, float64(mostCentres), fix)
+	}
+	if levels := combinations(spec); levels > 1e4 {
+		return spec.Errorf("inputs", "have %.3g combinations of levels, and the limit is 10000; use fewer inputs, or lower solver.levels", levels)
+	}
+	return nil
+}
+
+// seconds returns the work to spend.
+func seconds(spec *problem.Spec) float64 {
+	return cmp.Or(spec.Solver.Seconds, []float64{10, 30, 60}[max(0, min(2, len(spec.States)-4))])
+}
+
+// secondsPerCentre is a model of a solve's time on a nominal machine. A clock
+// would make the policy depend on the machine's load.
+func secondsPerCentre(t *plant.Task, centres, tau, sweeps float64) float64 {
+	n := len(t.Spec.States)
+	flow := 4 * math.Ceil(tau/t.MaxStep) * (15 + 6*float64(n) + 0.7*float64(t.Model.Dynamics.Reads()))
+	if t.Spec.System.Sampled {
+		flow *= math.Ceil(tau/t.Spec.System.Step) / (4 * math.Ceil(tau/t.MaxStep))
+	}
+	for d := range n {
+		if lattice.Shares(t, d) {
+			flow /= max(1, math.Pow(centres, 1/float64(n))/2)
+		}
+	}
+	sweep := 0.4 + 0.11*math.Exp2(float64(n))
+	return 1e-9 * (80 + combinations(t.Spec)*(flow/2+15+sweeps*sweep))
+}
+
+// sizes returns the number of centres at each stage, from coarse to fine.
+func sizes(spec *problem.Spec, finest float64) []float64 {
+	n := float64(len(spec.States))
+	least := max(math.Pow(leastPerAxis, n), min(math.Pow(30, n), 12000))
+	stages := []float64{finest}
+	for growth := max(4, math.Pow(1.55, n)); stages[0]/growth >= least; {
+		stages = slices.Insert(stages, 0, stages[0]/growth)
+	}
+	return stages
+}
+
+// finest returns the most centres that the budgets allow.
+func finest(t *plant.Task, horizon float64) float64 {
+	spec := t.Spec
+	if spec.Solver.Lattice != nil {
+		centres := 1.0
+		for _, count := range spec.Solver.Lattice {
+			centres *= float64(count)
+		}
+		return centres
+	}
+	if spec.Solver.Centres > 0 {
+		return float64(spec.Solver.Centres)
+	}
+	n, centres := float64(len(spec.States)), 1e5
+	for range 4 {
+		tau := naturalTau(t, centres)
+		centres = 0.55 * seconds(spec) / secondsPerCentre(t, centres, tau, horizon/tau)
+	}
+	return max(math.Pow(leastPerAxis, n), min(centres, roomFor(spec), max(4000, math.Pow(mostPerAxis, n))))
+}

@@ -1,0 +1,122 @@
+// Package core learns a globally near-optimal feedback policy from samples of
+// a system, after Bevanda et al., "Kernel-Based Optimal Control: An
+// Infinitesimal Generator Approach" (2025).
+//
+// For dX = (f(X) + G(X)u) dt + √(2ε) dW, with f and G unknown, it minimises the
+// long-run average of q(x) + r(u). Read a [Problem], [Learn] a [Policy] from
+// some [Data], and close the loop with its [Controller].
+package core
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/khjb/khjb/core/internal/archive"
+	"github.com/khjb/khjb/core/internal/audit"
+	"github.com/khjb/khjb/core/internal/dense"
+	"github.com/khjb/khjb/core/internal/generator"
+	"github.com/khjb/khjb/core/internal/goal"
+	"github.com/khjb/khjb/core/internal/plant"
+	"github.com/khjb/khjb/core/internal/rollout"
+	"github.com/khjb/khjb/core/internal/tune"
+	"github.com/khjb/khjb/internal/problem"
+)
+
+// ErrUnfit is wrapped by the error of a policy that fails its own check.
+var ErrUnfit = errors.New("the policy failed its check")
+
+// Progress says how far a stage of learning has come. Total is 0 if it is not known.
+type Progress struct {
+	Stage       string
+	Done, Total int
+}
+
+type reporter = func(stage string, done, total int)
+
+// Learn samples, learns the generator, solves the HJB equation and checks the
+// policy. The same problem and data give the same policy at any thread count.
+// progress may be nil; it is called on the caller's goroutine.
+//
+// With [ErrUnfit] it returns the policy too, to be looked at and not to be run.
+func Learn(ctx context.Context, p *Problem, data Data, progress func(Progress)) (*Policy, error) {
+	spec := problem.Of(p)
+	report := func(stage string, done, total int) {
+		if progress != nil {
+			progress(Progress{stage, done, total})
+		}
+	}
+	if err := affordable(spec); err != nil {
+		return nil, err
+	}
+	e, err := data.learn(ctx, spec, report)
+	if err != nil {
+		return nil, err
+	}
+	c, err := pose(ctx, spec, e)
+	if err != nil {
+		return nil, err
+	}
+	patience, err := solve(ctx, c, e, report)
+	if err != nil {
+		return nil, err
+	}
+	report("checking", 0, 0)
+	newActor := func() rollout.Actor { return newActor(c, true) }
+	if err := audit.Check(ctx, &c.Summary, c.Task, c.Goal, newActor, patience, e.refusals); err != nil {
+		return nil, err
+	}
+	return publish(c)
+}
+
+// affordable refuses, before any sampling, a problem that is over the memory budget.
+func affordable(spec *problem.Spec) error {
+	if spec.Solver.Name == problem.Dense {
+		_, err := dense.Grid(spec)
+		return err
+	}
+	return tune.Affordable(spec)
+}
+
+// pose joins the generator to the cost, and finds the goal.
+func pose(ctx context.Context, spec *problem.Spec, e *evidence) (*archive.Contents, error) {
+	// The tables need be no truer than the model, but a steady state is sensitive to them.
+	model, err := generator.Tabulate(ctx, spec, e.generator, max(1e-4, min(2e-3, slices.Max(e.model.Errors)/4)))
+	if err != nil {
+		return nil, err
+	}
+	c := &archive.Contents{}
+	c.Summary.Model, c.Summary.Warnings = e.model, e.warnings
+	if c.Task, err = plant.New(spec, model); err != nil {
+		return nil, err
+	}
+	c.Goal, err = goal.Find(c.Task)
+	return c, err
+}
+
+// solve finds the value function, and returns the time that a run needs.
+func solve(ctx context.Context, c *archive.Contents, e *evidence, progress reporter) (patience float64, err error) {
+	if c.Task.Spec.Solver.Name == problem.Dense {
+		return solveDense(ctx, c, e.points, progress)
+	}
+	result, err := tune.Solve(ctx, c.Task, c.Goal, progress)
+	if err != nil {
+		return 0, err
+	}
+	c.Law, c.Goal, c.Summary.Solve = result.Law, result.Law.Goal, result.Summary
+	return result.Patience, nil
+}
+
+// publish goes through the file's bytes, so that a new policy acts exactly as a loaded one.
+func publish(c *archive.Contents) (*Policy, error) {
+	file, err := c.Encode()
+	if err != nil {
+		return nil, err
+	}
+	policy, err := ParsePolicy(file)
+	if err == nil && !c.Summary.Fit {
+		err = fmt.Errorf("%w: %s", ErrUnfit, c.Summary.Verdict)
+	}
+	return policy, err
+}

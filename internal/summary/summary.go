@@ -1,0 +1,88 @@
+// Package summary holds what a policy file says about itself. It has no
+// timings, so that the same problem gives the same file, and no infinities,
+// which JSON lacks.
+package summary
+
+// Summary is how a policy was learned, and how it did in its own check.
+type Summary struct {
+	Fit      bool     `json:"fit"`      // to command a robot, as far as the check can tell
+	Verdict  string   `json:"verdict"`  // one sentence
+	Warnings []string `json:"warnings"` // each says what to change
+	Model    Model    `json:"model"`
+	Goal     Goal     `json:"goal"`
+	Solve    Solve    `json:"solve"`
+	Check    Check    `json:"check"`
+}
+
+// Model describes the learned generator and its data.
+type Model struct {
+	Source  string `json:"source"`   // probes, samples or logs
+	Samples int    `json:"samples"`  // states, or rows of logs
+	HeldOut int    `json:"held_out"` // of those, kept from the fit to measure it
+	// Errors holds each state's held-out error of motion, relative to the motion itself.
+	Errors []float64 `json:"errors"`
+	// States shows where the data lies, by at most MaxStates of its states.
+	States [][]float64 `json:"states"`
+}
+
+// MaxStates bounds Model.States.
+const MaxStates = 1024
+
+// The values of Goal.Kind.
+const (
+	Equilibrium = "equilibrium"
+	Region      = "region" // the problem's until
+	Motion      = "motion" // no single steady state is best
+)
+
+// Goal is where runs should end.
+type Goal struct {
+	Kind  string    `json:"kind"`
+	State []float64 `json:"state"` // the equilibrium, or else where the cost is least
+	Input []float64 `json:"input,omitempty"`
+	Rate  float64   `json:"rate"` // cost a second, once there
+	// Handover is the level of xᵀPx under which LQR acts, or 0.
+	Handover float64   `json:"handover"`
+	Gain     []float64 `json:"gain,omitempty"` // of that LQR, a row for each input
+}
+
+// Solve holds the solver's settings, as it chose them.
+type Solve struct {
+	Solver    string  `json:"solver"`
+	Centres   int     `json:"centres"`
+	Lattice   []int   `json:"lattice,omitempty"`
+	Levels    []int   `json:"levels,omitempty"` // of each input
+	Step      float64 `json:"step"`             // τ, or the dense solver's Δt
+	Lookahead float64 `json:"lookahead"`        // seconds, or 0
+	Stages    []Stage `json:"stages"`           // from coarse to fine
+}
+
+// Stage is one solve.
+type Stage struct {
+	Centres int `json:"centres"`
+	Sweeps  int `json:"sweeps"`
+	// Residuals are V's relative change, evenly spaced over the sweeps.
+	Residuals []float64 `json:"residuals"`
+}
+
+// Check is how runs of the finished policy went on the learned model.
+type Check struct {
+	Runs     int     `json:"runs"`
+	Duration float64 `json:"duration"` // of a run, unless the problem gives one
+	MeanCost float64 `json:"mean_cost"`
+	// These are shares: of runs that settle, of runs that leave the box, and of time spent where there is data.
+	Settled   float64 `json:"settled"`
+	Left      float64 `json:"left"`
+	Supported float64 `json:"supported"`
+}
+
+// Handle lets core.Policy carry a Summary without exporting it.
+type Handle struct{ summary *Summary }
+
+// NewHandle wraps a Summary.
+func NewHandle(summary *Summary) Handle { return Handle{summary} }
+
+func (h Handle) unwrap() *Summary { return h.summary }
+
+// Of returns the Summary of a *core.Policy. It must not be changed.
+func Of(p interface{ unwrap() *Summary }) *Summary { return p.unwrap() }
