@@ -1,7 +1,10 @@
 package problem
 
 import (
+	"cmp"
 	"fmt"
+	"math"
+	"slices"
 	"strings"
 
 	"github.com/khjb/khjb/internal/expression"
@@ -17,9 +20,28 @@ type System struct {
 
 	Step    float64 `mapstructure:"step"`    // The system answers with its state this many seconds later.
 	Sampled bool    `mapstructure:"sampled"` // That step is an exact map, too coarse to treat as a flow.
+	Timeout float64 `mapstructure:"timeout"` // seconds that a command may take over one answer
+
+	Args    []string `mapstructure:"args"`    // xacro's, each name:=value
+	Hold    []Hold   `mapstructure:"hold"`    // where joints that are not states stand
+	Contact string   `mapstructure:"contact"` // RefuseContact or IgnoreContact
 
 	Rates []*expression.Expression `mapstructure:"-"` // Equations, in the states and then the inputs
 }
+
+// Hold keeps a joint at one position.
+type Hold struct {
+	Joint string  `mapstructure:"joint"`
+	At    float64 `mapstructure:"at"`
+}
+
+// The values of System.Contact: what to do if a model's shapes touch inside the states' ranges.
+const (
+	RefuseContact = "refuse"
+	IgnoreContact = "ignore"
+)
+
+const defaultTimeout = 20
 
 func (s *Spec) checkSystem() error {
 	system := &s.System
@@ -37,9 +59,10 @@ func (s *Spec) checkSystem() error {
 	case system.MuJoCo == "" && system.Gazebo == "" && len(system.Equations)+len(system.Command)+len(system.Logs) == 0:
 		return s.Errorf("system."+given[0], "is empty")
 	}
-	if err := s.positive("system.step", system.Step); err != nil {
+	if err := cmp.Or(s.checkKeysOf(given[0]), s.positive("system.step", system.Step), s.positive("system.timeout", system.Timeout), s.checkModelKeys()); err != nil {
 		return err
 	}
+	system.Timeout = cmp.Or(system.Timeout, defaultTimeout)
 	if system.Sampled {
 		if system.Step == 0 {
 			system.Step = s.Period
@@ -50,6 +73,39 @@ func (s *Spec) checkSystem() error {
 	}
 	if given[0] == "equations" {
 		return s.checkEquations()
+	}
+	return nil
+}
+
+// checkKeysOf refuses keys that this kind of system would pass over in silence.
+func (s *Spec) checkKeysOf(kind string) error {
+	models, steppers := []string{"mujoco", "gazebo"}, []string{"command", "equations", "logs", "mujoco"}
+	for _, key := range []struct {
+		name  string
+		kinds []string
+	}{{"args", models}, {"hold", models}, {"contact", models}, {"timeout", []string{"command"}}, {"step", steppers}, {"sampled", steppers}} {
+		if s.Has("system."+key.name) && !slices.Contains(key.kinds, kind) {
+			return s.Errorf("system."+key.name, "goes with %s, not with %s; remove it", strings.Join(key.kinds, " or "), kind)
+		}
+	}
+	return nil
+}
+
+func (s *Spec) checkModelKeys() error {
+	system := &s.System
+	system.Contact = cmp.Or(strings.ToLower(system.Contact), RefuseContact)
+	if system.Contact != RefuseContact && system.Contact != IgnoreContact {
+		return s.Errorf("system.contact", "is %q; choose refuse or ignore", system.Contact)
+	}
+	for i, hold := range system.Hold {
+		switch key := fmt.Sprintf("system.hold[%d]", i); {
+		case hold.Joint == "" || !s.Has(key+".at") || math.IsInf(hold.At, 0):
+			return s.Errorf(key, "needs a joint and a finite position, as in {joint: elbow, at: 0.5}")
+		case slices.ContainsFunc(system.Hold[:i], func(o Hold) bool { return o.Joint == hold.Joint }):
+			return s.Errorf(key, "joint %q is held twice; keep one", hold.Joint)
+		case slices.ContainsFunc(s.States, func(o State) bool { return o.Joint == hold.Joint }):
+			return s.Errorf(key, "joint %q is a state, so it moves; remove it here or there", hold.Joint)
+		}
 	}
 	return nil
 }

@@ -1,0 +1,106 @@
+// khjb-gazebo JOINT...
+//
+// Gazebo's physics engine, gz-physics with DART, as a program that khjb starts. It is a process of its own
+// because DART meets an error by aborting. The first line of input is an SDF world, and is answered with "ready".
+// Each later line holds the joints' positions, velocities and efforts, and is answered with their accelerations.
+
+#include <unistd.h>
+
+#include <charconv>
+#include <chrono>
+#include <cstdio>
+#include <ignition/physics/ForwardStep.hh>
+#include <ignition/physics/GetEntities.hh>
+#include <ignition/physics/Joint.hh>
+#include <ignition/physics/RequestEngine.hh>
+#include <ignition/physics/sdf/ConstructWorld.hh>
+#include <ignition/plugin/Loader.hh>
+#include <iostream>
+#include <sdf/Root.hh>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace physics = ignition::physics;
+
+struct Features : physics::FeatureList<physics::ForwardStep, physics::GetEntities, physics::GetBasicJointState,
+                                       physics::SetBasicJointState, physics::sdf::ConstructSdfWorld> {};
+using World = physics::World3dPtr<Features>;
+using Joint = physics::Joint3dPtr<Features>;
+
+// DART's damping and springs are implicit, so an acceleration is exact only as the step tends to 0.
+constexpr std::chrono::nanoseconds kStep{1};
+
+World Construct(ignition::plugin::Loader& loader, const std::string& text) {
+  loader.LoadLib(DART_PLUGIN);
+  auto engine = physics::RequestEngine3d<Features>::From(loader.Instantiate("ignition::physics::dartsim::Plugin"));
+  if (!engine) throw std::runtime_error("cannot load " DART_PLUGIN ": run `make gazebo` again");
+  sdf::Root root;
+  for (const auto& error : root.LoadSdfString(text)) {
+    // sdformat objects to a point mass, but keeps it, and DART simulates it.
+    if (error.Code() != sdf::ErrorCode::LINK_INERTIA_INVALID) throw std::runtime_error(error.Message());
+  }
+  if (root.WorldCount() == 0) throw std::runtime_error("the SDF has no world");
+  return engine->ConstructWorld(*root.WorldByIndex(0));
+}
+
+Joint Find(const World& world, const std::string& name) {
+  for (size_t i = 0; i < world->GetModelCount(); i++) {
+    if (auto joint = world->GetModel(i)->GetJoint(name)) return joint;
+  }
+  throw std::runtime_error("the world has no joint " + name);
+}
+
+void Parse(const std::string& line, std::vector<double>& numbers) {
+  const char *next = line.data(), *end = next + line.size();
+  for (double& number : numbers) {
+    auto [rest, error] = std::from_chars(next, end, number);
+    if (error != std::errc()) throw std::runtime_error("cannot read the numbers in " + line);
+    next = std::min(rest + 1, end);
+  }
+}
+
+void Serve(const std::vector<std::string>& names, FILE* answers) {
+  std::string line;
+  std::getline(std::cin, line);
+  ignition::plugin::Loader loader;
+  World world = Construct(loader, line);
+  std::vector<Joint> joints;
+  for (const auto& name : names) joints.push_back(Find(world, name));
+
+  physics::ForwardStep::Input input;
+  physics::ForwardStep::State state;
+  physics::ForwardStep::Output output;
+  input.Get<std::chrono::steady_clock::duration>() = kStep;
+  const size_t n = joints.size();
+  std::vector<double> numbers(3 * n);
+  std::fputs("ready\n", answers);
+  while (std::fflush(answers) == 0 && std::getline(std::cin, line)) {
+    Parse(line, numbers);
+    for (size_t i = 0; i < n; i++) {
+      joints[i]->SetPosition(0, numbers[i]);
+      joints[i]->SetVelocity(0, numbers[n + i]);
+      joints[i]->SetForce(0, numbers[2 * n + i]);
+    }
+    world->Step(output, state, input);
+    for (size_t i = 0; i < n; i++) std::fprintf(answers, "%.17g%c", joints[i]->GetAcceleration(0), i + 1 < n ? ',' : '\n');
+  }
+}
+
+int main(int argc, char** argv) {
+  if (argc < 2) {
+    std::cerr << "khjb starts this program for a problem with `system: gazebo`; it is of no use by itself\n";
+    return 2;
+  }
+  unsetenv("HOME");  // sdformat would keep a log there.
+  std::ios::sync_with_stdio(false);
+  // The libraries print to standard output, which must carry answers alone.
+  FILE* answers = fdopen(dup(STDOUT_FILENO), "w");
+  dup2(STDERR_FILENO, STDOUT_FILENO);
+  try {
+    Serve({argv + 1, argv + argc}, answers);
+  } catch (const std::exception& error) {
+    std::cerr << error.what() << '\n';
+    return 1;
+  }
+}

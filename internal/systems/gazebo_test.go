@@ -1,0 +1,5 @@
+//go:build mujoco && gazebo
+
+package systems_test
+
+func init() { engines = append(engines, "gazebo") }
