@@ -1,0 +1,85 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/systems"
+)
+
+type learnOptions struct {
+	output string
+	asJSON bool
+}
+
+func newLearnCommand() *cobra.Command {
+	var options learnOptions
+	cmd := &cobra.Command{
+		Use:   "learn PROBLEM -o POLICY",
+		Short: "Sample the system, solve for a policy, check it and save it",
+		Long: `Sample the problem's system, learn its generator, solve for a policy and check it.
+Only a policy that passes its check is saved. Otherwise an earlier file stays as it was.`,
+		RunE: func(cmd *cobra.Command, args []string) error { return options.learn(cmd, args[0]) },
+	}
+	takeFiles(cmd, problemArgument)
+	fileFlag(cmd, &options.output, "output", "o", "khjb", "save the policy in `FILE`")
+	jsonFlag(cmd, &options.asJSON)
+	return cmd
+}
+
+func (o *learnOptions) learn(cmd *cobra.Command, problemPath string) error {
+	if o.output == "" {
+		return misuse(cmd, "say where to save the policy, as in -o policy.khjb")
+	}
+	p, err := core.LoadProblem(problemPath)
+	if err != nil {
+		return err
+	}
+	if err := checkDestinations(filesOf(p), o.output); err != nil {
+		return err
+	}
+	ctx, meter, began := cmd.Context(), newMeter(cmd.ErrOrStderr()), time.Now()
+	defer meter.clear()
+	policy, unfit := learnFromSystem(ctx, p, meter)
+	if unfit != nil && !errors.Is(unfit, core.ErrUnfit) {
+		return unfit
+	}
+	result := learned{describe(policy), time.Since(began).Seconds()}
+	meter.clear()
+	meter.warn(policy.Warnings())
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if unfit != nil {
+		unfit = fmt.Errorf("%w\nNothing was written to %s", unfit, o.output)
+	} else if err := policy.Save(o.output); err != nil {
+		return err
+	}
+	if o.asJSON {
+		err = printJSON(cmd.OutOrStdout(), result)
+	} else if unfit == nil {
+		_, err = fmt.Fprintf(cmd.OutOrStdout(), "%s.\nSaved %s: %d samples, %d centres, %.1f s.\n",
+			printable(result.Verdict), o.output, result.Model.Samples, result.Solve.Centres, result.Seconds)
+	}
+	return errors.Join(unfit, err)
+}
+
+// learned is the result of learn.
+type learned struct {
+	description
+	Seconds float64 `json:"seconds"`
+}
+
+func learnFromSystem(ctx context.Context, p *core.Problem, meter *meter) (*core.Policy, error) {
+	simulator, err := systems.Open(ctx, p, meter.note)
+	if err != nil {
+		return nil, err
+	}
+	defer simulator.Close()
+	return core.Learn(ctx, p, core.Probed(simulator), meter.show)
+}
