@@ -14,52 +14,68 @@ type readout struct {
 	next, probe []float64
 }
 
+const (
+	// readoutCells is the width of a difference. Under a cell, it would see the interpolant's corners.
+	readoutCells = 0.7
+	maxPasses    = 4
+)
+
 // act sets u = clip(−Gᵀ∇V / 2R), for an input that is held over a span of time.
-//
-// The slope is a difference across about one cell, taken where the state is
-// headed. V's curvature joins R, so that a cheap input does not overshoot. On
-// a ridge, such as hanging at rest, the central slope is zero and both sides
-// fall; the better side is taken.
+// The slope is taken where the state is headed. Where an input carries the
+// state across several cells, it is taken again from there.
 func (r *readout) act(u, x, resting []float64, span float64) {
-	rows, width := r.plant.Rows(x), 1+len(u)
+	rows := r.plant.Rows(x)
 	copy(u, resting)
 	plant.Combine(r.next, rows, u)
 	for i := range r.next {
 		r.next[i] = x[i] + span*r.next[i]
 	}
-	for j := range u {
-		cells := 0.0 // that one unit of input crosses a second
-		for i := range r.next {
-			if g := rows[i*width+1+j]; g != 0 {
-				crossed := g / r.value.Spacing(i, r.next[i])
-				cells += crossed * crossed
-			}
+	for range maxPasses {
+		farthest := 0.0
+		for j := range u {
+			farthest = max(farthest, r.improve(u, j, rows, span))
 		}
-		if !(cells > 1e-200) {
-			continue
-		}
-		impulse := readoutCells / math.Sqrt(cells)
-		shifted := func(by float64) float64 {
-			for i := range r.probe {
-				r.probe[i] = r.next[i] + by*rows[i*width+1+j]
-			}
-			return r.value.At(r.probe)
-		}
-		middle := r.value.At(r.next)
-		rising, falling := (shifted(impulse)-middle)/impulse, (middle-shifted(-impulse))/impulse
-		weight, within, from := r.plant.Spec.Inputs[j].Weight, r.plant.InputRange(j), u[j]
-		if bend := span * (rising - falling) / impulse; bend >= 0 {
-			u[j] = within.Clip((bend*from - (rising+falling)/2) / (2*weight + bend))
-		} else {
-			up, down := within.Clip(max(from, -rising/(2*weight))), within.Clip(min(from, -falling/(2*weight)))
-			if u[j] = up; weight*down*down+falling*(down-from) < weight*up*up+rising*(up-from) {
-				u[j] = down
-			}
-		}
-		for i := range r.next {
-			r.next[i] += span * rows[i*width+1+j] * (u[j] - from)
+		if farthest < readoutCells {
+			return
 		}
 	}
 }
 
-var readoutCells = 0.7
+// improve takes a Newton step in one input, and returns by how many cells that moved the next state.
+// V's curvature joins R, so that a cheap input does not overshoot. On a ridge, such
+// as hanging at rest, the central slope is zero and both sides fall; the better side is taken.
+func (r *readout) improve(u []float64, j int, rows []float64, span float64) float64 {
+	width, cells := 1+len(u), 0.0 // that one unit of input crosses a second
+	for i := range r.next {
+		if g := rows[i*width+1+j]; g != 0 {
+			crossed := g / r.value.Spacing(i, r.next[i])
+			cells += crossed * crossed
+		}
+	}
+	if !(cells > 1e-200) {
+		return 0
+	}
+	cells = math.Sqrt(cells)
+	impulse := readoutCells / cells
+	shifted := func(by float64) float64 {
+		for i := range r.probe {
+			r.probe[i] = r.next[i] + by*rows[i*width+1+j]
+		}
+		return r.value.At(r.probe)
+	}
+	middle := r.value.At(r.next)
+	rising, falling := (shifted(impulse)-middle)/impulse, (middle-shifted(-impulse))/impulse
+	weight, within, from := r.plant.Spec.Inputs[j].Weight, r.plant.InputRange(j), u[j]
+	if bend := span * (rising - falling) / impulse; bend >= 0 {
+		u[j] = within.Clip((bend*from - (rising+falling)/2) / (2*weight + bend))
+	} else {
+		up, down := within.Clip(max(from, -rising/(2*weight))), within.Clip(min(from, -falling/(2*weight)))
+		if u[j] = up; weight*down*down+falling*(down-from) < weight*up*up+rising*(up-from) {
+			u[j] = down
+		}
+	}
+	for i := range r.next {
+		r.next[i] += span * rows[i*width+1+j] * (u[j] - from)
+	}
+	return math.Abs(u[j]-from) * span * cells
+}

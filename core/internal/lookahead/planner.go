@@ -12,8 +12,12 @@ import (
 	"github.com/khjb/khjb/core/internal/small"
 )
 
-// MaxSteps bounds a plan, and so the work of one call.
-const MaxSteps = 200
+const (
+	// MaxSteps bounds a plan, and so the work of one call.
+	MaxSteps = 200
+	// A push lasts for one part in this many of a plan.
+	pushShare = 5
+)
 
 // Settings fix a planner's work.
 type Settings struct {
@@ -61,6 +65,7 @@ type Planner struct {
 	planned               bool
 	// Steps keep their place in time, so the first shrinks: this many periods of it are gone.
 	elapsed int
+	push    struct{ steps, turn int }
 
 	delta, mean []float64
 	backward
@@ -86,7 +91,7 @@ func rows(count, width int) [][]float64 {
 }
 
 // Reset forgets the plan.
-func (p *Planner) Reset() { p.planned, p.elapsed = false, 0 }
+func (p *Planner) Reset() { p.planned, p.elapsed, p.push.turn = false, 0, 0 }
 
 // Act sets the input for the next period. It reports false if it has no finite plan.
 func (p *Planner) Act(u, z []float64) bool {
@@ -101,30 +106,39 @@ func (p *Planner) Act(u, z []float64) bool {
 	return true
 }
 
-// replan improves two seeds, the last plan and a rollout of the guide, and keeps the cheaper.
-// The first carries on the work of earlier calls; the second lets the value function change the strategy.
+// replan improves three seeds by one iLQR step each, and the cheapest once more.
+// The last plan carries on the work of earlier calls. A rollout of the guide lets the
+// value function change the strategy. A rollout that starts with a hard push finds
+// swings that only just succeed, which a lattice blurs into failures.
 func (p *Planner) replan(z []float64) bool {
 	shift := p.elapsed / (p.Interval * p.Stride)
 	p.elapsed %= p.Interval * p.Stride
-	p.roll(p.rival, z, nil, 0, 0)
-	for range RivalIterations {
-		p.improve(&p.rival)
-	}
 	if p.planned {
 		p.roll(p.trial, z, p.current, shift, 0)
 		p.current, p.trial = p.trial, p.current
+	} else {
+		p.current.cost = math.Inf(1)
+		p.challenge(z, p.Steps/pushShare)
 	}
-	if !p.planned || !(p.current.cost <= p.rival.cost) {
-		p.current, p.rival = p.rival, p.current
-	}
-	for range Iterations {
-		p.improve(&p.current)
-	}
+	p.challenge(z, p.Steps/pushShare)
+	p.challenge(z, 0)
+	p.improve(&p.current)
 	p.planned = !math.IsInf(p.current.cost, 0) && small.Finite(p.current.u[0])
 	return p.planned
 }
 
-var RivalIterations, Iterations = 1, 1
+// challenge replaces the plan if it can do better from a rollout of the guide,
+// in whose first steps one input is at one end. They take turns.
+func (p *Planner) challenge(z []float64, pushed int) {
+	p.push.steps = pushed
+	p.roll(p.rival, z, nil, 0, 0)
+	if p.push.steps = 0; pushed > 0 {
+		p.push.turn = (p.push.turn + 1) % (2 * p.m)
+	}
+	if p.improve(&p.rival); p.rival.cost < p.current.cost {
+		p.current, p.rival = p.rival, p.current
+	}
+}
 
 // improve takes one iLQR step, if any of a few lengths lowers the cost.
 func (p *Planner) improve(best **plan) {
@@ -194,7 +208,10 @@ func (p *Planner) roll(dst *plan, z []float64, base *plan, shift int, length flo
 			}
 			copy(dst.gain[k], base.gain[from])
 		} else {
-			p.guide.Propose(u, z, span)
+			if p.guide.Propose(u, z, span); k < p.push.steps {
+				within := p.plant.InputRange(p.push.turn / 2)
+				u[p.push.turn/2] = [2]float64{within.High, within.Low}[p.push.turn%2]
+			}
 			clear(dst.gain[k])
 		}
 		held := p.held(dst, k)

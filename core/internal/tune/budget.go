@@ -27,10 +27,10 @@ func levelCount(spec *problem.Spec) int {
 		return spec.Solver.Levels
 	case m <= 1 && n <= 2:
 		return 15
-	case m <= 1 && n == 3, m == 2 && n <= 2:
-		return 7
+	case m <= 1 && n <= 4, m == 2 && n <= 2:
+		return knobInt("LEVELS", 7)
 	case m <= 1, m == 2 && n <= 4:
-		return knobInt("LEVELS", 5)
+		return 5
 	}
 	return 3
 }

@@ -128,8 +128,8 @@ func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, pat
 		for b := range density {
 			density[b] = math.Cbrt(load[b])
 		}
-		floats.Scale(knob("ADAPT", 0.6), normalised(density))
-		floats.AddScaled(density, 1-knob("ADAPT", 0.6), prior.density[d])
+		floats.Scale(knob("ADAPT", 0.4), normalised(density))
+		floats.AddScaled(density, 1-knob("ADAPT", 0.4), prior.density[d])
 		next.density[d] = density
 		for b := range density {
 			errors[d] += load[b] * math.Pow(l.over[d].Width()/density[b], 2)

@@ -75,7 +75,7 @@ func (t *tuner) chooseLookahead(ctx context.Context, plain *candidate) (*candida
 		return plain, nil
 	}
 	periods := func(span float64) int { return int(max(1, math.Round(span/t.task.Pace/spec.Period))) }
-	settings := lookahead.Settings{Interval: periods(knob("INTERVAL", 0.04)), Steps: knobInt("STEPS", 20)}
+	settings := lookahead.Settings{Interval: periods(knob("INTERVAL", 0.04)), Steps: knobInt("STEPS", 30)}
 	settings.Stride = int(max(1, math.Round(float64(periods(knob("STEP", 0.08)))/float64(settings.Interval))))
 	if choice.Value > 0 {
 		settings.Steps = int(max(2, min(lookahead.MaxSteps, math.Round(choice.Value/spec.Period/float64(settings.Interval*settings.Stride)))))
