@@ -52,7 +52,7 @@ func (s *Spec) check() error {
 	if err := cmp.Or(s.positive("period", s.Period), s.notNegative("discount", s.Discount), s.notNegative("noise", s.Noise)); err != nil {
 		return err
 	}
-	for _, check := range []func() error{s.checkStates, s.checkInputs, s.checkCost, s.checkSystem, s.checkSolver, s.checkRun} {
+	for _, check := range []func() error{s.checkStates, s.checkInputs, s.checkCost, s.checkSystem, s.checkColumns, s.checkSolver, s.checkRun} {
 		if err := check(); err != nil {
 			return err
 		}
