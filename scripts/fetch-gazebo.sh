@@ -13,7 +13,7 @@ done
 libraries="libignition-physics5-dartsim-plugin5 libignition-physics5-5 libignition-plugin1-1 libsdformat12-12"
 # Only their headers are needed. With their dependencies these would be ten times the size.
 headers="libignition-physics-core-dev libignition-physics-sdf-dev libignition-plugin-dev libignition-math-dev
-	libignition-utils-dev libignition-cmake-dev libsdformat-dev libeigen3-dev"
+	libignition-utils-dev libignition-cmake-dev libignition-common-core-dev libsdformat-dev libeigen3-dev"
 
 work=$destination.partial
 rm -rf "$work"

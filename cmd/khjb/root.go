@@ -21,6 +21,7 @@ func newRootCommand() *cobra.Command {
 	root.SetVersionTemplate("khjb {{.Version}}\n")
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return misuse(cmd, "%w", err) })
 	root.AddCommand(
+		newInitCommand(),
 		newLearnCommand(),
 		newRunCommand(),
 		newActCommand(),

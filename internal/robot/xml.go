@@ -146,10 +146,11 @@ func (r *reader) failf(format string, args ...any) {
 
 // numbers reads as many numbers as there are defaults. place is "path" for an element's text, or "path@attribute".
 func (r *reader) numbers(place string, defaults ...float64) []float64 {
-	path, key, isAttribute := strings.Cut(place, "@")
-	written := text(r.Element, path)
-	if isAttribute {
+	var written string
+	if path, key, found := strings.Cut(place, "@"); found && !strings.HasSuffix(path, "[") { // [@ starts a filter
 		written = attribute(r.Element, path, key)
+	} else {
+		written = text(r.Element, place)
 	}
 	if written == "" {
 		return defaults
@@ -159,7 +160,7 @@ func (r *reader) numbers(place string, defaults ...float64) []float64 {
 	for _, field := range fields {
 		// Only a limit may be infinite. Past 1e15, squares and sums lose all meaning.
 		value, err := strconv.ParseFloat(field, 64)
-		if err == nil && !math.IsNaN(value) && (math.Abs(value) < 1e15 || strings.Contains(path, "limit")) {
+		if err == nil && !math.IsNaN(value) && (math.Abs(value) < 1e15 || strings.Contains(place, "limit")) {
 			values = append(values, value)
 		}
 	}

@@ -31,7 +31,7 @@ func (l *layout) reaches() []r1.Interval {
 
 func (l *layout) checkInertia() error {
 	q := slices.Clone(l.home)
-	for position := range spread(l.reaches(), 4) {
+	for position := range Spread(l.reaches(), 4) {
 		for j, body := range l.moving {
 			q[body] = position[j]
 		}
@@ -50,7 +50,7 @@ func (r *rig) checkHiddenPositions() error {
 		if state != none {
 			continue
 		}
-		for position := range spread(r.reaches(), 8) {
+		for position := range Spread(r.reaches(), 8) {
 			copy(r.q, position)
 			r.q[j] = r.home[r.moving[j]]
 			err := r.Accelerate(r.acceleration, r.q, ones, ones)

@@ -38,7 +38,7 @@ func (r *Robot) FindContact(home []float64, moving []int, box []r1.Interval) (*C
 	defer scene.Close()
 	var pairs []mujoco.Touch
 	times, first := map[mujoco.Touch]int{}, map[mujoco.Touch][]float64{}
-	for position := range spread(box, contactSamples) {
+	for position := range Spread(box, contactSamples) {
 		touches, err := scene.Touches(position)
 		if err != nil {
 			return nil, err
@@ -87,8 +87,8 @@ func (l *layout) checkContact() error {
 	return nil
 }
 
-// spread yields the same count points, evenly spread over the box, on every call.
-func spread(box []r1.Interval, count int) iter.Seq[[]float64] {
+// Spread yields the same count points, evenly spread over the box, on every call.
+func Spread(box []r1.Interval, count int) iter.Seq[[]float64] {
 	points := mat.NewDense(count, len(box), nil)
 	samplemv.Halton{Kind: samplemv.Owen, Q: distmv.NewUniform(box, nil), Src: rand.NewPCG(1, 1)}.Sample(points)
 	return func(yield func([]float64) bool) {

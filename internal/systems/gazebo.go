@@ -63,7 +63,7 @@ func (l *layout) checkTranslation(translated engine) error {
 	defer original.Close()
 	n := len(l.moving)
 	want, got, ones := make([]float64, n), make([]float64, n), slices.Repeat([]float64{1}, n)
-	for position := range spread(l.reaches(), 16) {
+	for position := range Spread(l.reaches(), 16) {
 		if err := errors.Join(original.Accelerate(want, position, position, ones), translated.Accelerate(got, position, position, ones)); err != nil {
 			return err
 		}

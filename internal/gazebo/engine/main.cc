@@ -9,6 +9,7 @@
 #include <charconv>
 #include <chrono>
 #include <cstdio>
+#include <ignition/common/Console.hh>
 #include <ignition/physics/ForwardStep.hh>
 #include <ignition/physics/GetEntities.hh>
 #include <ignition/physics/Joint.hh>
@@ -92,7 +93,9 @@ int main(int argc, char** argv) {
     std::cerr << "khjb starts this program for a problem with `system: gazebo`; it is of no use by itself\n";
     return 2;
   }
-  unsetenv("HOME");  // sdformat would keep a log there.
+  // The libraries would keep logs in the home folder, and crash if they could not.
+  setenv("HOME", "/dev/null", 1);
+  ignLogInit("/dev", "null");
   std::ios::sync_with_stdio(false);
   // The libraries print to standard output, which must carry answers alone.
   FILE* answers = fdopen(dup(STDOUT_FILENO), "w");
