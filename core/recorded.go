@@ -1,8 +1,47 @@
 package core
 
-// Recording is one stretch of a log, without gaps. Each input is held until the next time.
+import (
+	"context"
+
+	"github.com/khjb/khjb/core/internal/identify"
+	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/summary"
+)
+
+// Recording is one stretch of a log, without gaps.
 type Recording struct {
-	Name           string
-	Times          []float64
-	States, Inputs [][]float64
+	Name  string    // for messages
+	Times []float64 // in seconds, rising; the steps may be uneven
+	// States[i][k] is state i at Times[k]. Angles may wind or wrap. A joint's
+	// velocity may be nil, and is then estimated from its position.
+	States [][]float64
+	// Inputs[j][k] is input j from Times[k] until the next time.
+	Inputs [][]float64
+}
+
+// Recorded learns from a robot's recordings, which need no derivatives.
+// The policy keeps away from states that they do not come near.
+func Recorded(recordings []Recording) Data { return recorded(recordings) }
+
+type recorded []Recording
+
+func (all recorded) learn(ctx context.Context, spec *problem.Spec, progress reporter) (*evidence, error) {
+	recordings := make([]identify.Recording, len(all))
+	for k, r := range all {
+		recordings[k] = identify.Recording(r)
+	}
+	r, err := identify.Learn(ctx, spec, recordings, func(done, total int) { progress("learning the generator", done, total) })
+	if err != nil {
+		return nil, err
+	}
+	for _, x := range r.Visited {
+		for i := range x {
+			x[i] = spec.States[i].Wrap(x[i])
+		}
+	}
+	forecast := summary.Forecast(r.Forecast)
+	return &evidence{
+		generator: &r.Generator, warnings: r.Warnings,
+		model: summary.Model{Source: "logs", Samples: r.Rows, HeldOut: r.HeldOut, Errors: r.Errors, States: r.Visited, Forecast: &forecast},
+	}, nil
 }

@@ -9,6 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/logs"
+	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/systems"
 )
 
@@ -76,6 +78,13 @@ type learned struct {
 }
 
 func learnFromSystem(ctx context.Context, p *core.Problem, meter *meter) (*core.Policy, error) {
+	if problem.Of(p).Has("system.logs") {
+		recordings, err := logs.Read(ctx, p, meter.note)
+		if err != nil {
+			return nil, err
+		}
+		return core.Learn(ctx, p, core.Recorded(recordings), meter.show)
+	}
 	simulator, err := systems.Open(ctx, p, meter.note)
 	if err != nil {
 		return nil, err

@@ -23,6 +23,17 @@ type Model struct {
 	Errors []float64 `json:"errors"`
 	// States shows where the data lies, by at most MaxStates of its states.
 	States [][]float64 `json:"states"`
+	// Forecast is given for logs.
+	Forecast *Forecast `json:"forecast,omitempty"`
+}
+
+// Forecast compares predictions over Horizon seconds, on stretches of logs that were held out.
+// Each slice has a root-mean-square for each state, in its own unit, noise included.
+type Forecast struct {
+	Horizon float64   `json:"horizon"`
+	Model   []float64 `json:"model"`  // the learned generator's miss
+	Linear  []float64 `json:"linear"` // a linear model's
+	Change  []float64 `json:"change"` // that of expecting no change
 }
 
 // MaxStates bounds Model.States.

@@ -40,6 +40,7 @@ type Factor struct {
 	Periodic    bool    // Distance is the chord of the unit circle.
 	Step        float64 // If not 0, distance is measured in tanh(x/Step), in which dry friction is smooth.
 	Rough       bool    // Matérn 5/2 rather than exp(−d²/2)
+	Power       int     // If not 0, the kernel is (x·y)^Power instead, which extrapolates as a monomial.
 }
 
 // lift returns the point of the plane at which the factor puts x, in lengthscales.
@@ -70,6 +71,9 @@ func (f Factor) profile(squared float64) (scale, decay, sensitivity float64) {
 func (f Factor) Between(x, y float64) float64 {
 	xa, xb := f.lift(x)
 	ya, yb := f.lift(y)
+	if f.Power > 0 {
+		return math.Pow(xa*ya, float64(f.Power))
+	}
 	scale, decay, _ := f.profile((xa-ya)*(xa-ya) + (xb-yb)*(xb-yb))
 	return scale * math.Exp(-decay)
 }

@@ -24,6 +24,10 @@ func liftAll(factors []Factor, points [][]float64) lifted {
 func product(factors []Factor, p, q []float64) float64 {
 	scale, decay := 1.0, 0.0
 	for k := range factors {
+		if power := factors[k].Power; power > 0 {
+			scale *= math.Pow(p[2*k]*q[2*k], float64(power))
+			continue
+		}
 		da, db := p[2*k]-q[2*k], p[2*k+1]-q[2*k+1]
 		s, d, _ := factors[k].profile(da*da + db*db)
 		scale, decay = scale*s, decay+d

@@ -1,0 +1,242 @@
+package identify
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/khjb/khjb/internal/problem"
+)
+
+const none = -1
+
+// data is checked recordings, with every velocity filled in.
+type data struct {
+	spec    *problem.Spec
+	tracks  []track
+	rows    int
+	seconds float64
+
+	velocity, position []int  // each state's partner, or none
+	named              []bool // The problem says that they are partners, so nothing need be learned.
+
+	scales []float64 // how far each state, and then each input, typically strays
+	pace   float64   // half a window, in seconds
+}
+
+type track struct {
+	Recording
+	step      float64 // the median
+	estimated []bool
+}
+
+// rowsIn returns the whole number of steps nearest to a span of time. Counting rows,
+// not seconds, keeps the windows the same when times are rounded. The bias breaks ties.
+func (t *track) rowsIn(span float64) int { return int(min(span/t.step+0.45, 1e9)) }
+
+func newData(spec *problem.Spec, recordings []Recording) (*data, error) {
+	n := len(spec.States)
+	d := &data{spec: spec, velocity: slices.Repeat([]int{none}, n), position: slices.Repeat([]int{none}, n), named: make([]bool, n)}
+	for q, state := range spec.States {
+		v := slices.IndexFunc(spec.States, func(o problem.State) bool { return o.Joint == state.Joint && o.Of == problem.Velocity })
+		if state.Of == problem.Position && v != none {
+			d.velocity[q], d.position[v], d.named[q] = v, q, true
+		}
+	}
+	for k, r := range recordings {
+		r.Name = cmp.Or(r.Name, fmt.Sprint("recording ", k))
+		if err := d.checkShape(r); err != nil {
+			return nil, fmt.Errorf("%s: %w", r.Name, err)
+		}
+		if count := len(r.Times); count > 2 {
+			r.States = slices.Clone(r.States)
+			step := quantile(0.5, sampled(count-1, func(row int) float64 { return r.Times[row+1] - r.Times[row] }))
+			d.tracks = append(d.tracks, track{r, step, make([]bool, n)})
+			d.rows, d.seconds = d.rows+count, d.seconds+r.Times[count-1]-r.Times[0]
+		}
+	}
+	d.measureScales()
+	d.pace = d.measurePace()
+	for k := range d.tracks {
+		if err := d.checkUnits(&d.tracks[k]); err != nil {
+			return nil, fmt.Errorf("%s: %w", d.tracks[k].Name, err)
+		}
+		d.estimateVelocities(&d.tracks[k])
+	}
+	d.measureScales()
+	d.pace = d.measurePace()
+	d.findPartners()
+	return d, nil
+}
+
+func (d *data) checkShape(r Recording) error {
+	n := len(d.spec.States)
+	if len(r.States) != n || len(r.Inputs) != len(d.spec.Inputs) {
+		return fmt.Errorf("has %d states and %d inputs, and the problem has %d and %d; give one series for each", len(r.States), len(r.Inputs), n, len(d.spec.Inputs))
+	}
+	names := slices.Concat(d.spec.StateNames(), d.spec.InputNames(), []string{"time"})
+	for i, series := range slices.Concat(r.States, r.Inputs, [][]float64{r.Times}) {
+		if len(series) != len(r.Times) && (series != nil || i >= n || d.position[i] == none) {
+			return fmt.Errorf("has %d values of %s for %d times", len(series), names[i], len(r.Times))
+		}
+		if row := slices.IndexFunc(series, func(x float64) bool { return !(math.Abs(x) < 1e100) }); row != none {
+			return fmt.Errorf("%s is %g in row %d; split the recording there", names[i], series[row], row)
+		}
+	}
+	for row := 1; row < len(r.Times); row++ {
+		if r.Times[row] <= r.Times[row-1] {
+			return fmt.Errorf("time does not rise in row %d; split the recording there", row)
+		}
+	}
+	return nil
+}
+
+// travel returns how far a state moves between two rows, counting an angle's turns.
+func (d *data) travel(t *track, state, from, to int) float64 {
+	x := t.States[state]
+	if !d.spec.States[state].Periodic {
+		return x[to] - x[from]
+	}
+	sum := 0.0
+	for row := from; row < to; row++ {
+		sum += shortWay(x[row+1] - x[row])
+	}
+	return sum
+}
+
+// shortWay is math.Remainder by a turn, many times faster.
+func shortWay(angle float64) float64 {
+	return angle - 2*math.Pi*math.RoundToEven(angle/(2*math.Pi))
+}
+
+// estimateVelocities uses central differences. They only place the features: the
+// targets of the regression come from the positions themselves.
+func (d *data) estimateVelocities(t *track) {
+	last, reach := len(t.Times)-1, max(1, t.rowsIn(d.pace/5))
+	for v, q := range d.position {
+		if t.States[v] != nil {
+			continue
+		}
+		t.States[v], t.estimated[v] = make([]float64, last+1), true
+		from, to, travel := 0, 0, 0.0
+		for row := range t.Times {
+			nextFrom, nextTo := max(0, row-reach), min(last, row+reach)
+			travel += d.travel(t, q, to, nextTo) - d.travel(t, q, from, nextFrom)
+			from, to = nextFrom, nextTo
+			t.States[v][row] = travel / (t.Times[to] - t.Times[from])
+		}
+	}
+}
+
+// everyFew visits rows of every track, evenly in time and a few thousand in all.
+func (d *data) everyFew(visit func(t *track, row int)) {
+	for k := range d.tracks {
+		t := &d.tracks[k]
+		for row, stride := 0, max(1, t.rowsIn(d.seconds/4001)); row < len(t.Times); row += stride {
+			visit(t, row)
+		}
+	}
+}
+
+func (d *data) measureScales() {
+	n := len(d.spec.States)
+	d.scales = make([]float64, n+len(d.spec.Inputs))
+	for i := range d.scales {
+		var values []float64
+		d.everyFew(func(t *track, row int) {
+			if i >= n {
+				values = append(values, t.Inputs[i-n][row])
+			} else if t.States[i] != nil {
+				values = append(values, t.States[i][row])
+			}
+		})
+		if i < n && d.spec.States[i].Periodic && len(values) > 0 {
+			middle := stat.CircularMean(values, nil)
+			for k := range values {
+				values[k] = 2 * math.Sin(shortWay(values[k]-middle)/2)
+			}
+		}
+		if len(values) > 1 {
+			d.scales[i] = stat.StdDev(values, nil)
+		}
+		if i < n { // A state that stands still is not to be measured by its noise.
+			d.scales[i] = max(d.scales[i], 0.03*halfWidth(&d.spec.States[i]))
+		}
+	}
+}
+
+// measurePace returns the time in which the liveliest state moves a good part of its scale, beyond its noise.
+func (d *data) measurePace() float64 {
+	const part = 0.35
+	pace := 0.1 / 1024
+	for ; pace < d.seconds/(2*leastWindows) || pace < 0.09; pace *= math.Sqrt2 {
+		for i := range d.spec.States {
+			state, moved, count := &d.spec.States[i], 0.0, 0.0
+			d.everyFew(func(t *track, row int) {
+				if x, later := t.States[i], row+t.rowsIn(pace); later > row && later < len(x) {
+					far, near := state.Difference(x[later], x[row]), state.Difference(x[row+1], x[row])
+					moved, count = moved+far*far-near*near, count+1
+				}
+			})
+			if moved > count*math.Pow(part*d.scales[i], 2) {
+				return pace
+			}
+		}
+	}
+	return pace
+}
+
+// findPartners spots a state that is the rate of another, where the problem names no joints.
+func (d *data) findPartners() {
+	single := func(i int) bool { return d.velocity[i] == none && d.position[i] == none }
+	for q := range d.spec.States {
+		for v, state := range d.spec.States {
+			if q == v || !single(q) || !single(v) || state.Periodic {
+				continue
+			}
+			var ratios []float64
+			for k := range d.tracks {
+				ratios = append(ratios, d.rateRatios(&d.tracks[k], q, v)...)
+			}
+			if len(ratios) >= leastRatios && quantile(0.25, ratios) > 0.85 && quantile(0.75, ratios) < 1.15 {
+				d.velocity[q], d.position[v] = v, q
+			}
+		}
+	}
+}
+
+// halfWidth is the length against which a state's lengthscale is judged.
+func halfWidth(state *problem.State) float64 {
+	if state.Periodic {
+		return 1
+	}
+	return state.Range.Width() / 2
+}
+
+// sampled returns value(row) for up to a thousand rows, evenly spread below count.
+func sampled(count int, value func(row int) float64) []float64 {
+	values := make([]float64, min(count, 1009))
+	for k := range values {
+		values[k] = value(k * count / len(values))
+	}
+	return values
+}
+
+func quantile(share float64, values []float64) float64 {
+	if len(values) == 0 {
+		return 0
+	}
+	return stat.Quantile(share, stat.Empirical, slices.Sorted(slices.Values(values)), nil)
+}
+
+// sizeAt is a quantile of the values' magnitudes.
+func sizeAt(share float64, values []float64) float64 {
+	sizes := make([]float64, len(values))
+	for k, value := range values {
+		sizes[k] = math.Abs(value)
+	}
+	return quantile(share, sizes)
+}

@@ -1,0 +1,168 @@
+package identify
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/khjb/khjb/core/internal/generator"
+	"github.com/khjb/khjb/core/internal/linalg"
+	"github.com/khjb/khjb/internal/integrate"
+)
+
+const mostTrials = 300
+
+// Forecast is summary.Forecast.
+type Forecast struct {
+	Horizon float64
+	Model   []float64 // the generator's miss
+	Linear  []float64 // that of least squares on the state and the mean input
+	Change  []float64 // that of expecting no change
+}
+
+// trial is a stretch to forecast.
+type trial struct {
+	span
+	start, change []float64
+}
+
+// judge also returns each state's typical miss as a share of its change. That is a
+// quantile, which a few pushes by hand do not move as they do a root-mean-square.
+func (d *data) judge(ctx context.Context, g *generator.Generator, training, heldOut []span) (p Forecast, shares []float64, err error) {
+	n := len(d.spec.States)
+	p = Forecast{Horizon: 0.1, Model: make([]float64, n), Linear: make([]float64, n), Change: make([]float64, n)}
+	if d.pace < 0.02 || d.pace > 0.5 {
+		p.Horizon = math.Pow(10, math.Round(math.Log10(d.pace)))
+	}
+	linear, err := d.fitLinear(ctx, d.trials(d.thin(training, searchWindows), p.Horizon))
+	if err != nil {
+		return p, nil, err
+	}
+	trials := d.trials(d.thin(heldOut, mostTrials), p.Horizon)
+	forecasts := make([][]float64, len(trials))
+	if err := linalg.Each(ctx, len(trials), func(k int) { forecasts[k] = d.forecast(g, trials[k]) }); err != nil {
+		return p, nil, err
+	}
+	root, misses := math.Sqrt(float64(len(trials))), make([][]float64, n)
+	for k, t := range trials {
+		straight := linear(t)
+		for i, change := range t.change {
+			miss := forecasts[k][i] - t.start[i] - change
+			if !(math.Abs(miss) < 1e100) {
+				miss = 1e100
+			}
+			misses[i] = append(misses[i], miss)
+			p.Model[i] = math.Hypot(p.Model[i], miss/root)
+			p.Linear[i] = math.Hypot(p.Linear[i], (straight[i]-change)/root)
+			p.Change[i] = math.Hypot(p.Change[i], change/root)
+		}
+	}
+	for i, change := range p.Change {
+		shares = append(shares, min(sizeAt(oneSigma, misses[i])/(change+1e-100), 1e3))
+	}
+	return p, shares, nil
+}
+
+// trials centres a horizon on each span.
+func (d *data) trials(spans []span, horizon float64) (trials []trial) {
+	for _, s := range spans {
+		length := max(1, min(s.rowsIn(horizon), len(s.Times)-1))
+		s.from = max(0, min((s.from+s.to-length)/2, len(s.Times)-1-length))
+		s.to = s.from + length
+		t := trial{span: s}
+		for i, x := range s.States {
+			early, late := d.denoise(s.track, i, s.from), d.denoise(s.track, i, s.to)
+			t.start, t.change = append(t.start, x[s.from]+early), append(t.change, d.travel(s.track, i, s.from, s.to)+late-early)
+		}
+		trials = append(trials, t)
+	}
+	return trials
+}
+
+// denoise returns what to add to a state to make it the mean of the rows round it.
+func (d *data) denoise(t *track, state, row int) (shift float64) {
+	reach := min(t.rowsIn(d.pace/6), row, len(t.Times)-1-row)
+	for _, x := range t.States[state][row-reach : row+reach+1] {
+		shift += d.spec.States[state].Difference(x, t.States[state][row])
+	}
+	return shift / float64(2*reach+1)
+}
+
+// meanInput returns the inputs' means between two rows.
+func (t *track) meanInput(from, to int) []float64 {
+	means := make([]float64, len(t.Inputs))
+	for j, u := range t.Inputs {
+		for row := from; row < to; row++ {
+			means[j] += u[row] * (t.Times[row+1] - t.Times[row]) / (t.Times[to] - t.Times[from])
+		}
+	}
+	return means
+}
+
+// system is a generator as something to integrate.
+type system struct{ *generator.Generator }
+
+func (s system) Derivative(dst, x, u []float64) error {
+	for i, row := range s.Rows {
+		dst[i] = row[0].At(x)
+		for j := range u {
+			dst[i] += row[1+j].At(x) * u[j]
+		}
+	}
+	return nil
+}
+
+func (d *data) forecast(g *generator.Generator, t trial) []float64 {
+	x, stepper, length := slices.Clone(t.start), integrate.New(d.spec, system{g}, 0), t.to-t.from
+	steps := min(length, mostNodes)
+	for k := range steps {
+		from, to := t.from+k*length/steps, t.from+(k+1)*length/steps
+		_ = stepper.Flow(x, t.meanInput(from, to), t.Times[to]-t.Times[from], d.pace) // A generator cannot fail.
+	}
+	return x
+}
+
+// fitLinear returns the least-squares forecast of the change from the start and the mean input.
+func (d *data) fitLinear(ctx context.Context, trials []trial) (func(trial) []float64, error) {
+	n := len(d.spec.States)
+	middle := make([]float64, n)
+	for i, state := range d.spec.States {
+		starts := sampled(len(trials), func(k int) float64 { return trials[k].start[i] })
+		if middle[i] = stat.Mean(starts, nil); state.Periodic {
+			middle[i] = stat.CircularMean(starts, nil)
+		}
+	}
+	features := func(t trial) []float64 {
+		const weak = 1e4 // so that the ridge only keeps the matrix regular
+		values := slices.Concat(t.start, t.meanInput(t.from, t.to), []float64{weak})
+		for i, scale := range d.scales {
+			if i < n {
+				values[i] = d.spec.States[i].Difference(values[i], middle[i])
+			}
+			values[i] *= weak / (scale + 1e-100)
+		}
+		return values
+	}
+	design, changes := mat.NewDense(len(d.scales)+1, len(trials), nil), mat.NewDense(n, len(trials), nil)
+	for k, t := range trials {
+		design.SetCol(k, features(t))
+		changes.SetCol(k, t.change)
+	}
+	weights := make([][]float64, n)
+	for i := range weights {
+		var err error
+		if _, weights[i], err = ridge(ctx, design, changes.RawRowView(i)); err != nil {
+			return nil, err
+		}
+	}
+	return func(t trial) (change []float64) {
+		for _, w := range weights {
+			change = append(change, floats.Dot(w, features(t)))
+		}
+		return change
+	}, nil
+}

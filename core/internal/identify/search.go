@@ -1,0 +1,137 @@
+package identify
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/khjb/khjb/core/internal/linalg"
+)
+
+const (
+	mostTerms = 16
+	mostTries = 3 // of the likeliest additions, before a search stops
+)
+
+// choose builds a regression term by term. Mechanical terms get the first
+// chance, or a kernel on every state would soak up what they explain better.
+func (l *library) choose(ctx context.Context, t target) (*regression, error) {
+	r, err := l.start(ctx, t, l.constants(len(l.spec.Inputs)))
+	if err != nil {
+		return nil, err
+	}
+	fixed := len(r.terms)
+	for _, mechanical := range []bool{true, false} {
+		for range 2 * mostTerms {
+			if len(r.terms) >= fixed+mostTerms {
+				break
+			}
+			added, err := l.add(ctx, r, mechanical)
+			if err == nil {
+				err = l.revise(ctx, r, fixed, mechanical)
+			}
+			if err != nil {
+				return nil, err
+			}
+			if !added {
+				break
+			}
+		}
+	}
+	return r, nil
+}
+
+func (l *library) start(ctx context.Context, t target, shapes []shape) (*regression, error) {
+	terms, err := l.terms(ctx, shapes)
+	if err != nil {
+		return nil, err
+	}
+	r := newRegression(l.on, t)
+	for _, t := range terms {
+		r = r.with(t, r.size*r.size)
+	}
+	return &r, r.settle(ctx, 4)
+}
+
+// price is the evidence that a term must bring. It grows with the data: real
+// noise is not independent, and a term that takes 1% off it is not worth a table.
+func (r *regression) price(s shape) float64 {
+	return (3 + 0.004*float64(len(r.y))) * (1 + 0.5*float64(len(s.kernels)))
+}
+
+// offer is a term, and its gain less its price.
+type offer struct {
+	term             *term
+	profit, variance float64
+}
+
+// offers returns the shapes that are worth their price, best first.
+func (l *library) offers(ctx context.Context, r *regression, shapes []shape) ([]offer, error) {
+	terms, err := l.terms(ctx, shapes)
+	if err != nil {
+		return nil, err
+	}
+	offers := make([]offer, len(terms))
+	err = linalg.Each(ctx, len(terms), func(k int) {
+		if !slices.Contains(r.terms, terms[k]) {
+			gain, variance := r.gain(ctx, terms[k])
+			offers[k] = offer{terms[k], gain - r.price(shapes[k]), variance}
+		}
+	})
+	offers = slices.DeleteFunc(offers, func(o offer) bool { return !(o.profit > 0) })
+	slices.SortStableFunc(offers, func(a, b offer) int { return cmp.Compare(b.profit, a.profit) })
+	return offers, err
+}
+
+// add takes the likeliest term that also predicts blocks which it was not fitted to.
+func (l *library) add(ctx context.Context, r *regression, mechanical bool) (bool, error) {
+	offers, err := l.offers(ctx, r, l.additions(mechanical))
+	if err != nil || len(offers) == 0 {
+		return false, err
+	}
+	before, err := r.loss(ctx)
+	if err != nil {
+		return false, err
+	}
+	for _, o := range offers[:min(len(offers), mostTries)] {
+		larger := r.with(o.term, o.variance)
+		if err := larger.solve(ctx); err != nil {
+			return false, err
+		}
+		if after, err := larger.loss(ctx); err != nil {
+			return false, err
+		} else if before-after > r.price(o.term.shape)/2 {
+			*r = larger
+			return true, r.settle(ctx, 2)
+		}
+	}
+	return false, nil
+}
+
+// loss is the Cauchy loss of cross-validation, in units of log likelihood.
+func (r *regression) loss(ctx context.Context) (sum float64, err error) {
+	misses, err := r.crossValidate(ctx)
+	for _, miss := range misses {
+		sum += cauchyWidth * cauchyWidth / 2 * math.Log1p(math.Pow(miss/(cauchyWidth*r.noise), 2))
+	}
+	return sum, err
+}
+
+// revise takes out each term in turn, and puts back the best of it and its neighbours, if any is worth its price.
+func (l *library) revise(ctx context.Context, r *regression, fixed int, mechanical bool) error {
+	for range len(r.terms) - fixed {
+		old, rest := r.terms[fixed], r.without(fixed)
+		if err := rest.solve(ctx); err != nil {
+			return err
+		}
+		offers, err := l.offers(ctx, &rest, append([]shape{old.shape}, l.neighbours(old.shape, mechanical)...))
+		if err != nil {
+			return err
+		}
+		if *r = rest; len(offers) > 0 {
+			*r = rest.with(offers[0].term, offers[0].variance)
+		}
+	}
+	return r.settle(ctx, 2)
+}

@@ -1,0 +1,59 @@
+package identify
+
+import (
+	"fmt"
+	"math"
+)
+
+// leastRatios is how many moving spans it takes to compare a position with a velocity.
+const leastRatios = 10
+
+// checkUnits catches degrees and milliseconds that nobody declared. They would give a model that fits well and is wrong.
+func (d *data) checkUnits(t *track) error {
+	const declareTime = "if time is not in seconds, say so under system, as in time: {unit: ms}"
+	if t.step > 0.5 && t.step > 20*d.spec.Period {
+		return fmt.Errorf("the rows are %g s apart, and the period is %g s; %s", t.step, d.spec.Period, declareTime)
+	}
+	for i, state := range d.spec.States {
+		x := t.States[i]
+		if state.Periodic {
+			if jump := sizeAt(0.9, sampled(len(x)-1, func(row int) float64 { return shortWay(x[row+1] - x[row]) })); jump > 2 && len(x) > 20 {
+				return fmt.Errorf("%s jumps by %.2g radians from row to row; if it is in degrees, give it unit: deg, and otherwise record faster", state.Name, jump)
+			}
+		}
+		q := d.position[i]
+		if q == none || x == nil {
+			continue
+		}
+		if speed := sizeAt(0.95, sampled(len(x), func(row int) float64 { return x[row] })); speed > 8*max(-state.Range.Low, state.Range.High) {
+			return fmt.Errorf("%s reaches %.3g, far outside its range; state its unit, as in unit: deg/s, or widen the range", state.Name, speed)
+		}
+		ratios := d.rateRatios(t, q, i)
+		if ratio := quantile(0.5, ratios); len(ratios) >= leastRatios && !(ratio > 0.8 && ratio < 1.25) {
+			return fmt.Errorf("%s is %.3g times the rate of %s, where it should equal it; check the columns, give each its unit or scale (as in unit: deg), and %s",
+				state.Name, ratio, d.spec.States[q].Name, declareTime)
+		}
+	}
+	return nil
+}
+
+// rateRatios returns ∫v dt / Δq over spans in which either shows clear motion.
+func (d *data) rateRatios(t *track, q, v int) (ratios []float64) {
+	length := 2 * max(1, t.rowsIn(d.pace))
+	count := (len(t.Times) - 1) / length
+	integral := func(span int) (sum float64) {
+		for row := span * length; row < (span+1)*length; row++ {
+			sum += (t.States[v][row] + t.States[v][row+1]) / 2 * (t.Times[row+1] - t.Times[row])
+		}
+		return sum
+	}
+	integrals := sampled(count, integral)
+	travels := sampled(count, func(span int) float64 { return d.travel(t, q, span*length, (span+1)*length) })
+	clear := max(0.25*sizeAt(0.95, integrals), 0.25*sizeAt(0.95, travels), 0.04*halfWidth(&d.spec.States[v])*float64(length)*t.step)
+	for k, travel := range travels {
+		if travel != 0 && max(math.Abs(travel), math.Abs(integrals[k])) > clear {
+			ratios = append(ratios, integrals[k]/travel)
+		}
+	}
+	return ratios
+}

@@ -1,0 +1,107 @@
+package identify
+
+import (
+	"math"
+	"slices"
+)
+
+// mostNodes is the number of points at which a window's integral is taken.
+const mostNodes = 8
+
+// window is a span, reduced to what the regression needs. All is divided by ∫φ.
+type window struct {
+	nodes []node
+	block int
+	rates []float64 // −∫ φ̇ x dt of each state
+	// curves is the same for a velocity, taken from its position: ∫ φ̈ q dt.
+	curves []float64
+}
+
+// node is the mean of a part of a window.
+type node struct {
+	weight float64
+	x, u   []float64
+}
+
+type windows []window
+
+func (d *data) windows(spans []span) windows {
+	all := make(windows, len(spans))
+	for k, s := range spans {
+		all[k] = d.window(s)
+	}
+	return all
+}
+
+// window takes φ = sin² at the rows and straight between them, the states straight and the inputs held.
+func (d *data) window(s span) window {
+	n, steps := len(s.States), s.to-s.from
+	w := window{nodes: make([]node, min(mostNodes, steps)), block: s.block, rates: make([]float64, n), curves: make([]float64, n)}
+	for k := range w.nodes {
+		sums := make([]float64, n+len(s.Inputs))
+		w.nodes[k].x, w.nodes[k].u = sums[:n:n], sums[n:]
+	}
+	x := make([]float64, n)
+	for i := range x {
+		x[i] = s.States[i][s.from]
+	}
+	start, length, bump, area := s.Times[s.from], s.Times[s.to]-s.Times[s.from], 0.0, 0.0
+	for row := s.from; row < s.to; row++ {
+		sine, step := math.Sin(math.Pi*(s.Times[row+1]-start)/length), s.Times[row+1]-s.Times[row]
+		rise, height := sine*sine-bump, (sine*sine+bump)/2
+		at := &w.nodes[(row-s.from)*len(w.nodes)/steps]
+		for i := range x {
+			move := d.travel(s.track, i, row, row+1)
+			w.rates[i] += height * move
+			if v := d.velocity[i]; v != none {
+				w.curves[v] -= rise * move / step
+			}
+			at.x[i] += height * step * (x[i] + move/2)
+			x[i] += move
+		}
+		for j, u := range s.Inputs {
+			at.u[j] += height * step * u[row]
+		}
+		at.weight, area, bump = at.weight+height*step, area+height*step, sine*sine
+	}
+	for k := range w.nodes {
+		at := &w.nodes[k]
+		divide(at.x, at.weight)
+		divide(at.u, at.weight)
+		at.weight /= area
+	}
+	divide(w.rates, area)
+	divide(w.curves, area)
+	for i, q := range d.position {
+		if s.estimated[i] {
+			w.rates[i] = w.curves[i]
+		} else if q == none || !d.named[q] {
+			w.curves[i] = w.rates[i]
+		}
+	}
+	return w
+}
+
+func divide(values []float64, by float64) {
+	for k := range values {
+		values[k] /= by + 1e-300
+	}
+}
+
+// target is what one regression predicts, measured in two ways whose noises differ.
+type target struct{ first, second []float64 }
+
+func (all windows) target(state int) (t target) {
+	for _, w := range all {
+		t.first, t.second = append(t.first, w.rates[state]), append(t.second, w.curves[state])
+	}
+	return t
+}
+
+// spread returns the middle states of at most limit windows.
+func (all windows) spread(limit int) (states [][]float64) {
+	for _, w := range evenly(all, limit) {
+		states = append(states, slices.Clone(w.nodes[len(w.nodes)/2].x))
+	}
+	return states
+}
