@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/destination"
 	"github.com/khjb/khjb/internal/logs"
 	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/systems"
@@ -42,7 +43,7 @@ func (o *learnOptions) learn(cmd *cobra.Command, problemPath string) error {
 	if err != nil {
 		return err
 	}
-	if err := checkDestinations(filesOf(p), o.output); err != nil {
+	if err := destination.Check(destination.FilesOf(p), o.output); err != nil {
 		return err
 	}
 	ctx, meter, began := cmd.Context(), newMeter(cmd.ErrOrStderr()), time.Now()

@@ -1,4 +1,5 @@
-package main
+// Package destination checks where results are to be written.
+package destination
 
 import (
 	"errors"
@@ -12,9 +13,9 @@ import (
 	"github.com/khjb/khjb/internal/problem"
 )
 
-// checkDestinations finds, before the work is done, an output that cannot be
+// Check finds, before the work is done, an output that cannot be
 // written or that would replace an input or another output. Empty paths are passed over.
-func checkDestinations(inputs []string, outputs ...string) error {
+func Check(inputs []string, outputs ...string) error {
 	for i, path := range outputs {
 		if path == "" {
 			continue
@@ -60,8 +61,8 @@ func writable(path string) error {
 	return errors.Join(trial.Close(), os.Remove(trial.Name()))
 }
 
-// filesOf lists a problem file and whatever it mentions that may be a file.
-func filesOf(p *core.Problem) []string {
+// FilesOf lists a problem file and whatever it mentions that may be a file.
+func FilesOf(p *core.Problem) []string {
 	spec := problem.Of(p)
 	files := []string{spec.Path}
 	for _, name := range slices.Concat([]string{spec.System.MuJoCo, spec.System.Gazebo}, spec.System.Command, spec.System.Logs) {

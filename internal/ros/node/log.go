@@ -1,0 +1,95 @@
+//go:build ros
+
+package node
+
+import (
+	"fmt"
+	"maps"
+	"sync"
+	"time"
+
+	"github.com/khjb/khjb/internal/ros/msg"
+	"github.com/khjb/khjb/internal/ros/rcl"
+)
+
+const (
+	repeatAfter   = 5 * time.Second // the same complaint
+	maxComplaints = 32              // different ones in that time
+)
+
+// logger never makes its caller wait: a terminal that has stopped reading must
+// not stop a control loop. Any goroutine may use it.
+type logger struct {
+	queue chan func()
+	write func(rcl.Severity, string)
+
+	mutex      sync.Mutex
+	complaints map[string]time.Time
+}
+
+func newLogger(n *rcl.Node) *logger {
+	l := &logger{queue: make(chan func(), 1024), write: n.Log, complaints: map[string]time.Time{}}
+	go func() {
+		for f := range l.queue {
+			f()
+		}
+	}()
+	return l
+}
+
+func (l *logger) logf(severity rcl.Severity, format string, args ...any) {
+	line := fmt.Sprintf(format, args...)
+	select {
+	case l.queue <- func() { l.write(severity, line) }:
+	default:
+	}
+}
+
+// flush waits until all that was logged has been written.
+func (l *logger) flush() {
+	done := make(chan struct{})
+	l.queue <- func() { close(done) }
+	<-done
+}
+
+func (l *logger) Debugf(format string, args ...any) { l.logf(rcl.Debug, format, args...) }
+func (l *logger) Infof(format string, args ...any)  { l.logf(rcl.Info, format, args...) }
+func (l *logger) Warnf(format string, args ...any)  { l.logf(rcl.Warn, format, args...) }
+func (l *logger) Errorf(format string, args ...any) { l.logf(rcl.Error, format, args...) }
+
+// Note warns once.
+func (l *logger) Note(text string) { l.Warnf("%s", text) }
+
+// Complain warns of something that may recur at a high rate.
+func (l *logger) Complain(text string) {
+	l.mutex.Lock()
+	defer l.mutex.Unlock()
+	maps.DeleteFunc(l.complaints, func(_ string, at time.Time) bool { return time.Since(at) >= repeatAfter })
+	if _, recent := l.complaints[text]; !recent && len(l.complaints) < maxComplaints {
+		l.complaints[text] = time.Now()
+		l.Note(text)
+	}
+}
+
+func (n *Node) serveLogLevels() error {
+	type level struct {
+		Name  string
+		Level rcl.Severity
+	}
+	type levels struct{ Levels []level }
+	if err := serve(n, "get_logger_levels", "GetLoggerLevels", func(request names) (response levels) {
+		for _, name := range request.Names {
+			response.Levels = append(response.Levels, level{name, rcl.LogLevel(name)})
+		}
+		return response
+	}); err != nil {
+		n.Debugf("%v", err) // Distributions before Iron lack these services.
+		return nil
+	}
+	return serve(n, "set_logger_levels", "SetLoggerLevels", func(request levels) (response results) {
+		for _, l := range request.Levels {
+			response.Results = append(response.Results, msg.ResultOf(rcl.SetLogLevel(l.Name, l.Level)))
+		}
+		return response
+	})
+}

@@ -1,0 +1,51 @@
+//go:build ros
+
+package node
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/khjb/khjb/internal/ros/msg"
+	"github.com/khjb/khjb/internal/ros/rcl"
+)
+
+// Report is a node's entry on /diagnostics.
+type Report struct{ status msg.DiagnosticStatus }
+
+// Say sets the level and the summary, unless something graver has been said.
+func (r *Report) Say(level uint8, format string, args ...any) {
+	if level > r.status.Level || r.status.Message == "" {
+		r.status.Level, r.status.Message = level, fmt.Sprintf(format, args...)
+	}
+}
+
+// Add appends a value.
+func (r *Report) Add(key string, value any) {
+	if x, ok := value.(float64); ok {
+		value = fmt.Sprintf("%.6g", x)
+	}
+	r.status.Values = append(r.status.Values, msg.KeyValue{Key: key, Value: fmt.Sprint(value)})
+}
+
+type reporter = *rcl.Publisher[msg.DiagnosticArray]
+
+func (n *Node) startReports() (err error) {
+	n.reporter, err = rcl.NewPublisher[msg.DiagnosticArray](n.Node, "/diagnostics", rcl.QoS{Depth: 10})
+	n.Loop.Every(time.Second, func() {
+		for _, mismatch := range n.Mismatches() {
+			n.Note(mismatch)
+		}
+		n.Announce()
+	})
+	return err
+}
+
+// Announce reports now, without waiting for the next second. Only Loop's goroutine may call it.
+func (n *Node) Announce() {
+	report := Report{msg.DiagnosticStatus{Name: n.Name(), HardwareID: "khjb"}}
+	n.behaviour.Diagnose(&report)
+	n.Check(n.reporter.Publish(&msg.DiagnosticArray{
+		Header: msg.Header{Stamp: n.Clock.Stamp()}, Status: []msg.DiagnosticStatus{report.status},
+	}))
+}

@@ -1,0 +1,143 @@
+// Package drive decides what the controller node sends, and when. It does not trust the policy.
+package drive
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/ros/param"
+	"github.com/khjb/khjb/nodes/internal/joints"
+)
+
+// The values of the parameter outside.
+const (
+	carryOn    = "continue"
+	goSafe     = "safe"
+	deactivate = "deactivate"
+)
+
+const eachInput = " One number, or one for each input."
+
+var (
+	// Topics names the outputs for ros_gz_bridge.
+	Topics = param.Declare("command_topics", []string{},
+		"A Float64 topic for each of joints, to publish in place of commands.").ReadOnly()
+
+	unlimited   = math.Inf(1)
+	effortLimit = param.Declare("effort_limit", []float64{unlimited},
+		"The largest effort to send, of either sign. The problem's limits hold too."+eachInput).Within(0, unlimited)
+	rateLimit = param.Declare("rate_limit", []float64{unlimited},
+		"The largest change of effort a second. The safe effort is exempt."+eachInput).Within(1e-6, unlimited)
+	safeEffort = param.Declare("safe_effort", []float64{0}, "What is sent when control stops."+eachInput)
+	timeout    = param.Declare("timeout", 0.0,
+		"Seconds that a joint may go unreported before the safe effort is sent. 0 means 0.1, or three periods if that is longer.").Within(0, 3600)
+	outside = param.Declare("outside", carryOn,
+		"What to do while a state is outside the range that was learned.").OneOf(carryOn, goSafe, deactivate)
+	amplitude = param.Declare("excitation.amplitude", []float64{0},
+		"The largest random effort to add, so that there is something to learn from."+eachInput).Within(0, 1e9)
+	frequency = param.Declare("excitation.frequency", 1.0,
+		"The highest frequency of that random effort, roughly, in Hz.").Within(0.01, 1000)
+
+	// Parameters are those that NewPlan reads.
+	Parameters = append([]param.Declared{Topics, effortLimit, rateLimit, safeEffort, timeout, outside, amplitude, frequency},
+		joints.Parameters...)
+)
+
+// Actor is a core.Controller.
+type Actor interface {
+	Act(dst, x []float64) error
+	Reset()
+}
+
+// Plan is a policy fitted to a robot and to the node's parameters.
+type Plan struct {
+	spec            *problem.Spec
+	actor           Actor // nil if there is only excitation
+	layout          *joints.Layout
+	period, timeout time.Duration
+	outside         string
+	frequency       float64
+	// These have one entry for each input.
+	effortLimit, rateLimit, safeEffort, amplitude []float64
+}
+
+// Excites reports whether the parameters ask for excitation.
+func Excites(values param.Values) bool { return anyPositive(amplitude.In(values)) }
+
+func anyPositive(list []float64) bool {
+	return slices.ContainsFunc(list, func(x float64) bool { return x > 0 })
+}
+
+// NewPlan checks that the parameters suit a problem. Without an actor, the plan only excites.
+func NewPlan(spec *problem.Spec, actor Actor, values param.Values) (*Plan, error) {
+	if len(spec.Inputs) == 0 {
+		return nil, errors.New("the problem has no inputs, so there is nothing to command")
+	}
+	layout, err := joints.NewLayout(spec, values)
+	if err != nil {
+		return nil, err
+	}
+	if topics := Topics.In(values); len(topics) > 0 && len(topics) != len(layout.Commanded) {
+		return nil, fmt.Errorf("command_topics is %s; it must have one topic for each of %s", param.Format(topics), param.Format(layout.Commanded))
+	}
+	perInput := func(p param.Typed[[]float64]) []float64 {
+		list := p.In(values)
+		if len(list) == 1 {
+			return slices.Repeat(list, len(spec.Inputs))
+		}
+		if len(list) != len(spec.Inputs) {
+			err = fmt.Errorf("%s is %s; it must be one number, or one for each of %s", p.Name(), param.Format(list), param.Format(layout.Driven()))
+		}
+		return list
+	}
+	period := seconds(spec.Period)
+	p := &Plan{
+		spec: spec, actor: actor, layout: layout, outside: outside.In(values), frequency: frequency.In(values),
+		period: period, timeout: cmp.Or(seconds(timeout.In(values)), max(100*time.Millisecond, 3*period)),
+		effortLimit: perInput(effortLimit), rateLimit: perInput(rateLimit), safeEffort: perInput(safeEffort), amplitude: perInput(amplitude),
+	}
+	if err != nil {
+		return nil, err
+	}
+	for j, safe := range p.safeEffort {
+		if math.Abs(safe) > p.effortLimit[j] {
+			return nil, fmt.Errorf("safe_effort is %g for joint %q; it must be within the effort_limit of %g", safe, layout.Driven()[j], p.effortLimit[j])
+		}
+	}
+	return p, nil
+}
+
+func seconds(s float64) time.Duration { return time.Duration(math.Round(s * float64(time.Second))) }
+
+// strayed returns the first state that is outside its range, or nil.
+func (p *Plan) strayed(x []float64) *problem.State {
+	for i := range x {
+		if state := &p.spec.States[i]; !state.Periodic && !state.Saturates && !state.Range.Contains(x[i]) {
+			return state
+		}
+	}
+	return nil
+}
+
+// limit turns the model's inputs into efforts that the robot may be given, a span after the last.
+// It reports whether any is at a limit.
+func (p *Plan) limit(u, last []float64, span time.Duration) (saturated bool) {
+	for j := range u {
+		limits := p.spec.Inputs[j].Limits
+		saturated = saturated || u[j] <= limits.Low || u[j] >= limits.High
+		u[j] = limits.Clip(u[j])
+	}
+	p.layout.Flip(u)
+	for j, wanted := range u {
+		step := p.rateLimit[j] * span.Seconds()
+		u[j] = problem.Interval{Low: last[j] - step, High: last[j] + step}.Clip(wanted)
+		u[j] = problem.Interval{Low: -p.effortLimit[j], High: p.effortLimit[j]}.Clip(u[j])
+		saturated = saturated || u[j] != wanted
+	}
+	return saturated
+}

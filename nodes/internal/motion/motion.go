@@ -1,0 +1,103 @@
+// Package motion moves a simulated robot under the commands that it hears.
+package motion
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/integrate"
+	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/ros/msg"
+	"github.com/khjb/khjb/internal/ros/param"
+	"github.com/khjb/khjb/nodes/internal/joints"
+)
+
+// Robot applies its last command for ever, as real ones do.
+type Robot struct {
+	spec    *problem.Spec
+	layout  *joints.Layout
+	stepper *integrate.Stepper
+	x, u    []float64
+	periods int
+	report  msg.JointState
+}
+
+// NewRobot returns a robot that must be Reset before it moves.
+func NewRobot(spec *problem.Spec, system core.System) (*Robot, error) {
+	layout, err := joints.DefaultLayout(spec)
+	stepper := integrate.New(spec, system, uint64(spec.Solver.Seed))
+	return &Robot{spec: spec, layout: layout, stepper: stepper, u: make([]float64, len(spec.Inputs))}, err
+}
+
+// Start returns the state to start from: the one given, or the problem's first, or one far from its goal.
+func Start(spec *problem.Spec, given []float64) ([]float64, error) {
+	switch {
+	case len(given) == len(spec.States):
+		return given, nil
+	case len(given) > 0:
+		return nil, fmt.Errorf("start is %s; it must have one number for each of %s", param.Format(given), param.Format(spec.StateNames()))
+	case len(spec.Run.Starts) > 0:
+		return spec.Run.Starts[0], nil
+	}
+	return costliestRest(spec), nil
+}
+
+// costliestRest has each state nearest to zero, and each angle half a turn on where that costs more.
+func costliestRest(spec *problem.Spec) []float64 {
+	cost := spec.StateCost.Evaluator()
+	x := make([]float64, len(spec.States))
+	for i, state := range spec.States {
+		x[i] = state.Range.Clip(0)
+	}
+	for i, state := range spec.States {
+		turned := slices.Clone(x)
+		if turned[i] += math.Pi; state.Periodic && cost.Value(turned) > cost.Value(x) {
+			x = turned
+		}
+	}
+	return x
+}
+
+// Reset puts the robot in a state, with no effort, at the start of time.
+func (r *Robot) Reset(start []float64) {
+	r.x, r.periods = slices.Clone(start), 1 // ROS takes a stamp of zero for none.
+	clear(r.u)
+}
+
+// Command sets the efforts, within the problem's limits, or says why it does not.
+func (r *Robot) Command(command []float64) error {
+	if err := r.layout.Gather(r.u, command); err != nil {
+		return err
+	}
+	for j, input := range r.spec.Inputs {
+		r.u[j] = input.Limits.Clip(r.u[j])
+	}
+	return nil
+}
+
+// Step advances by one period.
+func (r *Robot) Step() error {
+	r.periods++
+	if err := r.stepper.Period(r.x, r.u); err != nil {
+		return err
+	}
+	if slices.ContainsFunc(r.x, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
+		return fmt.Errorf("the state is no longer finite after %v: the system is unstable under these commands", r.Time())
+	}
+	return nil
+}
+
+// Time returns the simulated time.
+func (r *Robot) Time() time.Duration {
+	return time.Duration(math.Round(float64(r.periods) * r.spec.Period * float64(time.Second)))
+}
+
+// Report returns the state, with the efforts that led to it. The next call overwrites it.
+func (r *Robot) Report() *msg.JointState {
+	r.report.Header.Stamp = msg.TimeAt(r.Time())
+	r.layout.Report(&r.report, r.x, r.u)
+	return &r.report
+}
