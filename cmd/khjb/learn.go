@@ -16,8 +16,8 @@ import (
 )
 
 type learnOptions struct {
-	output string
-	asJSON bool
+	output, report string
+	asJSON         bool
 }
 
 func newLearnCommand() *cobra.Command {
@@ -31,6 +31,7 @@ Only a policy that passes its check is saved. Otherwise an earlier file stays as
 	}
 	takeFiles(cmd, problemArgument)
 	fileFlag(cmd, &options.output, "output", "o", "khjb", "save the policy in `FILE`")
+	fileFlag(cmd, &options.report, "report", "", "html", "also write a report to `FILE`, even of a policy that fails its check")
 	jsonFlag(cmd, &options.asJSON)
 	return cmd
 }
@@ -43,7 +44,7 @@ func (o *learnOptions) learn(cmd *cobra.Command, problemPath string) error {
 	if err != nil {
 		return err
 	}
-	if err := destination.Check(destination.FilesOf(p), o.output); err != nil {
+	if err := destination.Check(destination.FilesOf(p), o.output, o.report); err != nil {
 		return err
 	}
 	ctx, meter, began := cmd.Context(), newMeter(cmd.ErrOrStderr()), time.Now()
@@ -55,6 +56,12 @@ func (o *learnOptions) learn(cmd *cobra.Command, problemPath string) error {
 	result := learned{describe(policy), time.Since(began).Seconds()}
 	meter.clear()
 	meter.warn(policy.Warnings())
+	// The policy is saved last, so that no failure follows it.
+	if o.report != "" {
+		if err := writeReport(ctx, policy, o.output, o.report, meter); err != nil {
+			return errors.Join(unfit, err)
+		}
+	}
 	if err := ctx.Err(); err != nil {
 		return err
 	}

@@ -26,6 +26,7 @@ func newRootCommand() *cobra.Command {
 		newRunCommand(),
 		newActCommand(),
 		newInspectCommand(),
+		newReportCommand(),
 	)
 	return root
 }

@@ -1,4 +1,3 @@
-// Package report shows a policy to its owner: in words, and as a page of charts.
 package report
 
 import (
@@ -12,6 +11,8 @@ import (
 
 // A Fact is one line about a policy.
 type Fact struct{ Label, Text string }
+
+var sampleNames = map[string]string{"probes": "probed states", "samples": "observed samples", "logs": "rows of logs"}
 
 // Facts says what a policy is for, how it was learned, and how its check went.
 func Facts(policy *core.Policy) []Fact {
@@ -29,8 +30,14 @@ func Facts(policy *core.Policy) []Fact {
 	add("cost", "%s", spec.Cost)
 	add("period", "%g s", spec.Period)
 	add("goal", "%s", describeGoal(spec, s.Goal))
-	add("data", "%d (%s), of which %d were held out", s.Model.Samples, s.Model.Source, s.Model.HeldOut)
+	add("data", "%d %s, of which %d were held out", s.Model.Samples, sampleNames[s.Model.Source], s.Model.HeldOut)
 	add("model error", "%s", list(spec.StateNames(), s.Model.Errors, percent))
+	if f := s.Model.Forecast; f != nil {
+		add("forecast", "over %g s the model misses by %s", f.Horizon, list(spec.StateNames(), f.Model, number))
+		add("", "a linear model by %s", list(spec.StateNames(), f.Linear, number))
+		add("", "expecting no change by %s", list(spec.StateNames(), f.Change, number))
+		add("support", "%s of the policy's path lies where there is data", percent(s.Check.Supported))
+	}
 	add("solver", "%s", describeSolver(s.Solve))
 	add("check", "%d runs of %g s on the learned model: mean cost %.5g, %s settle, %s leave the ranges",
 		s.Check.Runs, s.Check.Duration, s.Check.MeanCost, percent(s.Check.Settled), percent(s.Check.Left))
@@ -67,12 +74,7 @@ func describeInput(input problem.Input) string {
 }
 
 func describeGoal(spec *problem.Spec, goal summary.Goal) string {
-	// Rounding shows a goal that was found at 1e-9 as the 0 that it is.
-	state := make([]float64, len(goal.State))
-	for i, value := range goal.State {
-		state[i] = roundTo(value, spec.States[i].Range.Width()/1e4)
-	}
-	where := list(spec.StateNames(), state, number)
+	where := describePoint(spec, goal.State)
 	switch goal.Kind {
 	case summary.Region:
 		return "reach " + spec.Until

@@ -40,3 +40,16 @@ func roundTo(x, resolution float64) float64 {
 	scale := math.Pow(10, math.Ceil(-math.Log10(resolution)))
 	return math.Round(x*scale)/scale + 0 // Adding 0 turns −0 into 0.
 }
+
+// roundState shows a goal that was found at 1e-9 as the 0 that it is.
+func roundState(state problem.State, x float64) float64 { return roundTo(x, state.Range.Width()/1e3) }
+
+func describePoint(spec *problem.Spec, x []float64) string {
+	rounded := make([]float64, len(x))
+	for i, value := range x {
+		rounded[i] = roundState(spec.States[i], value)
+	}
+	return list(spec.StateNames(), rounded, number)
+}
+
+func tickLabel(x, step float64) string { return fmt.Sprintf("%.7g", roundTo(x, step/10)) }
