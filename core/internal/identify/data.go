@@ -31,6 +31,7 @@ type track struct {
 	Recording
 	step      float64 // the median
 	estimated []bool
+	lag       int // rows from an input's record to its effect
 }
 
 // rowsIn returns the whole number of steps nearest to a span of time. Counting rows,
@@ -54,7 +55,7 @@ func newData(spec *problem.Spec, recordings []Recording) (*data, error) {
 		if count := len(r.Times); count > 2 {
 			r.States = slices.Clone(r.States)
 			step := quantile(0.5, sampled(count-1, func(row int) float64 { return r.Times[row+1] - r.Times[row] }))
-			d.tracks = append(d.tracks, track{r, step, make([]bool, n)})
+			d.tracks = append(d.tracks, track{Recording: r, step: step, estimated: make([]bool, n)})
 			d.rows, d.seconds = d.rows+count, d.seconds+r.Times[count-1]-r.Times[0]
 		}
 	}
@@ -170,7 +171,7 @@ func (d *data) measureScales() {
 
 // measurePace returns the time in which the liveliest state moves a good part of its scale, beyond its noise.
 func (d *data) measurePace() float64 {
-	const part = 0.35
+	const part = 0.25
 	pace := 0.1 / 1024
 	for ; pace < d.seconds/(2*leastWindows) || pace < 0.09; pace *= math.Sqrt2 {
 		for i := range d.spec.States {

@@ -14,8 +14,8 @@ import (
 
 // The share of an input that the state leaves unexplained, below which G is unknown, or doubtful.
 const (
-	unexcited     = 0.03
-	barelyExcited = 0.15
+	unexcited     = 0.05
+	barelyExcited = 0.2
 )
 
 // checkExcitation makes sure that each input varies apart from the state and the
@@ -27,24 +27,22 @@ func checkExcitation(ctx context.Context, l *library) (warnings []string, err er
 		if high-low <= 1e-9*max(high, -low) {
 			return nil, l.spec.Errorf("system.logs", "%s is %.4g throughout: %w", input.Name, high, generator.ErrInputFollowsState)
 		}
-		free, err := l.freeShare(ctx, j)
+		misses, err := l.smoothMisses(ctx, j)
 		if err != nil {
 			return nil, err
 		}
-		if free < unexcited {
+		spread := stat.StdDev(means, nil)
+		if floats.Norm(misses, 2) < unexcited*spread*math.Sqrt(float64(len(misses))) {
 			return nil, l.spec.Errorf("system.logs", "%s: %w", input.Name, generator.ErrInputFollowsState)
 		}
-		// No smooth function follows a feedback law into saturation, so try the rest alone.
-		inner := slices.DeleteFunc(slices.Clone(l.on), func(w window) bool {
-			return slices.ContainsFunc(w.nodes, func(at node) bool { return min(at.u[j]-low, high-at.u[j]) < 0.01*(high-low) })
-		})
-		if len(inner) >= leastWindows && len(inner) < len(l.on)*19/20 {
-			share, err := newLibrary(l.data, inner, l.candidates).freeShare(ctx, j)
-			if err != nil {
-				return nil, err
-			}
-			free = min(free, share)
+		// Only where the input acts: between rare kicks it is trivial to predict.
+		var smooth, local []float64
+		neighbourhood := l.newNeighbourhood(j)
+		for _, k := range evenly(acting(means), 300) {
+			smooth, local = append(smooth, misses[k]), append(local, neighbourhood.miss(ctx, l.on[k]))
 		}
+		// This quantile would be the standard deviation, if the misses were normal.
+		free := min(sizeAt(0.8, smooth), sizeAt(0.8, local)) / 1.28 / spread
 		if free < barelyExcited {
 			warnings = append(warnings, fmt.Sprintf("%s hardly varies independently of the state (by %.0f%%), so its effect (G) cannot be learned with confidence; record again with noise added to it",
 				input.Name, 100*free))
@@ -67,8 +65,19 @@ func (all windows) inputs(j int) []float64 {
 	return means
 }
 
-// freeShare returns how much of an input a flexible function of the state misses, on blocks that it has not seen.
-func (l *library) freeShare(ctx context.Context, j int) (float64, error) {
+// acting returns the windows in which an input is not near zero.
+func acting(means []float64) (windows []int) {
+	least := 0.3 * floats.Norm(means, 2) / math.Sqrt(float64(len(means)))
+	for k, mean := range means {
+		if math.Abs(mean) >= least {
+			windows = append(windows, k)
+		}
+	}
+	return windows
+}
+
+// smoothMisses returns how far a flexible function of the state misses an input, on blocks that it has not seen.
+func (l *library) smoothMisses(ctx context.Context, j int) ([]float64, error) {
 	shapes, every := slices.Concat(l.constants(j), l.monomials()), l.kernelStates(false)
 	for _, i := range every {
 		shapes = append(shapes, l.times(shape{input: none}, 0.5, i))
@@ -80,9 +89,41 @@ func (l *library) freeShare(ctx context.Context, j int) (float64, error) {
 		err = r.settle(ctx, 4)
 	}
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	misses, err := r.crossValidate(ctx)
-	// The quantile would be the standard deviation, if the misses were normal.
-	return sizeAt(0.9, misses) / 1.645 / (stat.StdDev(means, nil) + 1e-100), err
+	return r.crossValidate(ctx)
+}
+
+// fragility returns the largest share by which a column of G changes once every kind of friction
+// is allowed. An input that mostly pushes along the motion is easily mistaken for less friction.
+func (l *library) fragility(ctx context.Context, m model) (input int, share float64, err error) {
+	extras, err := l.terms(ctx, slices.DeleteFunc(l.monomials(), func(s shape) bool {
+		return len(s.powers) > 1 || s.powers[0].Power > 1 || l.position[s.powers[0].State] == none
+	}))
+	shifts, sizes := make([]float64, len(l.spec.Inputs)), make([]float64, len(l.spec.Inputs))
+	for i, r := range m {
+		if r == nil || err != nil {
+			continue
+		}
+		wider := *r
+		for _, t := range extras {
+			wider = wider.with(t, r.size*r.size)
+		}
+		if err = wider.solve(ctx); err != nil {
+			break
+		}
+		before, after := r.functions(l.spec), wider.functions(l.spec)
+		for j := range shifts {
+			for _, x := range evenly(l.candidates, 50) {
+				g := before[1+j].At(x)
+				shifts[j], sizes[j] = math.Hypot(shifts[j], (after[1+j].At(x)-g)/l.scales[i]), math.Hypot(sizes[j], g/l.scales[i])
+			}
+		}
+	}
+	for j, shift := range shifts {
+		if shift > share*sizes[j] {
+			input, share = j, shift/sizes[j]
+		}
+	}
+	return input, share, err
 }

@@ -15,9 +15,12 @@
 package identify
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/khjb/khjb/core/internal/generator"
 	"github.com/khjb/khjb/internal/problem"
@@ -60,70 +63,99 @@ func Learn(ctx context.Context, spec *problem.Spec, recordings []Recording, prog
 			d.seconds, d.rows, 2*leastWindows*max(d.pace, d.seconds/float64(max(1, d.rows))))
 	}
 	training, heldOut := holdOut(all)
-	search, final := d.windows(d.thin(training, searchWindows)), d.windows(d.thin(all, finalWindows))
-	result := &Result{Rows: d.rows, HeldOut: d.rows * len(heldOut) / len(all), Visited: final.spread(mostCandidates)}
-	library := newLibrary(d, search, result.Visited)
+	searched, fitted := d.thin(training, searchWindows), d.thin(all, finalWindows)
+	result := &Result{Rows: d.rows, HeldOut: d.rows * len(heldOut) / len(all), Visited: d.windows(evenly(fitted, mostCandidates)).middles()}
+	library := newLibrary(d, d.windows(searched), result.Visited)
 	if result.Warnings, err = checkExcitation(ctx, library); err != nil {
 		return nil, err
 	}
-
-	// The model that is judged has not seen the held-out stretches. The one that is kept has.
-	var judged generator.Generator
-	effective := make([]bool, len(spec.Inputs))
-	for i := range spec.States {
-		progress(i, len(spec.States))
-		if v := d.velocity[i]; v != none && d.named[i] {
-			judged.Rows, result.Generator.Rows = append(judged.Rows, d.kinematicRow(v)), append(result.Generator.Rows, d.kinematicRow(v))
-			continue
-		}
-		chosen, err := library.choose(ctx, search.target(i))
-		if err != nil {
-			return nil, err
-		}
-		refitted, err := chosen.refit(ctx, final, final.target(i))
-		if err != nil {
-			return nil, err
-		}
-		judged.Rows, result.Generator.Rows = append(judged.Rows, chosen.functions(spec)), append(result.Generator.Rows, refitted.functions(spec))
-		for j := range effective {
-			effective[j] = effective[j] || chosen.dependsOn(ctx, j)
-		}
-	}
-	progress(len(spec.States), len(spec.States))
-
-	if result.Forecast, result.Errors, err = d.judge(ctx, &judged, training, heldOut); err != nil {
+	chosen, err := library.chooseModel(ctx, progress)
+	if err != nil {
 		return nil, err
 	}
+	if lag, err := d.alignInputs(ctx, chosen, searched); err != nil {
+		return nil, err
+	} else if lag != 0 {
+		library = newLibrary(d, d.windows(searched), result.Visited)
+		if chosen, err = library.chooseModel(ctx, progress); err != nil {
+			return nil, err
+		}
+		result.Warnings = append(result.Warnings, d.describeLag(lag)...)
+	}
+
+	// The model that is judged has not seen the held-out stretches. The one that is kept has.
+	if result.Forecast, result.Errors, err = d.judge(ctx, d.generator(chosen), training, heldOut); err != nil {
+		return nil, err
+	}
+	final := d.windows(fitted)
+	kept, err := chosen.refit(ctx, final)
+	if err != nil {
+		return nil, err
+	}
+	result.Generator = *d.generator(kept)
 	result.Doubt = doubt(spec, &result.Generator, final)
-	return result, result.review(d, effective)
+	return result, result.review(ctx, library, chosen)
 }
 
-// kinematicRow is the row of a position: its rate is its velocity.
-func (d *data) kinematicRow(velocity int) []generator.Function {
-	row := make([]generator.Function, 1+len(d.spec.Inputs))
-	row[0].Slopes = make([]float64, len(d.spec.States))
-	row[0].Slopes[velocity] = 1
-	return row
+// model holds each state's regression, or nil for a position whose rate is known to be its velocity.
+type model []*regression
+
+func (l *library) chooseModel(ctx context.Context, progress func(done, total int)) (m model, err error) {
+	m = make(model, len(l.spec.States))
+	for i := 0; i < len(m) && err == nil; i++ {
+		if progress(i, len(m)); !l.named[i] {
+			m[i], err = l.choose(ctx, l.on.target(i))
+		}
+	}
+	return m, err
 }
 
-// review refuses a model that explains nothing, and warns of one that explains little.
-func (r *Result) review(d *data, effective []bool) error {
+func (m model) refit(ctx context.Context, on windows) (other model, err error) {
+	other = make(model, len(m))
+	for i := 0; i < len(m) && err == nil; i++ {
+		if m[i] != nil {
+			other[i], err = m[i].refit(ctx, on, on.target(i))
+		}
+	}
+	return other, err
+}
+
+func (d *data) generator(m model) *generator.Generator {
+	g := &generator.Generator{Rows: make([][]generator.Function, len(m))}
+	for i, r := range m {
+		if r != nil {
+			g.Rows[i] = r.functions(d.spec)
+			continue
+		}
+		g.Rows[i] = make([]generator.Function, 1+len(d.spec.Inputs))
+		g.Rows[i][0].Slopes = make([]float64, len(m))
+		g.Rows[i][0].Slopes[d.velocity[i]] = 1
+	}
+	return g
+}
+
+// review refuses a model in which no input does anything, and warns of one that explains little.
+func (r *Result) review(ctx context.Context, l *library, m model) error {
 	const poor, advice = 0.5, "check that the column is the input that was applied, that nobody moved the robot by hand, and that no state is missing"
-	spec := d.spec
+	spec := l.spec
+	var idle []string
 	for j, input := range spec.Inputs {
-		if !effective[j] {
-			complaint := fmt.Sprintf("%s explains none of the recorded motion, so its effect (G) cannot be learned; %s", input.Name, advice)
-			if !slices.Contains(effective, true) {
-				return spec.Errorf("system.logs", "%s", complaint)
-			}
-			r.Warnings = append(r.Warnings, complaint)
+		if !slices.ContainsFunc(m, func(row *regression) bool { return row != nil && row.dependsOn(ctx, j) }) {
+			idle = append(idle, fmt.Sprintf("%s explains none of the recorded motion, so its effect (G) cannot be learned; %s", input.Name, advice))
 		}
 	}
-	for i, state := range spec.States {
-		if share := r.Errors[i]; share > poor {
-			r.Warnings = append(r.Warnings, fmt.Sprintf("the model misses %.0f%% of the change of %s over %g s on held-out stretches, so the policy is not to be trusted; record larger motions, and %s",
-				100*share, state.Name, r.Horizon, advice))
-		}
+	if len(idle) > 0 && len(idle) == len(spec.Inputs) {
+		return cmp.Or(ctx.Err(), spec.Errorf("system.logs", "%s", idle[0]))
 	}
-	return nil
+	r.Warnings = append(r.Warnings, idle...)
+	if worst := floats.MaxIdx(r.Errors); r.Errors[worst] > poor {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the model misses %.0f%% of the change of %s over %g s on held-out stretches, so the policy is not to be trusted; record larger motions, and %s",
+			100*r.Errors[worst], spec.States[worst].Name, r.Horizon, advice))
+	}
+	input, share, err := l.fragility(ctx, m)
+	if share > 0.1 && idle == nil {
+		r.Warnings = append(r.Warnings, fmt.Sprintf("the effect of %s (G) is uncertain by %.0f%%, for the recordings hardly tell it from friction; record more, with inputs that vary at random",
+			spec.Inputs[input].Name, 100*share))
+	}
+	return cmp.Or(err, ctx.Err())
 }

@@ -97,7 +97,7 @@ func (t *track) meanInput(from, to int) []float64 {
 	means := make([]float64, len(t.Inputs))
 	for j, u := range t.Inputs {
 		for row := from; row < to; row++ {
-			means[j] += u[row] * (t.Times[row+1] - t.Times[row]) / (t.Times[to] - t.Times[from])
+			means[j] += u[t.acting(row)] * (t.Times[row+1] - t.Times[row]) / (t.Times[to] - t.Times[from])
 		}
 	}
 	return means

@@ -57,7 +57,11 @@ func (l *library) start(ctx context.Context, t target, shapes []shape) (*regress
 // price is the evidence that a term must bring. It grows with the data: real
 // noise is not independent, and a term that takes 1% off it is not worth a table.
 func (r *regression) price(s shape) float64 {
-	return (3 + 0.004*float64(len(r.y))) * (1 + 0.5*float64(len(s.kernels)))
+	price := (3 + 0.004*float64(len(r.y))) * (1 + 0.5*float64(len(s.kernels)))
+	if s.input != none && len(s.kernels) > 0 {
+		return 2 * price // A policy exploits a false bump in G more than one in f.
+	}
+	return price
 }
 
 // offer is a term, and its gain less its price.

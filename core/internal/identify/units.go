@@ -1,6 +1,7 @@
 package identify
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 )
@@ -31,7 +32,7 @@ func (d *data) checkUnits(t *track) error {
 		ratios := d.rateRatios(t, q, i)
 		if ratio := quantile(0.5, ratios); len(ratios) >= leastRatios && !(ratio > 0.8 && ratio < 1.25) {
 			return fmt.Errorf("%s is %.3g times the rate of %s, where it should equal it; check the columns, give each its unit or scale (as in unit: deg), and %s",
-				state.Name, ratio, d.spec.States[q].Name, declareTime)
+				state.Name, cmp.Or(ratio, 0), d.spec.States[q].Name, declareTime)
 		}
 	}
 	return nil

@@ -23,6 +23,8 @@ type node struct {
 	x, u   []float64
 }
 
+func (w window) middle() node { return w.nodes[len(w.nodes)/2] }
+
 type windows []window
 
 func (d *data) windows(spans []span) windows {
@@ -60,7 +62,7 @@ func (d *data) window(s span) window {
 			x[i] += move
 		}
 		for j, u := range s.Inputs {
-			at.u[j] += height * step * u[row]
+			at.u[j] += height * step * u[s.acting(row)]
 		}
 		at.weight, area, bump = at.weight+height*step, area+height*step, sine*sine
 	}
@@ -98,10 +100,9 @@ func (all windows) target(state int) (t target) {
 	return t
 }
 
-// spread returns the middle states of at most limit windows.
-func (all windows) spread(limit int) (states [][]float64) {
-	for _, w := range evenly(all, limit) {
-		states = append(states, slices.Clone(w.nodes[len(w.nodes)/2].x))
+func (all windows) middles() (states [][]float64) {
+	for _, w := range all {
+		states = append(states, slices.Clone(w.middle().x))
 	}
 	return states
 }
