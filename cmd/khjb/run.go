@@ -1,21 +1,24 @@
 package main
 
 import (
+	"cmp"
+	"context"
 	"fmt"
-	"io"
-	"math"
 
 	"github.com/spf13/cobra"
 
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/animation"
+	"github.com/khjb/khjb/internal/atomicfile"
+	"github.com/khjb/khjb/internal/destination"
 	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/summary"
 	"github.com/khjb/khjb/internal/systems"
 )
 
 type runOptions struct {
-	starts string
-	asJSON bool
+	starts, csv, gif string
+	asJSON           bool
 }
 
 func newRunCommand() *cobra.Command {
@@ -29,6 +32,8 @@ The starts come from --starts, or else from the problem's run.starts, or else ar
 	}
 	takeFiles(cmd, problemArgument, policyArgument)
 	fileFlag(cmd, &options.starts, "starts", "", "csv", "read the starts from the CSV `FILE`, one a row")
+	fileFlag(cmd, &options.csv, "csv", "", "csv", "save the trajectories in `FILE`, for PlotJuggler")
+	fileFlag(cmd, &options.gif, "gif", "", "gif", "draw the first run as an animated GIF in `FILE`")
 	jsonFlag(cmd, &options.asJSON)
 	return cmd
 }
@@ -42,6 +47,9 @@ func (o *runOptions) run(cmd *cobra.Command, problemPath, policyPath string) err
 	if err != nil {
 		return err
 	}
+	if err := destination.Check(append(destination.FilesOf(p), policyPath, o.starts), o.csv, o.gif); err != nil {
+		return err
+	}
 	ctx, meter := cmd.Context(), newMeter(cmd.ErrOrStderr())
 	defer meter.clear()
 	if s := summary.Of(policy); !s.Fit {
@@ -51,19 +59,9 @@ func (o *runOptions) run(cmd *cobra.Command, problemPath, policyPath string) err
 	if err != nil {
 		return err
 	}
-	simulator, err := systems.Open(ctx, p, meter.note)
+	result, err := o.closeLoop(ctx, p, policy, starts, meter)
 	if err != nil {
 		return err
-	}
-	defer simulator.Close()
-	var result tally
-	for k, start := range starts {
-		meter.show(core.Progress{Stage: "running", Done: k, Total: len(starts)})
-		outcome, err := core.Run(ctx, p, simulator, policy, start)
-		if err != nil {
-			return err
-		}
-		result.add(start, outcome)
 	}
 	meter.clear()
 	if o.asJSON {
@@ -81,66 +79,39 @@ func (o *runOptions) chooseStarts(p *core.Problem, policy *core.Policy) ([][]flo
 	return policy.Starts(), nil
 }
 
-// tally is the result of run. A cost is nil if the state blew up.
-type tally struct {
-	MeanCost *float64 `json:"mean_cost"`
-	Settled  int      `json:"settled"`
-	Left     int      `json:"left"`
-	Runs     []oneRun `json:"runs"`
-	total    float64
-}
-
-type oneRun struct {
-	Start   []float64 `json:"start"`
-	Cost    *float64  `json:"cost"`
-	Settled bool      `json:"settled"`
-	Left    bool      `json:"left"`
-}
-
-func (t *tally) add(start []float64, o *core.Outcome) {
-	t.Runs = append(t.Runs, oneRun{start, finite(o.Cost), o.Settled, o.Left})
-	t.total += o.Cost
-	t.MeanCost = finite(t.total / float64(len(t.Runs)))
-	if o.Settled {
-		t.Settled++
+// closeLoop runs from each start, and writes the files that were asked for once all have run.
+func (o *runOptions) closeLoop(ctx context.Context, p *core.Problem, policy *core.Policy, starts [][]float64, meter *meter) (*tally, error) {
+	simulator, err := systems.Open(ctx, p, meter.note)
+	if err != nil {
+		return nil, err
 	}
-	if o.Left {
-		t.Left++
-	}
-}
-
-func (t *tally) print(w io.Writer, states []string) error {
-	rows := [][]string{append(append([]string{"run"}, states...), "cost", "outcome")}
-	for k, run := range t.Runs {
-		row := []string{fmt.Sprint(k + 1)}
-		for _, value := range run.Start {
-			row = append(row, fmt.Sprintf("%.4g", value))
+	defer simulator.Close()
+	result, table := &tally{}, newTrajectories(p)
+	var first *core.Outcome
+	for k, start := range starts {
+		meter.show(core.Progress{Stage: "running", Done: k, Total: len(starts)})
+		outcome, err := core.Run(ctx, p, simulator, policy, start)
+		if err == nil && o.csv != "" {
+			err = table.add(outcome)
 		}
-		rows = append(rows, append(row, formatCost(run.Cost), run.outcome()))
+		if err != nil {
+			return nil, err
+		}
+		result.add(start, outcome)
+		first = cmp.Or(first, outcome)
 	}
-	if err := printTable(w, rows); err != nil {
-		return err
+	if o.gif != "" {
+		meter.show(core.Progress{Stage: "drawing the first run"})
+		file, err := animation.GIF(ctx, p, simulator, first)
+		if err == nil {
+			err = atomicfile.Write(o.gif, file)
+		}
+		if err != nil {
+			return nil, err
+		}
 	}
-	_, err := fmt.Fprintf(w, "Mean cost %s; %d of %d runs settled; %d left the ranges.\n", formatCost(t.MeanCost), t.Settled, len(t.Runs), t.Left)
-	return err
-}
-
-func (r oneRun) outcome() string {
-	text := "did not settle"
-	if r.Cost == nil {
-		return "blew up"
-	} else if r.Settled {
-		text = "settled"
+	if o.csv != "" {
+		return result, atomicfile.Write(o.csv, table.text)
 	}
-	if r.Left {
-		text += ", left the ranges"
-	}
-	return text
-}
-
-func formatCost(cost *float64) string {
-	if cost == nil {
-		return fmt.Sprint(math.Inf(1))
-	}
-	return fmt.Sprintf("%.6g", *cost)
+	return result, nil
 }

@@ -12,22 +12,12 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgsvg"
+
+	"github.com/khjb/khjb/internal/hue"
 )
 
 // chartWidth is about a phone's, so that text keeps its size on any screen.
 const chartWidth = 300
-
-// The colours are Okabe and Ito's, which colour-blind readers can tell apart.
-var (
-	blue       = color.RGBA{0, 114, 178, 255}
-	vermillion = color.RGBA{213, 94, 0, 255}
-	green      = color.RGBA{0, 158, 115, 255}
-	orange     = color.RGBA{230, 159, 0, 255}
-	sky        = color.RGBA{86, 180, 233, 255}
-	purple     = color.RGBA{204, 121, 167, 255}
-	grey       = color.Gray{140}
-	ink        = color.Gray{30}
-)
 
 var (
 	dashed = []vg.Length{4, 2.5}
@@ -41,7 +31,7 @@ func newChart(x, y string) *plot.Plot {
 	p.Legend.TextStyle.Font = sans(8.5)
 	for _, a := range []*plot.Axis{&p.X, &p.Y} {
 		a.Label.TextStyle.Font, a.Tick.Label.Font = sans(10), sans(8.5)
-		a.Color, a.Tick.Color, a.Tick.Length, a.Padding = grey, grey, 3, 2
+		a.Color, a.Tick.Color, a.Tick.Length, a.Padding = hue.Grey, hue.Grey, 3, 2
 		a.Tick.Marker = plot.TickerFunc(roundTicks)
 	}
 	return p

@@ -7,14 +7,14 @@ import (
 	"slices"
 
 	"gonum.org/v1/plot"
-	"gonum.org/v1/plot/palette"
-	"gonum.org/v1/plot/palette/moreland"
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/khjb/khjb/internal/hue"
 )
 
 const (
-	gridSize    = 129  // points along each axis at which the policy is asked; odd, to have one at the middle
+	gridSize    = 129 // points along each axis at which the policy is asked; odd, to have one at the middle
 	pictureSize = 600 // pixels along each axis
 	mostBands   = 20
 )
@@ -47,33 +47,29 @@ type bands struct {
 	colours   color.Palette
 }
 
-func newBands(low, high float64, colours palette.ColorMap) bands {
+// newBands spreads the bands evenly over a gradient through the stops.
+func newBands(low, high float64, stops ...color.RGBA) bands {
 	b := bands{step: 1}
 	if high > low {
 		b.step = roundStep((high - low) / mostBands)
 	}
 	b.low = b.step * math.Floor(low/b.step+1e-9)
 	count := max(1, math.Ceil((high-b.low)/b.step-1e-9))
-	colours.SetMin(0)
-	colours.SetMax(count)
 	for k := range int(count) {
-		colour, _ := colours.At(float64(k) + 0.5) // It is inside the map's range.
-		b.colours = append(b.colours, color.NRGBAModel.Convert(colour))
+		stop, share := math.Modf((float64(k) + 0.5) / count * float64(len(stops)-1))
+		b.colours = append(b.colours, hue.Blend(stops[int(stop)], stops[int(stop)+1], share))
 	}
 	return b
 }
 
-// valueBands run from dark blue to yellow, and get lighter all the way, as viridis does.
+// valueBands follow viridis, which gets lighter all the way.
 func valueBands(high float64) bands {
-	colours, _ := moreland.NewLuminance([]color.Color{
-		color.RGBA{50, 20, 95, 255}, color.RGBA{49, 104, 142, 255}, color.RGBA{53, 175, 121, 255}, color.RGBA{235, 220, 60, 255},
-	})
-	return newBands(0, high, colours)
+	return newBands(0, high, color.RGBA{68, 1, 84, 255}, color.RGBA{59, 82, 139, 255}, color.RGBA{33, 145, 140, 255}, color.RGBA{94, 201, 98, 255}, color.RGBA{240, 220, 37, 255})
 }
 
-// inputBands run from blue to orange, with white at zero.
+// inputBands are white at zero, and light enough for black lines.
 func inputBands(largest float64) bands {
-	return newBands(-largest, largest, moreland.NewSmoothDiverging(color.RGBA{75, 140, 205, 255}, color.RGBA{225, 110, 60, 255}, 95))
+	return newBands(-largest, largest, hue.Blend(hue.Blue, hue.Sky, 0.4), hue.Paper, hue.Blend(hue.Vermillion, hue.Orange, 0.4))
 }
 
 // picture returns filled contours. Pixels keep the page small: outlines of a bang-bang policy run to megabytes.
@@ -113,7 +109,7 @@ func (b backdrop) Plot(canvas draw.Canvas, _ *plot.Plot) { canvas.DrawImage(canv
 // dots returns a picture of points that are given as shares of the way across and up.
 func dots(points plotter.XYs) image.Image {
 	const radius = 4
-	picture := image.NewPaletted(image.Rect(0, 0, pictureSize, pictureSize), color.Palette{color.Gray{246}, sky})
+	picture := image.NewPaletted(image.Rect(0, 0, pictureSize, pictureSize), color.Palette{color.Gray{246}, hue.Sky})
 	for _, point := range points {
 		x, y := int(point.X*pictureSize), int((1-point.Y)*pictureSize)
 		for dy := -radius; dy <= radius; dy++ {

@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/khjb/khjb/internal/hue"
 )
 
 func (s *subject) learningFigures() []figure { return []figure{s.convergence(), s.modelError()} }
@@ -18,7 +20,7 @@ func (s *subject) convergence() figure {
 	const least = 1e-9
 	p := newChart("sweeps", "relative change")
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, 1, 0.1, 1
-	colours := []color.Color{ink, blue, orange, green, purple, sky}
+	colours := []color.Color{hue.Ink, hue.Blue, hue.Orange, hue.Green, hue.Purple, hue.Sky}
 	done := 0
 	for k, stage := range s.Solve.Stages {
 		var points plotter.XYs
@@ -47,10 +49,10 @@ func (s *subject) modelError() figure {
 	var names plot.ConstantTicks
 	for i, share := range s.Model.Errors {
 		point := plotter.XY{X: max(share, least), Y: -float64(i)}
-		addLine(p, plotter.XYs{{X: least, Y: point.Y}, point}, blue, 1.3, nil)
+		addLine(p, plotter.XYs{{X: least, Y: point.Y}, point}, hue.Blue, 1.3, nil)
 		points, names = append(points, point), append(names, plot.Tick{Value: point.Y, Label: shorten(s.spec.States[i].Name)})
 	}
-	addMarks(p, points, blue, 3, draw.CircleGlyph{})
+	addMarks(p, points, hue.Blue, 3, draw.CircleGlyph{})
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max, p.Y.Tick.Marker = least, max(p.X.Max, 1), 0.5-float64(len(points)), 0.5, names
 	decades(&p.X, func(x float64) string { return fmt.Sprintf("%.3g%%", 100*x) })
 	return figure{"The model's error on held-out data", render(max(190, vg.Length(14*len(points))), p.Draw)}

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
+	"github.com/khjb/khjb/internal/hue"
 	"github.com/khjb/khjb/internal/problem"
 )
 
@@ -83,7 +84,7 @@ func (p plane) figures() []figure {
 	for j, input := range p.spec.Inputs {
 		low, high := inputs[j].span(1)
 		key := inputBands(max(-low, high))
-		figures = append(figures, p.figure("Policy: "+input.Name, key.picture(inputs[j]), key.drawKey, ink))
+		figures = append(figures, p.figure("Policy: "+input.Name, key.picture(inputs[j]), key.drawKey, hue.Ink))
 	}
 	var data plotter.XYs
 	for _, x := range p.Model.States {
@@ -94,7 +95,7 @@ func (p plane) figures() []figure {
 	if len(data) < p.Model.Samples {
 		title += fmt.Sprintf(" (%d of %d)", len(data), p.Model.Samples)
 	}
-	return append(figures, p.figure(title, dots(data), func(draw.Canvas) {}, ink))
+	return append(figures, p.figure(title, dots(data), func(draw.Canvas) {}, hue.Ink))
 }
 
 func (p plane) evaluate() (value grid, inputs []grid) {
@@ -166,8 +167,8 @@ func (p plane) addRuns(chart *plot.Plot, colour color.Color) {
 	addMarks(chart, starts, colour, 2, draw.CircleGlyph{})
 	goal := plotter.XYs{p.wrapped(p.Goal.State)}
 	if p.spec.Finished == nil {
-		addMarks(chart, goal, ink, 3.8, draw.BoxGlyph{})
-		addMarks(chart, goal, orange, 2.8, draw.BoxGlyph{})
+		addMarks(chart, goal, hue.Ink, 3.8, draw.BoxGlyph{})
+		addMarks(chart, goal, hue.Orange, 2.8, draw.BoxGlyph{})
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/plot/plotter"
 	"gonum.org/v1/plot/vg"
 
+	"github.com/khjb/khjb/internal/hue"
 	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/summary"
 )
@@ -21,12 +22,12 @@ func (s *subject) seriesFigures(r run) (figures []figure) {
 	for i, a := range s.axes {
 		c := newSeries(a.Name, duration)
 		if s.Goal.Kind == summary.Equilibrium {
-			c.addLevel(a.Wrap(s.Goal.State[i]), green, nil)
+			c.addLevel(a.Wrap(s.Goal.State[i]), hue.Green, nil)
 		}
-		c.addLevels(a.Range, grey, dotted)
-		c.addLevels(a.Limits, vermillion, dashed)
+		c.addLevels(a.Range, hue.Grey, dotted)
+		c.addLevels(a.Limits, hue.Vermillion, dashed)
 		for _, piece := range wrapLine(r.states[i], axis{}, a) {
-			addLine(c.Plot, piece, blue, 1.3, nil)
+			addLine(c.Plot, piece, hue.Blue, 1.3, nil)
 		}
 		if a.Periodic {
 			c.Y.Min, c.Y.Max = a.Range.Low, a.Range.High
@@ -35,12 +36,12 @@ func (s *subject) seriesFigures(r run) (figures []figure) {
 	}
 	for j, input := range s.spec.Inputs {
 		c := newSeries(input.Name, duration)
-		c.addLevels(input.Limits, vermillion, dashed)
-		addLine(c.Plot, r.inputs[j], ink, 1.1, nil)
+		c.addLevels(input.Limits, hue.Vermillion, dashed)
+		addLine(c.Plot, r.inputs[j], hue.Ink, 1.1, nil)
 		figures = append(figures, c.figure(input.Name+" (input)", true))
 	}
 	c := newSeries("cost a second", duration)
-	addLine(c.Plot, r.rate, purple, 1.3, nil)
+	addLine(c.Plot, r.rate, hue.Purple, 1.3, nil)
 	return append(figures, c.figure("Cost", true))
 }
 
