@@ -13,6 +13,7 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strings"
 	"unsafe"
 
 	"github.com/khjb/khjb/internal/robot"
@@ -31,6 +32,8 @@ func Load(file *robot.File) (*Scene, *robot.Model, error) {
 		if second := s.compile(path, file.Text, func(spec *C.mjSpec) { dropped = dropMeshes(spec) }); second == nil {
 			model.NoteEach(fmt.Sprintf("a mesh cannot be read (%v), so contact is not looked for on these meshes, which give no mass", err), dropped)
 			err = nil
+		} else if strings.Contains(second.Error(), "Error opening file") {
+			err = fmt.Errorf("%w; a moving body takes its mass from a mesh, so restore the meshes, or give each such body an <inertial>", second)
 		}
 	}
 	if err == nil {

@@ -157,6 +157,9 @@ func (s *Scene) Touches(position []float64) ([]Touch, error) {
 	if err := s.compute(C.COLLIDE); err != nil {
 		return nil, err
 	}
+	if s.data.warning[C.mjWARN_CONTACTFULL].number > 0 {
+		return nil, errors.New("MuJoCo has no memory left for contacts: raise the model's <size memory>")
+	}
 	var touches []Touch
 	for _, contact := range unsafe.Slice(s.data.contact, s.data.ncon) {
 		var touch Touch

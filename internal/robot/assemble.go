@@ -37,7 +37,7 @@ func (d *draft) assemble() error {
 				continue
 			}
 			if !link.static {
-				d.remark("fixed to the world, which the file does not join it to", link.Name)
+				d.remark("a floating base is not supported, so these links, which the file joins to nothing, are fixed to the world", link.Name)
 			}
 			if err := d.attach(i, World, NewJoint("", Fixed), edges, bodyOf); err != nil {
 				return err

@@ -140,7 +140,7 @@ func UnsupportedJoint(name, kind string) error {
 	case "floating", "free", "planar":
 		return fmt.Errorf("joint %q is a %s joint, and a floating base is not supported: fix the base to the world, "+
 			"or give each direction that it moves in a prismatic or revolute joint", name, kind)
-	case "ball", "universal", "revolute2":
+	case "ball", "spherical", "universal", "revolute2":
 		return fmt.Errorf("joint %q is a %s joint, which is not supported: replace it by one revolute joint for each axis", name, kind)
 	case "screw", "gearbox":
 		return fmt.Errorf("joint %q is a %s joint, which is not supported: replace it by one prismatic or revolute joint", name, kind)

@@ -62,6 +62,15 @@ func findPackage(name, from string) string {
 				return folder
 			}
 		}
+		// A package's neighbours need not be in folders of their own names.
+		if _, err := os.Stat(filepath.Join(place, "package.xml")); err == nil {
+			neighbours, _ := os.ReadDir(filepath.Dir(place))
+			for _, neighbour := range neighbours {
+				if folder := filepath.Join(filepath.Dir(place), neighbour.Name()); isPackage(folder, name) {
+					return folder
+				}
+			}
+		}
 		// A workspace has its packages one folder down, inside their repositories.
 		if filepath.Base(place) == "src" {
 			repositories, _ := os.ReadDir(place)
@@ -73,6 +82,22 @@ func findPackage(name, from string) string {
 		}
 	}
 	return ""
+}
+
+// installedFrom returns the one subfolder of a package's source that has the missing file, or "".
+// Installing often lifts a folder such as description/ to the top, and models are written for that layout.
+func installedFrom(source, missing string) (folder string) {
+	rest, inside := strings.CutPrefix(missing, source+string(filepath.Separator))
+	entries, _ := os.ReadDir(source)
+	for _, entry := range entries {
+		if _, err := os.Stat(filepath.Join(source, entry.Name(), rest)); inside && err == nil {
+			if folder != "" {
+				return ""
+			}
+			folder = filepath.Join(source, entry.Name())
+		}
+	}
+	return folder
 }
 
 // isPackage goes by the folder's manifest if it has one, and otherwise by its name.

@@ -3,6 +3,7 @@ package robot
 import (
 	"errors"
 	"fmt"
+	"math"
 
 	"gonum.org/v1/gonum/spatial/r3"
 )
@@ -59,6 +60,9 @@ func (m *Model) checkMasses(movable []int) error {
 		largest := max(moments.X, moments.Y, moments.Z)
 		rounding := 1e-3*largest + Speck
 		switch {
+		case math.IsNaN(body.Mass):
+			return fmt.Errorf("link %q has an automatic inertia, which can be had only from boxes, spheres, cylinders, capsules and ellipsoids: "+
+				"write its <inertial> out", body.Name)
 		case body.Mass < 0:
 			return fmt.Errorf("link %q has the mass %g, which must not be negative", body.Name, body.Mass)
 		case !(min(moments.X, moments.Y, moments.Z) >= -rounding):

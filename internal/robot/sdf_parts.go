@@ -34,10 +34,10 @@ func (d *draft) addSDFLink(r *reader, s sdfScope) error {
 	}
 
 	if isTrue(attribute(r.Element, "inertial", "auto")) {
-		if len(densities) == 0 || len(densities) < len(r.SelectElements("collision")) {
-			r.failf("an automatic inertia can be had only from boxes, spheres, cylinders, capsules and ellipsoids: write its <inertial> out")
-		}
 		link.fill(densities, r.number("inertial/mass", 0))
+		if len(densities) == 0 || len(densities) < len(r.SelectElements("collision")) {
+			link.Mass = math.NaN() // an error only if the link turns out to move
+		}
 	} else {
 		if !s.static && (r.FindElement("inertial/mass") == nil || r.FindElement("inertial/inertia") == nil) {
 			d.remark("a missing mass is 1 kg and a missing inertia 1 kg·m², as in Gazebo", name)

@@ -20,7 +20,9 @@ func (m *Model) Follow(q []float64, moving []int) error {
 		for hops := 0; m.Bodies[leader].Joint.Mimic != nil; hops++ {
 			mimic := m.Bodies[leader].Joint.Mimic
 			next, err := m.Find(mimic.Leader, "the model")
-			if err != nil {
+			if err != nil && !slices.Contains(moving, follower) {
+				break // It is held, so nothing is lost but its position, which the notes state.
+			} else if err != nil {
 				return fmt.Errorf("joint %q is a mimic, but %w", joint.Name, err)
 			} else if hops > len(movable) {
 				return fmt.Errorf("joint %q is a mimic of itself, through %q: remove one mimic tag", joint.Name, mimic.Leader)

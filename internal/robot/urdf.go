@@ -136,7 +136,7 @@ func (d *draft) urdfLink(name, scope, base string) string {
 		return scope + name
 	}
 	if _, declared := d.frames[scope+urdfWorld]; !declared {
-		d.remark("not declared as a link, and read as the fixed world", name)
+		d.remark("a link that is not declared is read as the fixed world", name)
 		d.frames[scope+urdfWorld] = frame{pose: Identity, relativeTo: base, attachedTo: worldName}
 	}
 	return scope + urdfWorld

@@ -29,6 +29,7 @@ var packagesModule []byte
 var (
 	substitution  = regexp.MustCompile(`\$\{|\$\((arg|eval|env|optenv) `)
 	wantedPackage = regexp.MustCompile(`(?m)^khjb: wanted package (\S+)\r?\n`)
+	missingFile   = regexp.MustCompile(`No such file or directory: '(.+)'`)
 	xacroArgument = regexp.MustCompile(`^\w[\w.-]*:=`)
 )
 
@@ -67,7 +68,15 @@ func (f *File) expand(ctx context.Context, data []byte, args []string) error {
 				absent = append(absent, match[1])
 			}
 		}
-		if len(packages) > known {
+		retry := len(packages) > known
+		if missing := missingFile.FindStringSubmatch(complaint); missing != nil && !retry {
+			for name, source := range packages {
+				if folder := installedFrom(source, missing[1]); folder != "" {
+					packages[name], retry = folder, true
+				}
+			}
+		}
+		if retry {
 			continue
 		}
 		if err != nil {

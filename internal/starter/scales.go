@@ -97,7 +97,7 @@ func (d *draft) chooseScales() error {
 	// A fall puts all its energy into one joint only if there is no other to share it with.
 	margin := 1.5
 	if swinging > 1 {
-		margin = 1
+		margin = 1.2
 	}
 	for j := range d.joints {
 		joint := &d.joints[j]
@@ -119,7 +119,7 @@ func (d *draft) chooseScales() error {
 		if math.IsInf(joint.limits.Max, 0) {
 			joint.limits.Max = rounded(joint.effort)
 		}
-		joint.speed = max(margin*math.Sqrt(2*s.drop*s.lightness[j]), 2*s.rate*joint.unit)
+		joint.speed = max(margin*math.Sqrt(2*s.drop*s.lightness[j]), 2.5*s.rate*joint.unit)
 		if joint.wheel = d.isWheel(j); joint.wheel { // It must store the momentum of half a swing.
 			joint.speed = max(joint.speed, 2*min(joint.limits.Max, joint.effort)*s.lightness[j]/s.rate)
 		}

@@ -185,7 +185,9 @@ func (d *draft) chooseMotors() error {
 		guess  string
 	}{
 		{func(j int) bool { return d.joints[j].DrivenBy != "" }, ""},
-		{func(j int) bool { return d.joints[j].Kind == robot.Prismatic && d.joints[j].level && d.carriesOthers(j) }, "it is a cart"},
+		{func(j int) bool {
+			return d.joints[j].Kind == robot.Prismatic && d.joints[j].level && d.carriesOthers(j)
+		}, "it is a cart"},
 		{func(j int) bool { return d.joints[j].Effort != robot.Unlimited }, "it has an effort limit"},
 		{func(int) bool { return true }, "every joint is taken to have one"},
 	}

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/spatial/r1"
 
-	"github.com/khjb/khjb/internal/robot"
+	"github.com/khjb/khjb/internal/problem"
 )
 
 // reach returns the positions that a moving joint takes inside the problem's box.
@@ -17,7 +17,11 @@ func (l *layout) reach(j int) r1.Interval {
 		at := l.home[l.moving[j]]
 		return r1.Interval{Min: at - math.Pi, Max: at + math.Pi}
 	}
-	state := &l.spec.States[l.position[j]]
+	return within(&l.spec.States[l.position[j]])
+}
+
+// within returns the values that a policy may let a state take.
+func within(state *problem.State) r1.Interval {
 	return r1.Interval{Min: max(state.Range.Low, state.Limits.Low), Max: min(state.Range.High, state.Limits.High)}
 }
 
@@ -89,6 +93,10 @@ func (l *layout) noteDifferences() {
 			l.robot.Notef("joint %q has the limits [%.4g, %.4g], and the problem goes past them, where the simulation has no stop: "+
 				"give its position these `limits`, or a range inside them", joint.Name, joint.Stops.Min, joint.Stops.Max)
 		}
+		speed := &l.spec.States[l.velocity[j]]
+		if !inside(within(speed), r1.Interval{Min: -joint.Speed, Max: joint.Speed}) {
+			l.robot.Notef("joint %q has the speed limit %.4g, which does not hold here: to keep to it, give state %q those `limits`", joint.Name, joint.Speed, speed.Name)
+		}
 		if l.input[j] == none {
 			continue
 		}
@@ -101,8 +109,5 @@ func (l *layout) noteDifferences() {
 
 // inside allows for limits that were rounded when they were copied.
 func inside(inner, outer r1.Interval) bool {
-	if outer == robot.Unlimited {
-		return true
-	}
 	return inner.Min >= outer.Min-1e-3*math.Abs(outer.Min) && inner.Max <= outer.Max+1e-3*math.Abs(outer.Max)
 }

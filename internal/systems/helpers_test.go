@@ -1,6 +1,7 @@
 package systems_test
 
 import (
+	"flag"
 	"fmt"
 	"math"
 	"os"
@@ -11,6 +12,12 @@ import (
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/systems"
 )
+
+// Property tests draw the same cases every time, unless -rapid.seed says otherwise.
+func TestMain(m *testing.M) {
+	_, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true")
+	m.Run()
+}
 
 // write saves a file in dir, and returns its path.
 func write(t testing.TB, dir, name, text string) string {

@@ -38,8 +38,9 @@ World Construct(ignition::plugin::Loader& loader, const std::string& text) {
   if (!engine) throw std::runtime_error("cannot load " DART_PLUGIN ": run `make gazebo` again");
   sdf::Root root;
   for (const auto& error : root.LoadSdfString(text)) {
-    // sdformat objects to a point mass, but keeps it, and DART simulates it.
-    if (error.Code() != sdf::ErrorCode::LINK_INERTIA_INVALID) throw std::runtime_error(error.Message());
+    // sdformat objects to an inertia that no solid has, and so to its world, but keeps both, and DART simulates them.
+    if (error.Code() == sdf::ErrorCode::LINK_INERTIA_INVALID || error.Message() == "Failed to load a world.") continue;
+    throw std::runtime_error(error.Message());
   }
   if (root.WorldCount() == 0) throw std::runtime_error("the SDF has no world");
   return engine->ConstructWorld(*root.WorldByIndex(0));
