@@ -58,13 +58,13 @@ func Learn(ctx context.Context, p *Problem, data Data, progress func(Progress)) 
 	if err != nil {
 		return nil, err
 	}
-	patience, err := solve(ctx, c, e, report)
+	effort, err := solve(ctx, c, e, report)
 	if err != nil {
 		return nil, err
 	}
 	report("checking", 0, 0)
 	newActor := func() rollout.Actor { return newActor(c, true) }
-	if err := audit.Check(ctx, &c.Summary, c.Task, c.Goal, newActor, patience, e.refusals); err != nil {
+	if err := audit.Check(ctx, &c.Summary, c.Task, c.Goal, newActor, effort, e.refusals); err != nil {
 		return nil, err
 	}
 	return publish(c)
@@ -95,17 +95,18 @@ func pose(ctx context.Context, spec *problem.Spec, e *evidence) (*archive.Conten
 	return c, err
 }
 
-// solve finds the value function, and returns the time that a run needs.
-func solve(ctx context.Context, c *archive.Contents, e *evidence, progress reporter) (patience float64, err error) {
+// solve finds the value function, and returns what its check should take.
+func solve(ctx context.Context, c *archive.Contents, e *evidence, progress reporter) (audit.Effort, error) {
 	if c.Task.Spec.Solver.Name == problem.Dense {
-		return solveDense(ctx, c, e.points, progress)
+		patience, err := solveDense(ctx, c, e.points, progress)
+		return audit.Effort{Runs: 24, Patience: patience}, err
 	}
 	result, err := tune.Solve(ctx, c.Task, c.Goal, progress)
 	if err != nil {
-		return 0, err
+		return audit.Effort{}, err
 	}
 	c.Law, c.Goal, c.Summary.Solve = result.Law, result.Law.Goal, result.Summary
-	return result.Patience, nil
+	return audit.Effort{Runs: result.Runs, Patience: result.Patience}, nil
 }
 
 // publish goes through the file's bytes, so that a new policy acts exactly as a loaded one.

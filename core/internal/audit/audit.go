@@ -16,7 +16,6 @@ import (
 )
 
 const (
-	runs = 48
 	// Stream picks the check's starts, apart from those that settings were chosen on.
 	Stream = 20
 
@@ -24,6 +23,12 @@ const (
 	errorWarning, errorRefusal     = 0.03, 0.5
 	supportWarning, supportRefusal = 0.9, 0.5
 )
+
+// Effort is how many runs to make, and the seconds that each may need.
+type Effort struct {
+	Runs     int
+	Patience float64
+}
 
 type audit struct {
 	*summary.Summary
@@ -33,10 +38,10 @@ type audit struct {
 	refusals []string
 }
 
-// Check fills in a summary's goal, check, warnings and verdict. Runs last for
-// patience seconds. Any refusals that are known already make the policy unfit.
-func Check(ctx context.Context, s *summary.Summary, t *plant.Task, g *goal.Goal, newActor func() rollout.Actor, patience float64, refusals []string) error {
-	trial := rollout.Trial{Task: t, Goal: g, NewActor: newActor, Starts: rollout.Starts(t, g, runs, Stream), Duration: max(patience, t.Spec.Run.Duration), Hasty: true}
+// Check fills in a summary's goal, check, warnings and verdict.
+// Any refusals that are known already make the policy unfit.
+func Check(ctx context.Context, s *summary.Summary, t *plant.Task, g *goal.Goal, newActor func() rollout.Actor, effort Effort, refusals []string) error {
+	trial := rollout.Trial{Task: t, Goal: g, NewActor: newActor, Starts: rollout.Starts(t, g, effort.Runs, Stream), Duration: max(effort.Patience, t.Spec.Run.Duration), Hasty: true}
 	paths, err := trial.Run(ctx)
 	if err != nil {
 		return err

@@ -19,6 +19,8 @@ type Law struct {
 	Goal      *goal.Goal          `json:"-"`
 	Value     *lattice.Value      `json:"value"`
 	Lookahead *lookahead.Settings `json:"lookahead,omitempty"`
+	// Release is the share of the handover level under which the look-ahead gives way to LQR.
+	Release float64 `json:"release"`
 }
 
 // Prepare checks a law that was read from a file, and makes it ready for acting.
@@ -78,7 +80,7 @@ func (c *Controller) Act(u, x []float64) {
 	copy(c.z, x)
 	if c.planner == nil {
 		c.Propose(u, c.z, c.Task.Spec.Period)
-	} else if c.Goal.Holding(c.delta, c.Task.Spec, c.z) != nil || !c.planner.Act(u, c.z) {
+	} else if r := c.Goal.Holding(c.delta, c.Task.Spec, c.z); r != nil && r.Height(c.delta) < c.Release*r.Level || !c.planner.Act(u, c.z) {
 		c.planner.Reset()
 		c.Propose(u, c.z, c.Task.Spec.Period)
 	}

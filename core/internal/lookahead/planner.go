@@ -15,6 +15,8 @@ import (
 const (
 	// MaxSteps bounds a plan, and so the work of one call.
 	MaxSteps = 200
+	// MaxStride bounds the length of a step.
+	MaxStride = 100
 	// A push lasts for one part in this many of a plan.
 	pushShare = 5
 )
@@ -33,7 +35,7 @@ func (s Settings) Horizon(period float64) float64 {
 
 // Check reports whether settings that were read from a file can be used.
 func (s Settings) Check(t *plant.Task) error {
-	if s.Interval < 1 || s.Stride < 1 || s.Stride > 100 || s.Steps < 2 || s.Steps > MaxSteps || len(t.Spec.Inputs) == 0 ||
+	if s.Interval < 1 || s.Stride < 1 || s.Stride > MaxStride || s.Steps < 2 || s.Steps > MaxSteps || len(t.Spec.Inputs) == 0 ||
 		s.Horizon(t.Spec.Period) > 1e6*t.MaxStep {
 		return errors.New("the look-ahead's settings are out of range")
 	}

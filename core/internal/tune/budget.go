@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/khjb/khjb/core/internal/lattice"
 	"github.com/khjb/khjb/core/internal/plant"
@@ -70,7 +69,16 @@ func Affordable(spec *problem.Spec) error {
 
 // seconds returns the work to spend.
 func seconds(spec *problem.Spec) float64 {
-	return cmp.Or(spec.Solver.Seconds, []float64{10, 30, 60}[max(0, min(2, len(spec.States)-4))])
+	return cmp.Or(spec.Solver.Seconds, []float64{10, 20, 30}[max(0, min(2, len(spec.States)-4))])
+}
+
+// hurried reports whether the budget is too small for any search.
+func hurried(spec *problem.Spec) bool { return seconds(spec) < 2 }
+
+// planSeconds is a model of the time that one step of a plan adds to a re-plan.
+func planSeconds(t *plant.Task) float64 {
+	n := float64(len(t.Spec.States))
+	return 1e-6 * (1 + 0.1*n*n + 0.006*float64(t.Model.Dynamics.Reads()))
 }
 
 // secondsPerCentre is a model of a solve's time on a nominal machine. A clock
@@ -90,19 +98,24 @@ func secondsPerCentre(t *plant.Task, centres, tau, sweeps float64) float64 {
 	return 1e-9 * (80 + combinations(t.Spec)*(flow/2+15+sweeps*sweep))
 }
 
-// sizes returns the number of centres at each stage, from coarse to fine.
-func sizes(spec *problem.Spec, finest float64) []float64 {
+// coarsest returns the centres of the first stage.
+func coarsest(spec *problem.Spec) float64 {
 	n := float64(len(spec.States))
-	least := max(math.Pow(leastPerAxis, n), min(math.Pow(30, n), 12000))
-	stages := []float64{finest}
-	for growth := max(4, math.Pow(1.55, n)); stages[0]/growth >= least; {
-		stages = slices.Insert(stages, 0, stages[0]/growth)
+	return max(math.Pow(leastPerAxis, n), min(math.Pow(45, n), 20000))
+}
+
+// nextSize returns the centres of the next stage, on the way to the finest in equal steps.
+func nextSize(spec *problem.Spec, size, finest float64) float64 {
+	growth := max(5, math.Pow(1.6, float64(len(spec.States))))
+	stages := math.Round(math.Log(finest/size) / math.Log(growth))
+	if stages <= 1 {
+		return finest
 	}
-	return stages
+	return finest / math.Pow(growth, stages-1)
 }
 
 // finest returns the most centres that the budgets allow.
-func finest(t *plant.Task, horizon float64) float64 {
+func finest(t *plant.Task, horizon, stretch float64) float64 {
 	spec := t.Spec
 	if spec.Solver.Lattice != nil {
 		centres := 1.0
@@ -116,8 +129,8 @@ func finest(t *plant.Task, horizon float64) float64 {
 	}
 	n, centres := float64(len(spec.States)), 1e5
 	for range 4 {
-		tau := naturalTau(t, centres)
-		centres = 0.55 * seconds(spec) / secondsPerCentre(t, centres, tau, horizon/tau)
+		tau := wholePeriods(t, cmp.Or(spec.Solver.Tau, stretch*naturalTau(t, centres)))
+		centres = finestShare * seconds(spec) / secondsPerCentre(t, centres, tau, horizon/tau)
 	}
 	return max(math.Pow(leastPerAxis, n), min(centres, roomFor(spec), max(4000, math.Pow(mostPerAxis, n))))
 }

@@ -1,11 +1,10 @@
 package tune
 
 import (
+	"cmp"
 	"context"
 	"math"
-	"time"
 
-	"github.com/khjb/khjb/core/internal/lookahead"
 	"github.com/khjb/khjb/core/internal/rollout"
 )
 
@@ -19,7 +18,7 @@ func (t *tuner) chooseStarts() [][]float64 {
 	}
 	starts := rollout.Starts(t.task, t.steady, count, 10)
 	for k, x := range rollout.Scattered(t.task, t.steady, count/4, 11) {
-		starts[count-1-k] = x
+		starts[4*k+3] = x
 	}
 	return starts
 }
@@ -32,65 +31,68 @@ func (t *tuner) try(ctx context.Context, c *candidate) (err error) {
 			c.Goal.Points[i].Level = choice.Value
 		}
 	}
-	trial := rollout.Trial{Task: t.task, Goal: c.Goal, Starts: t.starts, Duration: t.patience, Hasty: true}
+	// The look-ahead brings runs closer, so LQR need not be stretched for it.
+	if c.Release = 1; c.handover > 1 && t.task.Spec.Solver.Handover.Value == 0 {
+		c.Release = 1 / c.handover
+	}
+	trial := rollout.Trial{Task: t.task, Goal: c.Goal, Starts: t.starts[:cmp.Or(c.runs, len(t.starts))], Duration: t.patience, Hasty: true}
 	trial.NewActor = func() rollout.Actor { return c.Controller(true) }
 	c.paths, err = trial.Run(ctx)
-	c.score = c.paths.Score()
+	c.score, t.trialSeconds = c.paths.Score(), t.trialSeconds+float64(len(c.paths))*t.runSeconds(c)
 	return err
 }
+
+// runSeconds is a model of what one of a candidate's runs added to a trial, on two cores.
+func (t *tuner) runSeconds(c *candidate) float64 {
+	period := 1e-6
+	if c.Lookahead != nil {
+		period += planSeconds(t.task) * float64(c.Lookahead.Steps) / float64(c.Lookahead.Interval)
+	}
+	return period / 2 * c.paths.Mean(func(p *rollout.Path) float64 { return p.Time/t.task.Spec.Period + 1 })
+}
+
+// canTry reports whether the budget has room for a trial that is not needed.
+func (t *tuner) canTry() bool { return t.trialSeconds < trialsShare*seconds(t.task.Spec) }
 
 // beats reports whether c is better than another by more than a share of its score.
 func (c *candidate) beats(other *candidate, margin float64) bool {
 	return c.score < other.score-margin*math.Abs(other.score)
 }
 
-// chooseHandover tries other levels for LQR to take over at, as factors on the present one.
-func (t *tuner) chooseHandover(ctx context.Context, best *candidate, factors ...float64) (*candidate, error) {
+// chooseHandover finds the level at which LQR should take over.
+func (t *tuner) chooseHandover(ctx context.Context, c *candidate) (*candidate, error) {
+	if err := t.try(ctx, c); err != nil { // Runs may have changed length since it was scored.
+		return nil, err
+	}
+	best, err := t.climbHandover(ctx, c, 3)
+	if err != nil || best != c {
+		return best, err
+	}
+	return t.climbHandover(ctx, c, 0.2)
+}
+
+// climbHandover multiplies the handover level by a factor for as long as that pays.
+func (t *tuner) climbHandover(ctx context.Context, best *candidate, factor float64) (*candidate, error) {
 	if choice := t.task.Spec.Solver.Handover; choice.Off || choice.Value > 0 || len(t.steady.Points) == 0 || t.steady.Points[0].Level == 0 {
 		return best, nil
 	}
-	first := *best
-	if err := t.try(ctx, &first); err != nil { // Runs may have changed length since it was scored.
-		return nil, err
-	}
-	best = &first
-	for _, factor := range factors {
-		c := first
+	for k := 0; k < 3 && (t.canTry() || best.Lookahead == nil); k++ {
+		c := *best
 		c.handover *= factor
 		if err := t.try(ctx, &c); err != nil {
 			return nil, err
 		}
-		trace("handover %.3g: %.5g settled %.2f", c.Goal.Points[0].Level, c.score, c.paths.Settled())
-		if c.beats(best, 1e-4) && c.paths.Settled() >= best.paths.Settled() {
-			best = &c
+		trace("  handover %.3g: %.5g settled %.2f", c.Goal.Points[0].Level, c.score, c.paths.Settled())
+		margin := 2e-4
+		if c.Lookahead != nil {
+			margin = 0.005 // The level was right for the plain policy, which must still work.
 		}
+		if !c.beats(best, margin) || c.paths.Settled() < best.paths.Settled() {
+			break
+		}
+		best = &c
 	}
 	return best, nil
-}
-
-// chooseLookahead turns the look-ahead on if it pays.
-func (t *tuner) chooseLookahead(ctx context.Context, plain *candidate) (*candidate, error) {
-	spec, choice := t.task.Spec, t.task.Spec.Solver.Lookahead
-	if choice.Off || len(spec.Inputs) == 0 || spec.Finished != nil {
-		return plain, nil
-	}
-	periods := func(span float64) int { return int(max(1, math.Round(span/t.task.Pace/spec.Period))) }
-	settings := lookahead.Settings{Interval: periods(knob("INTERVAL", 0.04)), Steps: knobInt("STEPS", 30)}
-	settings.Stride = int(max(1, math.Round(float64(periods(knob("STEP", 0.08)))/float64(settings.Interval))))
-	if choice.Value > 0 {
-		settings.Steps = int(max(2, min(lookahead.MaxSteps, math.Round(choice.Value/spec.Period/float64(settings.Interval*settings.Stride)))))
-	}
-	c := *plain
-	c.Lookahead = &settings
-	began := time.Now()
-	if err := t.try(ctx, &c); err != nil {
-		return nil, err
-	}
-	trace("lookahead %+v: %.5g settled %.2f in %v", settings, c.score, c.paths.Settled(), time.Since(began))
-	if choice.Value == 0 && !c.beats(plain, 0.002) {
-		return plain, nil
-	}
-	return t.chooseHandover(ctx, &c, 0.125)
 }
 
 // reconsiderGoal gives up a steady state if staying in motion proves cheaper.

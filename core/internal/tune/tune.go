@@ -24,14 +24,23 @@ const (
 	usualHorizon   = 10
 	longestHorizon = 150
 	leastPatience  = 25
-	tolerance      = 3e-4
+)
+
+const (
+	coarseTolerance, fineTolerance = 3e-3, 3e-4
+	// τ is searched on a lattice at least this many times smaller than the finest.
+	searchShare = 10
+	// Shares of the budget: for the finest solve, for all trials, and for the check.
+	finestShare, trialsShare, checkShare = 0.35, 0.4, 0.06
 )
 
 // Result is a finished policy.
 type Result struct {
-	Law      *control.Law
-	Summary  summary.Solve
-	Patience float64 // the seconds that a run may need
+	Law     *control.Law
+	Summary summary.Solve
+	// The check can afford this many runs, each of which may need Patience seconds.
+	Runs     int
+	Patience float64
 }
 
 type tuner struct {
@@ -40,22 +49,26 @@ type tuner struct {
 	progress func(stage string, done, total int)
 	starts   [][]float64
 
+	stretch           float64 // of τ, beyond its natural length
 	horizon, patience float64
 	stages            []summary.Stage
+	trialSeconds      float64 // spent so far, on the nominal machine
 }
 
 // candidate is a law, and how it did.
 type candidate struct {
 	control.Law
 	settings lattice.Settings
+	horizon  float64 // that it took to converge
 	handover float64 // times the basin's level
+	runs     int     // that it is tried on; 0 for all
 	paths    rollout.Paths
 	score    float64
 }
 
 // Solve returns the best policy that it finds within the problem's budgets.
 func Solve(ctx context.Context, task *plant.Task, g *goal.Goal, progress func(stage string, done, total int)) (*Result, error) {
-	t := &tuner{task: task, steady: g, progress: progress, horizon: longestHorizon / task.Pace}
+	t := &tuner{task: task, steady: g, progress: progress, stretch: 1, horizon: longestHorizon / task.Pace}
 	t.patience = t.clampPatience(0)
 	t.starts = t.chooseStarts()
 	trace("pace %.3g maxstep %.3g costscale %.4g reach %v reads %d goal %+v", task.Pace, task.MaxStep, task.CostScale, task.Reach, task.Model.Dynamics.Reads(), g.Points)
@@ -64,61 +77,76 @@ func Solve(ctx context.Context, task *plant.Task, g *goal.Goal, progress func(st
 		return nil, err
 	}
 	progress("choosing how to act", 0, 0)
-	if best, err = t.chooseHandover(ctx, best, 1.0/16, 0.25, 4); err != nil {
+	if best, err = t.chooseHandover(ctx, best); err != nil {
 		return nil, err
 	}
 	if best, err = t.chooseLookahead(ctx, best); err != nil {
 		return nil, err
 	}
 	t.settleMotion(best)
-	return &Result{&best.Law, t.describe(best), t.patience}, nil
+	runs := checkShare * seconds(task.Spec) / t.runSeconds(best)
+	return &Result{&best.Law, t.describe(best), int(max(16, min(100, runs))), t.patience}, nil
 }
 
 // refine solves on ever finer lattices, each laid out for the paths of the one before.
-func (t *tuner) refine(ctx context.Context) (*candidate, error) {
+func (t *tuner) refine(ctx context.Context) (best *candidate, err error) {
 	spec, prior := t.task.Spec, firstLayout(t.task, t.steady)
-	shape, stretch := prior, 1.0
-	most := finest(t.task, cmp.Or(spec.Solver.Horizon, usualHorizon/t.task.Pace))
-	var best *candidate
-	for stages := sizes(spec, most); len(stages) > 0; stages = stages[1:] {
+	// Past four states, a lattice that is cheap enough is too coarse to tell one τ from another.
+	shape, searched := prior, spec.Solver.Tau > 0 || len(spec.States) > 4 || hurried(spec)
+	most := finest(t.task, cmp.Or(spec.Solver.Horizon, usualHorizon/t.task.Pace), t.stretch)
+	for size := min(most, coarsest(spec)); ; size = nextSize(spec, size, most) {
 		settings := lattice.Settings{
-			Axes: shape.axes(spec, shape.counts(spec, stages[0], most)), Levels: levels(t.task, t.steady),
-			Tolerance: knob("TOL", tolerance), Horizon: cmp.Or(spec.Solver.Horizon, t.horizon),
+			Axes: shape.axes(spec, shape.counts(spec, size, most)), Levels: levels(t.task, t.steady),
+			Tolerance: coarseTolerance, Horizon: cmp.Or(spec.Solver.Horizon, t.horizon),
 		}
-		stretches := []float64{stretch}
-		if len(stages) == 3 && spec.Solver.Tau == 0 && knob("SEARCH", 1) > 0 {
-			stretches = []float64{1, 0.6, 1.6}
+		if size == most {
+			settings.Tolerance = fineTolerance
 		}
-		coarse, tried := best, map[float64]bool{}
-		for k, factor := range stretches {
-			if settings.Tau = wholePeriods(t.task, cmp.Or(spec.Solver.Tau, factor*naturalTau(t.task, stages[0]))); tried[settings.Tau] {
-				continue
-			}
-			tried[settings.Tau] = true
-			c, err := t.solve(ctx, settings, coarse)
-			if err != nil {
-				return nil, err
-			}
-			if k == 0 || c.beats(best, 0.01) {
-				best, stretch = c, factor
-			}
+		// τ is searched once, on the finest lattice at which that is cheap.
+		search := !searched && nextSize(spec, size, most) > most/searchShare && size <= most/searchShare
+		if best, err = t.chooseTau(ctx, settings, best, search); err != nil {
+			return nil, err
 		}
 		if err := t.reconsiderGoal(ctx, best); err != nil {
 			return nil, err
 		}
-		t.timeRuns(best)
-		shape = shape.refined(t.task, prior, best.Value, best.paths)
-		if coarse == nil && len(stages) > 1 {
-			// The first paths show how long a horizon this task needs.
-			most = max(stages[1], finest(t.task, cmp.Or(spec.Solver.Horizon, t.horizon)))
-			later := sizes(spec, most)
-			for len(later) > 1 && later[0] < 2*stages[0] {
-				later = later[1:]
-			}
-			stages = append(stages[:1], later...)
+		if size == most {
+			t.timeRuns(best.paths, best)
+			return best, nil
+		}
+		paths, err := t.bestPaths(ctx, best)
+		if err != nil {
+			return nil, err
+		}
+		t.timeRuns(paths, best)
+		shape, searched = shape.refined(t.task, prior, best.Value, paths), searched || search
+		most = max(size*1.5, finest(t.task, cmp.Or(spec.Solver.Horizon, t.horizon), t.stretch))
+		if spec.Solver.Lattice != nil || spec.Solver.Centres > 0 || most > roomFor(spec) {
+			most = max(size, finest(t.task, t.horizon, t.stretch))
 		}
 	}
-	return best, nil
+}
+
+// chooseTau solves one stage. If asked to search, it stretches or shrinks τ for as long as that pays.
+func (t *tuner) chooseTau(ctx context.Context, settings lattice.Settings, coarse *candidate, search bool) (*candidate, error) {
+	tau := func(stretch float64) float64 {
+		return wholePeriods(t.task, cmp.Or(t.task.Spec.Solver.Tau, stretch*naturalTau(t.task, lattice.Centres(settings.Axes))))
+	}
+	settings.Tau = tau(t.stretch)
+	best, err := t.solve(ctx, settings, coarse)
+	for _, stretches := range [][]float64{{1.5, 2.2}, {0.65}} {
+		for _, stretch := range stretches {
+			if settings.Tau = tau(stretch); err != nil || !search || settings.Tau == best.settings.Tau || stretch < 1 && t.stretch > 1 {
+				break
+			}
+			var c *candidate
+			if c, err = t.solve(ctx, settings, coarse); err != nil || !c.beats(best, 0.01) {
+				break
+			}
+			best, t.stretch = c, stretch
+		}
+	}
+	return best, err
 }
 
 func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *candidate) (*candidate, error) {
@@ -138,28 +166,33 @@ func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *ca
 	}
 	t.progress(stage, most, most)
 	t.stages = append(t.stages, summary.Stage{Centres: centres, Sweeps: solution.Sweeps, Residuals: solution.Residuals})
-	c.Value = solution.Value
+	c.Value, c.horizon = solution.Value, float64(solution.Sweeps)*settings.Tau
 	solved := time.Since(began)
-	err = t.try(ctx, c)
+	// A coarse lattice may bring runs near the goal, and yet not as near as LQR's safe level.
+	if err = t.try(ctx, c); err == nil && c.paths.Settled() < 0.9 && c.handover < 16 {
+		c, err = t.climbHandover(ctx, c, 4)
+	}
+	if err != nil {
+		return nil, err
+	}
 	trace("%v tau %.3g sweeps %d resid %.2g: %v (model %.2f) + %v score %.5g settled %.2f patience %.3g", t.describe(c).Lattice, settings.Tau, solution.Sweeps, solution.Residuals[len(solution.Residuals)-1],
 		solved.Round(time.Millisecond), float64(centres)*secondsPerCentre(t.task, float64(centres), settings.Tau, float64(solution.Sweeps)), (time.Since(began) - solved).Round(time.Millisecond), c.score, c.paths.Settled(), t.patience)
-	return c, err
+	return c, nil
 }
 
 // timeRuns sets the next horizon, and the length of a run, from how long the last runs took.
-func (t *tuner) timeRuns(c *candidate) {
-	converged := float64(t.stages[0].Sweeps) * c.settings.Tau
+func (t *tuner) timeRuns(paths rollout.Paths, c *candidate) {
 	var arrived rollout.Paths
-	for _, path := range c.paths {
+	for _, path := range paths {
 		if path.Settled && (len(t.steady.Points) > 0 || t.task.Spec.Finished != nil) {
 			arrived = append(arrived, path)
 		}
 	}
-	if 2*len(arrived) > len(c.paths) {
+	if 2*len(arrived) > len(paths) {
 		arrival := arrived.Quantile(0.9, func(p *rollout.Path) float64 { return p.Arrival })
 		t.horizon, t.patience = max(knob("HORIZON", 1.2)*arrival, 4/t.task.Pace), t.clampPatience(3*arrival)
-	} else if len(t.stages) == 1 {
-		t.horizon, t.patience = max(converged, usualHorizon/t.task.Pace), t.clampPatience(2*converged)
+	} else {
+		t.horizon, t.patience = max(c.horizon, usualHorizon/t.task.Pace), max(t.patience, t.clampPatience(1.5*c.horizon))
 	}
 }
 
