@@ -107,9 +107,9 @@ func sharedStarts(t testing.TB, robot string) (starts [][]float64) {
 	return starts
 }
 
-// advance is RK4 in steps of at most 5 ms, written apart from the product's.
-func advance(system core.System, x, u []float64, span float64) {
-	n, steps := len(x), math.Ceil(span/0.005-1e-9)
+// advance is RK4 written apart from the product's.
+func advance(system core.System, x, u []float64, span, longest float64) {
+	n, steps := len(x), math.Ceil(span/longest-1e-9)
 	h, work := span/steps, make([]float64, 5*n)
 	for range int(steps) {
 		at := work[4*n:]

@@ -18,6 +18,7 @@ type Law struct {
 	Task      *plant.Task         `json:"-"`
 	Goal      *goal.Goal          `json:"-"`
 	Value     *lattice.Value      `json:"value"`
+	Tau       float64             `json:"tau"` // the step with which Value was solved
 	Lookahead *lookahead.Settings `json:"lookahead,omitempty"`
 	// Release is the share of the handover level under which the look-ahead gives way to LQR.
 	Release float64 `json:"release"`
@@ -50,7 +51,7 @@ func (l *Law) Controller(lookAhead bool) *Controller {
 	n, m := len(l.Task.Spec.States), len(l.Task.Spec.Inputs)
 	c := &Controller{
 		Law:     l,
-		readout: readout{l.Task.Plant(0), l.Value.Reader(), make([]float64, n), make([]float64, n)},
+		readout: readout{l.Task.Plant(0), l.Value.Reader(), l.Tau, make([]float64, n), make([]float64, n)},
 		z:       make([]float64, n+m), delta: make([]float64, goal.Size(l.Task)), resting: make([]float64, m), scratch: make([]float64, n*n),
 	}
 	for j, input := range l.Task.Spec.Inputs {

@@ -11,6 +11,7 @@ import (
 type readout struct {
 	plant       *plant.Plant
 	value       *lattice.Reader
+	tau         float64
 	next, probe []float64
 }
 
@@ -36,8 +37,38 @@ func (r *readout) act(u, x, resting []float64, span float64) {
 			farthest = max(farthest, r.improve(u, j, rows, span))
 		}
 		if farthest < readoutCells {
+			break
+		}
+	}
+	r.unstick(u, x, rows)
+}
+
+// unstick pushes off from a state that barely moves, if the solver's own step would.
+// On a ridge as flat as hanging at rest, V can have dimples narrower than that step.
+func (r *readout) unstick(u, x, rows []float64) {
+	plant.Combine(r.next, rows, u)
+	for i, rate := range r.next {
+		if math.Abs(rate)*r.tau > r.value.Spacing(i, x[i]) {
 			return
 		}
+		r.next[i] = x[i] + r.tau*rate
+	}
+	width, least := 1+len(u), 0.0
+	here, best, push := r.value.At(r.next), -1, 0.0
+	for j, from := range u {
+		within := r.plant.InputRange(j)
+		for _, to := range [2]float64{within.High, within.Low} {
+			for i := range r.probe {
+				r.probe[i] = r.next[i] + r.tau*(to-from)*rows[i*width+1+j]
+			}
+			gain := r.value.At(r.probe) - here + r.tau*r.plant.Spec.Inputs[j].Weight*(to*to-from*from)
+			if gain < least && math.Abs(to-from) > within.Width()/4 {
+				least, best, push = gain, j, to
+			}
+		}
+	}
+	if best >= 0 {
+		u[best] = push
 	}
 }
 

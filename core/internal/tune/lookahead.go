@@ -22,8 +22,12 @@ func (t *tuner) lookingAhead(plain *candidate) *candidate {
 	spec, choice := t.task.Spec, t.task.Spec.Solver.Lookahead
 	periods := func(span float64) float64 { return max(1, math.Round(span/t.task.Pace/spec.Period)) }
 	interval := periods(knob("INTERVAL", planInterval))
-	stride := max(1, math.Round(periods(knob("STEP", planStep))/interval))
-	steps := min(knob("STEPS", planSteps), spec.Period/2/planSeconds(t.task)) // A re-plan must fit in a period.
+	step, steps := knob("STEP", planStep), knob("STEPS", planSteps)
+	if len(spec.States) <= 2 { // Steps are cheap, and short ones can time a switch.
+		step, steps = 0.6*step, 1.5*steps
+	}
+	stride := max(1, math.Round(periods(step)/interval))
+	steps = min(steps, spec.Period/2/planSeconds(t.task)) // A re-plan must fit in a period.
 	if choice.Value > 0 {
 		stride = min(lookahead.MaxStride, max(stride, math.Ceil(choice.Value/spec.Period/interval/lookahead.MaxSteps)))
 		steps = max(2, min(lookahead.MaxSteps, math.Round(choice.Value/spec.Period/interval/stride)))

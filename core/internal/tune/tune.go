@@ -152,7 +152,7 @@ func (t *tuner) chooseTau(ctx context.Context, settings lattice.Settings, coarse
 func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *candidate) (*candidate, error) {
 	runtime.GC() // The last solve's flows go before this one's come.
 	began := time.Now()
-	c := &candidate{Law: control.Law{Task: t.task}, settings: settings, handover: 1}
+	c := &candidate{Law: control.Law{Task: t.task, Tau: settings.Tau}, settings: settings, handover: 1}
 	var from *lattice.Value
 	if coarse != nil {
 		from, c.handover = coarse.Value, coarse.handover
