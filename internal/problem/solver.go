@@ -20,6 +20,7 @@ type Solver struct {
 	Memory  float64 `mapstructure:"memory"`  // GB
 	Horizon float64 `mapstructure:"horizon"`
 	Epsilon float64 `mapstructure:"epsilon"` // diffusion that the solver assumes beyond the states' noise
+	Explore bool    `mapstructure:"explore"` // Accept a policy from logs that goes mostly where they have no data.
 
 	Centres   int     `mapstructure:"centres"`
 	Lattice   []int   `mapstructure:"lattice"` // centres along each axis

@@ -21,7 +21,7 @@ const (
 
 	leastSettled                   = 0.2
 	errorWarning, errorRefusal     = 0.03, 0.5
-	supportWarning, supportRefusal = 0.9, 0.5
+	supportWarning, supportRefusal = 0.9, 0.25
 )
 
 // Effort is how many runs to make, and the seconds that each may need.
@@ -36,6 +36,8 @@ type audit struct {
 	goal     *goal.Goal
 	paths    rollout.Paths
 	refusals []string
+	// exploring means that the policy was asked for only to gather data, so it need not reach its goal.
+	exploring bool
 }
 
 // Check fills in a summary's goal, check, warnings and verdict.
@@ -46,7 +48,7 @@ func Check(ctx context.Context, s *summary.Summary, t *plant.Task, g *goal.Goal,
 	if err != nil {
 		return err
 	}
-	a := audit{s, t, g, paths, refusals}
+	a := audit{Summary: s, task: t, goal: g, paths: paths, refusals: refusals}
 	a.describeGoal()
 	a.measure(trial.Duration)
 	a.judgeModel()
@@ -55,6 +57,8 @@ func Check(ctx context.Context, s *summary.Summary, t *plant.Task, g *goal.Goal,
 	a.judgeRanges()
 	if s.Fit = len(a.refusals) == 0; !s.Fit {
 		s.Verdict, s.Warnings = a.refusals[0], slices.Concat(a.refusals[1:], s.Warnings)
+	} else if a.exploring {
+		s.Verdict = fmt.Sprintf("for gathering data only: %s on a model that is a guess there", a.tally())
 	} else {
 		s.Verdict = fmt.Sprintf("%s on the learned model", a.tally())
 	}
@@ -66,6 +70,10 @@ func (a *audit) warn(format string, args ...any) {
 }
 
 func (a *audit) refuse(format string, args ...any) {
+	if a.exploring {
+		a.warn(format, args...)
+		return
+	}
 	a.refusals = append(a.refusals, fmt.Sprintf(format, args...))
 }
 

@@ -20,12 +20,7 @@ func (a *audit) judgeModel() {
 	} else if a.Model.Source != "logs" && worst > errorWarning {
 		a.warn(text, name, 100*worst)
 	}
-	const support = "only %.0f%% of the policy's path lies where there is data; record the robot in the states that it passes through"
-	if a.Check.Supported < supportRefusal {
-		a.refuse(support, 100*a.Check.Supported)
-	} else if a.Check.Supported < supportWarning {
-		a.warn(support, 100*a.Check.Supported)
-	}
+	a.judgeSupport()
 }
 
 // judgeGoal looks for a policy that is the best there is, and still not what was meant.

@@ -1,12 +1,16 @@
 package plant
 
-import "github.com/khjb/khjb/core/internal/small"
+import (
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/khjb/khjb/core/internal/small"
+)
 
 const (
 	limitMargin = 0.03 // of a state's range: where the charge for nearing its limit starts
 	limitCharge = 3.0  // at the limit, in CostScales
 	boxCharge   = 3.0  // a tenth of the range outside the box, where the model is a guess
-	doubtCharge = 1.0
+	doubtCharge = 0.4  // where there is no data, in units of what is at stake there
 )
 
 // wall charges stiffness·(x − from)² on one side of a state.
@@ -57,7 +61,10 @@ func (t *Task) ChangeCost(from, to []float64, span float64) (cost float64) {
 
 // Penalty returns what solvers add to q for nearing a limit, leaving the box, or leaving the data.
 func (p *Plant) Penalty(x []float64) float64 {
-	cost := doubtCharge * p.CostScale * p.Doubt(x)
+	cost := p.Doubt(x)
+	if cost > 0 {
+		cost *= doubtCharge * p.stake(p.StateCost(x))
+	}
 	for _, w := range p.walls {
 		if depth := x[w.state] - w.from; w.side*depth > 0 {
 			cost += w.stiffness * depth * depth
@@ -66,26 +73,41 @@ func (p *Plant) Penalty(x []float64) float64 {
 	return cost
 }
 
+// stake vanishes where q is least. A flat charge would move a goal that has little
+// data, or make hanging for ever cheaper than going there.
+func (t *Task) stake(q float64) float64 {
+	if t.Spec.Finished != nil {
+		return t.CostScale
+	}
+	return max(0, min(q-t.LeastCost, t.CostScale))
+}
+
 // Cost returns q(x) with its penalty.
 func (p *Plant) Cost(x []float64) float64 { return p.StateCost(x) + p.Penalty(x) }
 
 // Quadratic fills in the gradient of Cost, and a positive semidefinite Hessian.
 func (p *Plant) Quadratic(gradient, hessian, x []float64) {
 	n := len(x)
-	if p.cost.Quadratic(gradient, hessian, p.wrap(x)); !small.Finite(gradient) {
+	stake := p.stake(p.cost.Quadratic(gradient, hessian, p.wrap(x)))
+	if !small.Finite(gradient) {
 		clear(gradient) // The tip of a cone, such as sqrt(x^2 + y^2) at 0.
 	}
 	small.Convexify(hessian, p.scratch, n)
+	doubt := p.Doubt(x)
+	if doubt > 0 && stake < p.CostScale {
+		floats.Scale(1+doubtCharge*doubt, gradient[:n])
+		floats.Scale(1+doubtCharge*doubt, hessian[:n*n])
+	}
 	for _, w := range p.walls {
 		if depth := x[w.state] - w.from; w.side*depth > 0 {
 			gradient[w.state] += 2 * w.stiffness * depth
 			hessian[w.state*(n+1)] += 2 * w.stiffness
 		}
 	}
-	if doubt := p.Doubt(x); doubt > 0 && doubt < 1 {
+	if doubt > 0 && doubt < 1 {
 		p.doubt.Jacobian(p.scratch[:1], p.wrapped, x)
 		for i, slope := range p.wrapped {
-			gradient[i] += doubtCharge * p.CostScale * slope
+			gradient[i] += doubtCharge * stake * slope
 		}
 	}
 }
