@@ -63,8 +63,7 @@ func Size(t *plant.Task) int {
 func newRegulator(p *plant.Plant, e equilibrium) Regulator {
 	r := Regulator{State: e.x, Input: e.u}
 	for i, state := range p.Spec.States {
-		// A state that neither costs nor moves the others may end anywhere.
-		if r.Tolerance = append(r.Tolerance, 0); p.Spec.StateCost.Uses(i) || p.Model.Dynamics.Uses(i) {
+		if r.Tolerance = append(r.Tolerance, 0); p.Matters(i) {
 			r.Tolerance[i] = state.Tolerance
 		}
 	}

@@ -7,6 +7,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/linalg"
 	"github.com/khjb/khjb/core/internal/plant"
+	"github.com/khjb/khjb/internal/problem"
 )
 
 const (
@@ -42,9 +43,10 @@ func (s *solver) traceFlows(ctx context.Context) error {
 			moving, distinct = append(moving, d), distinct*len(axis.Knots)
 		}
 	}
-	batch := max(1, flowBatch/len(s.inputs))
+	batch, blends := max(1, flowBatch/len(s.inputs)), s.blends()
 	return linalg.Each(ctx, (distinct+batch-1)/batch, func(task int) {
 		t := tracer{solver: s, plant: s.task.Plant(0), x: make([]float64, n), end: make([]float64, n), fractions: make([]uint16, n)}
+		t.blends, t.anchors = blends, [3][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}
 		for k := task * batch; k < min(distinct, (task+1)*batch); k++ {
 			t.trace(k, moving, shared)
 		}
@@ -56,12 +58,36 @@ func Shares(t *plant.Task, axis int) bool {
 	return !t.Model.Dynamics.Uses(axis) && t.Spec.Finished == nil && !t.Spec.States[axis].Saturates
 }
 
+// Blends reports whether three flows can stand for all of an input's levels. Over one
+// step a flow is nearly affine in a bounded input, but only a dear model repays the error.
+func Blends(t *plant.Task) bool {
+	spec := t.Spec
+	return len(spec.Inputs) == 1 && !math.IsInf(spec.Inputs[0].Limits.Width(), 0) && len(spec.States) > 2 && t.Model.Dynamics.Reads() >= 64 &&
+		spec.Finished == nil && !slices.ContainsFunc(spec.States, func(s problem.State) bool { return s.Saturates })
+}
+
+// blends returns Lagrange's weights for each level, or nil.
+func (s *solver) blends() (weights [][3]float64) {
+	if len(s.inputs) <= 3 || !Blends(s.task) {
+		return nil
+	}
+	a, b, c := s.inputs[0][0], s.inputs[len(s.inputs)/2][0], s.inputs[len(s.inputs)-1][0]
+	for _, input := range s.inputs {
+		u := input[0]
+		weights = append(weights, [3]float64{(u - b) * (u - c) / ((a - b) * (a - c)), (u - a) * (u - c) / ((b - a) * (b - c)), (u - a) * (u - b) / ((c - a) * (c - b))})
+	}
+	return weights
+}
+
 type tracer struct {
 	*solver
 	plant     *plant.Plant
 	x, end    []float64
 	fractions []uint16
 	level     int
+	// With blends, three flows are traced, and each level's is the parabola through them.
+	blends  [][3]float64
+	anchors [3][]float64
 }
 
 // trace records the flows of the k-th combination of the moving axes.
@@ -71,9 +97,14 @@ func (t *tracer) trace(k int, moving, shared []int) {
 		knots := t.Axes[d].Knots
 		t.x[d], centre, k = knots[k%len(knots)], centre+k%len(knots)*t.strides[d], k/len(knots)
 	}
+	if t.blends != nil {
+		for k, level := range [3]int{0, len(t.inputs) / 2, len(t.inputs) - 1} {
+			copy(t.anchors[k], t.x)
+			t.plant.Flow(t.anchors[k], t.inputs[level], t.Tau)
+		}
+	}
 	for level, u := range t.inputs {
 		t.level = level
-		copy(t.end, t.x)
 		if spared := t.flow(u); spared > 0 {
 			t.record(centre, int(t.flows.sink), -spared*(t.plant.Cost(t.x)+t.task.InputCost(u)))
 			continue
@@ -87,8 +118,16 @@ func (t *tracer) trace(k int, moving, shared []int) {
 	}
 }
 
-// flow moves end on by τ, and returns the time spared if the run ends on the way.
+// flow sets end to the state after τ, and returns the time spared if the run ends on the way.
 func (t *tracer) flow(u []float64) (spared float64) {
+	if t.blends != nil {
+		w := &t.blends[t.level]
+		for d := range t.end {
+			t.end[d] = w[0]*t.anchors[0][d] + w[1]*t.anchors[1][d] + w[2]*t.anchors[2][d]
+		}
+		return 0
+	}
+	copy(t.end, t.x)
 	if t.task.Spec.Finished == nil {
 		t.plant.Flow(t.end, u, t.Tau)
 		return 0

@@ -135,6 +135,22 @@ func (t *Task) Discounted(span float64) float64 {
 	return -math.Expm1(-t.Spec.Discount*span) / t.Spec.Discount
 }
 
+// Lost reports whether a state that matters is so far outside its range that the model means nothing.
+func (t *Task) Lost(x []float64) bool {
+	for i := range t.Spec.States {
+		state := &t.Spec.States[i]
+		if !state.Periodic && math.Abs(x[i]-state.Range.Clip(x[i])) > 4*state.Range.Width() && t.Matters(i) {
+			return true
+		}
+	}
+	return false
+}
+
+// Matters reports whether a state costs, or moves any other.
+func (t *Task) Matters(state int) bool {
+	return t.Spec.StateCost.Uses(state) || t.Model.Dynamics.Uses(state)
+}
+
 // Noisy reports whether any state has process noise.
 func (t *Task) Noisy() bool {
 	for i := range t.Spec.States {

@@ -55,11 +55,14 @@ func (t Trial) follow(ctx context.Context, k int) Path {
 	z, delta := make([]float64, len(spec.States)+len(spec.Inputs)), make([]float64, goal.Size(t.Task))
 	var periods, supported int
 	var penalty, rest float64
-	home := false
+	var home, lost bool
 	loop := Loop{Costs: p, Goal: t.Goal, Actor: t.NewActor(), Advance: p.Advance, Duration: t.Duration}
 	loop.Watch = func(time float64, x, u []float64, _ float64) bool {
 		if periods++; (periods-1)%every != 0 {
 			return true
+		}
+		if lost = t.Task.Lost(x); lost {
+			return false
 		}
 		penalty += span * min(p.Penalty(x), 10*t.Task.CostScale)
 		if 2*time > t.Duration {
@@ -79,6 +82,9 @@ func (t Trial) follow(ctx context.Context, k int) Path {
 		return !home
 	}
 	path.Result, _ = loop.Run(ctx, t.Starts[k]) // The model never fails, and Each reports a cancellation.
+	if lost {
+		path.Cost, path.EndRate, path.Settled, path.Arrival = math.Inf(1), math.Inf(1), false, t.Duration
+	}
 	if path.Supported = 1; len(path.Visits) > 0 {
 		path.Supported = float64(supported) / float64(len(path.Visits))
 	}

@@ -89,6 +89,9 @@ func secondsPerCentre(t *plant.Task, centres, tau, sweeps float64) float64 {
 	if t.Spec.System.Sampled {
 		flow *= math.Ceil(tau/t.Spec.System.Step) / (4 * math.Ceil(tau/t.MaxStep))
 	}
+	if lattice.Blends(t) {
+		flow *= min(1, 3/combinations(t.Spec))
+	}
 	for d := range n {
 		if lattice.Shares(t, d) {
 			flow /= max(1, math.Pow(centres, 1/float64(n))/2)
