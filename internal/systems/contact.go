@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r1"
@@ -49,6 +50,10 @@ func (r *Robot) FindContact(home []float64, moving []int, box []r1.Interval) (*C
 			}
 		}
 	}
+	drawn, err := scene.Touches(make([]float64, len(moving)))
+	if err != nil {
+		return nil, err
+	}
 	for _, pair := range pairs {
 		a, b := pair.Bodies[0], pair.Bodies[1]
 		if r.Carrier(a, moving) == r.Carrier(b, moving) {
@@ -58,9 +63,11 @@ func (r *Robot) FindContact(home []float64, moving []int, box []r1.Interval) (*C
 		if r.File.Format == robot.MJCF { // It says itself which shapes collide.
 			return contact, nil
 		}
-		// Shapes that never part, or meet at a joint, were drawn overlapping, as at an axle.
-		one, other := &r.Bodies[a], &r.Bodies[b]
-		if times[pair] < contactSamples && one.Parent != b && other.Parent != a && !(one.Permeable && other.Permeable) {
+		// Shapes that never part were drawn overlapping, as at an axle. So were those of a link and its parent,
+		// unless the parent stands still, like a wall, and the two are drawn apart.
+		one, other := &r.Bodies[min(a, b)], &r.Bodies[max(a, b)]
+		axle := other.Parent == min(a, b) && (r.Carrier(other.Parent, moving) != robot.World || slices.Contains(drawn, pair))
+		if times[pair] < contactSamples && !axle && !(one.Permeable && other.Permeable) {
 			contact.Names = [2]string{one.Name, other.Name}
 			return contact, nil
 		}

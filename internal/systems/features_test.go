@@ -33,6 +33,11 @@ const (
 	floor = `<worldbody><geom name="floor" type="plane" size="1 1 1" pos="0 0 1.5"/>`
 )
 
+// stand is a post at x. At 0 the pendulum is drawn inside it.
+func stand(x float64) string {
+	return fmt.Sprintf(`<collision><origin xyz="%g 0 -1"/><geometry><box size="0.1 0.1 2"/></geometry></collision>`, x)
+}
+
 // Each is at q = 1, v = 2 and u = 3, where the plain pendulum accelerates at 3 − g·sin 1.
 func TestWhatAModelMayHave(t *testing.T) {
 	gravity := 9.81 * math.Sin(1)
@@ -53,6 +58,7 @@ func TestWhatAModelMayHave(t *testing.T) {
 		"an odd inertia": {urdf("</inertial>", `<inertia ixx="5" iyy="0" izz="1"/></inertial>`), "", 0, "no solid has"},
 		"absent assets": {mjcf("<worldbody>", `<asset><mesh file="gone.stl"/><texture name="t" type="2d" file="gone.png"/></asset><worldbody>`,
 			"</body>", `<geom type="mesh" mesh="gone"/></body>`), "", 0, "give no mass: gone"},
+		"an overlap":      {urdf(`<link name="world"/>`, `<link name="world">`+stand(0)+`</link>`), "", 0, ""},
 		"a loose object":  {mjcf("</worldbody>", `<body name="toy" pos="5 0 0"><freejoint/><geom size="1"/></body></worldbody>`), "", 0, `"toy" is held`},
 		"ignored contact": {mjcf("<worldbody>", floor), ", contact: ignore", 0, "contact is ignored"},
 		"a held mimic": {urdf("</robot>", finger+`</joint><link name="thumb"/><joint name="pinch" type="continuous"><parent link="rod"/><child link="thumb"/>
@@ -82,6 +88,7 @@ func TestWhatAModelMayNotHave(t *testing.T) {
 		{mjcf("</body>", `<body><joint name="twin"/><geom size="0.1"/></body></body>`, "</mujoco>", `<equality><joint joint1="twin" joint2="hinge"/></equality></mujoco>`), `"twin" is a mimic`},
 		{mjcf("<worldbody>", floor), `"floor" touches "bob" at hinge =`, "contact: ignore"},
 		{urdf("</robot>", wall), `"wall"`, `"rod"`, "touches"},
+		{urdf(`<link name="world"/>`, `<link name="world">`+stand(1)+`</link>`), `"world" touches "rod"`},
 		{urdf(`value="1"`, `value="0"`), `"hinge" moves no mass`},
 		{urdf(`value="1"`, `value="-1"`), `link "rod"`, "negative"},
 		{urdf(`value="1"`, `value="1,5"`), `link "rod"`, "decimal points"},
