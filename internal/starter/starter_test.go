@@ -126,6 +126,14 @@ func TestALargeRobotIsPartlyHeld(t *testing.T) {
 		"range: [0.5, 2], limits: [0.5, 2]", "limits: [-30, 30]", "(c - 1)^2", "{joint: a, at: 0}", "{joint: b, at: pi/2}")
 }
 
+func TestAPoleWithStopsIsTriedNearItsGoal(t *testing.T) {
+	model := chain(`name="x" type="prismatic"><axis xyz="0 1 0"/>`, `name="a" type="revolute"><limit lower="2" upper="4"/>`)
+	starts := problem.Of(startProblem(t, save(t, model), starter.Options{})).Run.Starts
+	if len(starts) != 2 || starts[0][2] != 2.99 || starts[1][2] != 3.29 {
+		t.Errorf("got the starts %v, want one on each side of π", starts)
+	}
+}
+
 // wheelPendulum is an inverted pendulum driven by a reaction wheel.
 const wheelPendulum = `<robot name="r"><link name="world"/>
 	<link name="rod"><inertial><origin xyz="0 0 -0.1"/><mass value="0.2"/></inertial></link>

@@ -58,6 +58,7 @@ func (d *draft) text() string {
 	p.linef("\n# Seconds between commands. Guess: a twentieth of the time of a fall, or less. Use your control loop's.")
 	p.linef("period: %g", d.period)
 	d.writeSystem(p)
+	d.writeStarts(p)
 	return p.String()
 }
 
@@ -185,6 +186,24 @@ func (d *draft) writeSystem(p *page) {
 	}
 	for _, body := range held {
 		p.linef("    - {joint: %s, at: %s}", scalar(d.robot.Bodies[body].Joint.Name), position(d.home[body]))
+	}
+}
+
+// writeStarts keeps runs near the goal where a joint has no motor and no room to swing, since most of its range is then lost.
+func (d *draft) writeStarts(p *page) {
+	if !slices.ContainsFunc(d.joints, func(j joint) bool { return !j.driven && !j.level && !j.periodic }) {
+		return
+	}
+	p.linef("\n# Guess: a joint with no motor cannot swing right round, so the policy is tried from near the goal.\nrun:\n  starts:")
+	for _, side := range []float64{-0.15, 0.15} {
+		var start []string
+		for _, joint := range d.joints {
+			if !joint.wheel {
+				start = append(start, digits(max(joint.span.Min, min(joint.span.Max, joint.goal+side*joint.unit)), 3))
+			}
+			start = append(start, "0")
+		}
+		p.linef("    - [%s]", strings.Join(start, ", "))
 	}
 }
 
