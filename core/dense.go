@@ -19,6 +19,9 @@ import (
 // checkSamples is the most states sampled for the model on which a dense policy is checked.
 const checkSamples = 512
 
+// denseTie is the share of cost within which two settings are as good as each other.
+const denseTie = 0.005
+
 // probeGrid measures the dense solver's grid. The policy is checked on a model
 // from other samples, which a coarse grid could not give.
 func probeGrid(ctx context.Context, spec *problem.Spec, ask probe.Ask, progress reporter) (*evidence, error) {
@@ -47,6 +50,8 @@ func solveDense(ctx context.Context, c *archive.Contents, points []generator.Poi
 	c.Goal = c.Goal.Scaled(0) // The paper hands over to nothing.
 	patience = max(spec.Run.Duration, 30/c.Task.Pace)
 	candidates := dense.Candidates(spec, samples)
+	// Kernels go wrong at the edge of the box first, so some runs start out there.
+	starts := append(rollout.Starts(c.Task, c.Goal, 12, 10), plant.Scatter(plant.Box(spec), 12, uint64(spec.Solver.Seed), 11)...)
 	for _, settings := range candidates {
 		stage := summary.Stage{Centres: len(samples)}
 		solution, failure := dense.Solve(ctx, samples, spec.Inputs, settings, func(step int, change float64) {
@@ -60,18 +65,21 @@ func solveDense(ctx context.Context, c *archive.Contents, points []generator.Poi
 		} else if err != nil {
 			return 0, err
 		}
-		score := 0.0
+		score, settled := 0.0, 0.0
 		if len(candidates) > 1 {
 			actor := func() rollout.Actor { return denseActor{solution, spec.Inputs} }
-			paths, err := rollout.Trial{Task: c.Task, Goal: c.Goal, NewActor: actor, Starts: rollout.Starts(c.Task, c.Goal, 16, 10), Duration: patience}.Run(ctx)
+			paths, err := rollout.Trial{Task: c.Task, Goal: c.Goal, NewActor: actor, Starts: starts, Duration: patience}.Run(ctx)
 			if err != nil {
 				return 0, err
 			}
-			score = paths.Score()
+			score, settled = paths.Score(), paths.Settled()
 		}
-		if score < best {
+		// Cost is flat near the optimum, so a tie goes to the earlier and smoother kernel.
+		if margin := denseTie * math.Abs(score); score < best-margin {
 			best, c.Dense = score, solution
 			c.Summary.Solve = summary.Solve{Solver: problem.Dense, Centres: len(samples), Step: settings.TimeStep, Stages: []summary.Stage{stage}}
+		} else if score < best+margin/10 && settled == 1 {
+			break // Two kernels that agree so closely have both found the optimum.
 		}
 	}
 	if c.Dense == nil {

@@ -11,6 +11,8 @@ system:
   equations:
     - theta_dot
     - (4.905*sin(theta) - 0.1*theta_dot + torque) / 0.3342
+run:
+  duration: 5
 solver:
   name: dense
   grid: [50, 50]

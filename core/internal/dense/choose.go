@@ -13,7 +13,9 @@ import (
 
 const (
 	defaultSamples = 1024
+	defaultOnALine = 128
 	defaultSteps   = 4000 // at most: most problems stop changing long before
+	laplaceSteps   = 500  // Far longer, the kernel's damping digs a false goal where the robot hangs.
 	mostSteps      = 10_000_000
 )
 
@@ -22,7 +24,11 @@ const (
 func Grid(spec *problem.Spec) ([][]float64, error) {
 	counts, key := spec.Solver.Grid, "solver.grid"
 	if counts == nil {
-		counts, key = evenCounts(len(spec.States), cmp.Or(spec.Solver.Samples, defaultSamples)), "solver.samples"
+		usual := defaultSamples
+		if len(spec.States) == 1 {
+			usual = defaultOnALine
+		}
+		counts, key = evenCounts(len(spec.States), cmp.Or(spec.Solver.Samples, usual)), "solver.samples"
 	}
 	total := 1.0
 	for _, count := range counts {
@@ -78,7 +84,7 @@ func Candidates(spec *problem.Spec, samples []Sample) []Settings {
 		base.Steps = int(max(1, min(mostSteps, math.Round(solver.Horizon/base.TimeStep))))
 		base.TimeStep = solver.Horizon / float64(base.Steps)
 	} else {
-		base.Steps, base.Tolerance = defaultSteps, 1e-3
+		base.Steps, base.Tolerance = defaultSteps, 5e-3
 	}
 
 	var candidates []Settings
@@ -110,6 +116,9 @@ func rbfCandidates(spec *problem.Spec, base Settings) []Settings {
 // The Laplace kernel can hold the kinks of a swing-up's V. Too little damping
 // lets it diverge, and too much blurs the policy.
 func laplaceCandidates(spec *problem.Spec, base Settings, pace float64) []Settings {
+	if spec.Solver.Horizon == 0 {
+		base.Steps = laplaceSteps
+	}
 	var candidates []Settings
 	for _, strength := range []float64{0.2, 0.5, 1.5} {
 		s := base.with(spec, kernel.Laplace, 3, 1e-12)

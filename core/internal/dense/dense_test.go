@@ -14,6 +14,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/kernel"
 	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/testfiles"
 )
 
 func parse(t *testing.T, text string) *problem.Spec {
@@ -26,7 +27,7 @@ func parse(t *testing.T, text string) *problem.Spec {
 }
 
 // sampled evaluates a problem's equations on its grid.
-func sampled(t *testing.T, spec *problem.Spec) []Sample {
+func sampled(t testing.TB, spec *problem.Spec) []Sample {
 	t.Helper()
 	states, err := Grid(spec)
 	if err != nil {
@@ -183,4 +184,24 @@ func TestActingIsClippedOrSmoothedAndDoesNotAllocate(t *testing.T) {
 	if solution.Check(2, 1) != nil || solution.Check(3, 1) == nil || solution.Check(2, 2) == nil {
 		t.Error("Check does not tell the solution's own shape from others")
 	}
+}
+
+// BenchmarkPendulum goes from samples to policy, as bench/peers/dense_numpy.py does, and logs the same inputs.
+func BenchmarkPendulum(b *testing.B) {
+	spec, err := problem.Load(testfiles.Repo("params/pendulum_paper.yaml"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	samples := sampled(b, spec)
+	var solution *Solution
+	for b.Loop() {
+		if solution, err = Solve(b.Context(), samples, spec.Inputs, Candidates(spec, samples)[0], func(int, float64) {}); err != nil {
+			b.Fatal(err)
+		}
+	}
+	inputs := make([]float64, 5)
+	for k, x := range [][]float64{{0.01, 0}, {0.1, -0.35}, {-0.02, 0.15}, {3.1, 0.05}, {1, -4}} {
+		solution.Act(inputs[k:k+1], x, spec.Inputs)
+	}
+	b.Log("inputs", inputs)
 }
