@@ -38,7 +38,7 @@ comma := ,
 GO_TAGS = -tags $(subst $() ,$(comma),$(strip $(TAGS)))
 
 build: .deps/env.sh
-	$(WITH_DEPS) go build $(GO_TAGS) -o bin/ $(PROGRAMS)
+	$(WITH_DEPS) go build -buildvcs=auto $(GO_TAGS) -o bin/ $(PROGRAMS)
 	$(PYTHON) scripts/environment.py --run bin >bin/setup.sh
 
 deps: .deps/env.sh $(VENV)/.tools

@@ -14,11 +14,16 @@ const release = "0.1.0"
 //go:embed commit.txt
 var archivedCommit string
 
+// stampedCommit is set by packaging/stage.sh.
+var stampedCommit string
+
 func version() string { return fmt.Sprintf("%s (commit %s)", release, commit()) }
 
 func commit() string {
 	if !strings.HasPrefix(archivedCommit, "$") {
 		return strings.TrimSpace(archivedCommit)
+	} else if stampedCommit != "" {
+		return stampedCommit
 	}
 	settings := map[string]string{"vcs.revision": "unknown"}
 	if info, ok := debug.ReadBuildInfo(); ok {
@@ -27,7 +32,7 @@ func commit() string {
 		}
 	}
 	if settings["vcs.modified"] == "true" {
-		return settings["vcs.revision"] + ", modified"
+		return settings["vcs.revision"] + "-modified"
 	}
 	return settings["vcs.revision"]
 }

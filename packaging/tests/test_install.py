@@ -1,0 +1,112 @@
+"""Installs the last commit in each documented way, deletes the source, and closes the loop.
+
+The tests share one prefix, so that ROS is fetched once. They pass alone, too.
+"""
+
+import json
+import os
+import random
+import re
+import shutil
+import subprocess
+from collections.abc import Iterator
+from pathlib import Path
+
+import pytest
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+URL = ROOT.as_uri()
+DISTRO = os.environ.get("ROS_DISTRO", "jazzy")
+
+pytestmark = pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git clone")
+
+
+def newcomer() -> dict[str, str]:
+    """Returns an environment that knows nothing of ROS or of this checkout."""
+    dropped = re.compile("AMENT_|CGO_|CMAKE_|COLCON_|MAKE|_?ROS_|PYTHONPATH|LD_LIBRARY_PATH|PREFIX")
+    env = {name: value for name, value in os.environ.items() if not dropped.match(name)}
+    path = [folder for folder in env["PATH"].split(":") if not Path(folder).is_relative_to(ROOT)]
+    return env | {
+        "PATH": ":".join(path),
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
+        "ROS_DOMAIN_ID": str(random.randint(1, 101)),
+    }
+
+
+def shell(folder: Path, script: str, **variables: object) -> str:
+    env = newcomer() | {name: str(value) for name, value in variables.items()}
+    env["ROS_LOG_DIR"] = str(folder / "ros-log")
+    return subprocess.check_output(["bash", "-ec", script], cwd=folder, env=env, text=True)
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
+    folder = tmp_path_factory.mktemp("prefix")
+    yield folder
+    shutil.rmtree(folder)
+
+
+@pytest.fixture(scope="module")
+def archive(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    folder = tmp_path_factory.mktemp("dist")
+    shell(folder, 'git clone -q "$url" khjb && make -C khjb dist', url=URL)
+    (archive,) = (folder / "khjb/dist").glob("khjb-*.tar.gz")
+    return archive
+
+
+def check_installation(folder: Path, setup: str, package: Path) -> None:
+    """Learns and closes the loop, without ROS and with it."""
+    assert (package / "share/ament_index/resource_index/packages/khjb").exists()
+    share = package / "share/khjb"
+    assert (share / "launch/learn_and_control.launch.py").exists()
+    release = re.findall("<version>(.*)</version>", (share / "package.xml").read_text())[0]
+    commit = shell(ROOT, "git rev-parse HEAD").strip()
+    assert shell(folder, f"{setup}; khjb --version") == f"khjb {release} (commit {commit})\n"
+    assert str(ROOT).encode() not in (package / "lib/khjb/learner").read_bytes()
+
+    for name in ("params", "models"):
+        shutil.copytree(share / name, folder / name)
+    problem = (share / "params/pendulum.yaml").read_text()
+    (folder / "params/quick.yaml").write_text(problem + "solver: {seconds: 0.3}\n")
+    (folder / "starts.csv").write_text("theta,theta_dot\n2,0\n")
+    shell(folder, f"{setup}; khjb learn params/quick.yaml -o quick.khjb")
+    run = f"{setup}; khjb run params/quick.yaml quick.khjb --starts starts.csv --json"
+    assert json.loads(shell(folder, run))["settled"] == 1
+    shutil.copy(HERE / "close_loop.py", folder)
+    shell(folder, f"{setup}; python3 close_loop.py")
+
+
+def test_colcon(tmp_path: Path, prefix: Path) -> None:
+    ros = prefix / "lib/khjb" / DISTRO
+    source_ros = f'export PATH="{ros}/bin:$PATH" AMENT_PREFIX_PATH="{ros}"'
+    build = f"""
+        git clone -q "$url" src/khjb
+        src/khjb/scripts/fetch.sh "{ros}" {DISTRO}
+        {source_ros}
+        pip install --quiet --disable-pip-version-check -r src/khjb/scripts/requirements/colcon.txt
+        CMAKE_PREFIX_PATH="{ros}" colcon build
+        rm -rf src build"""
+    shell(tmp_path, build, url=URL)
+    assert (tmp_path / "install/khjb_msgs/share/khjb_msgs/package.xml").exists()
+    check_installation(tmp_path, f"{source_ros}; . install/setup.bash", tmp_path / "install/khjb")
+
+
+@pytest.mark.parametrize("unpack", ['git clone -q "$url" khjb-clone', 'tar xf "$archive"'])
+def test_make_install(tmp_path: Path, prefix: Path, archive: Path, unpack: str) -> None:
+    install = f'{unpack}; make -C khjb-* install PREFIX="$to" ROS_DISTRO={DISTRO}; rm -rf khjb-*'
+    shell(tmp_path, install, url=URL, archive=archive, to=prefix)
+    assert shell(tmp_path, '"$to/bin/khjb" --version', to=prefix).startswith("khjb ")
+    assert "khjb" in (prefix / "share/bash-completion/completions/khjb").read_text()
+    check_installation(tmp_path, f'. "{prefix}/share/khjb/setup.sh"', prefix)
+
+
+def test_go_module(tmp_path: Path, archive: Path) -> None:
+    script = """
+        tar xf "$archive" && mv khjb-* khjb && mkdir mine && cd mine
+        cp ../khjb/core/example_test.go .
+        go mod init example.org/mine
+        go mod edit -replace github.com/khjb/khjb=../khjb
+        go mod tidy
+        go test -v"""
+    assert "--- PASS: Example " in shell(tmp_path, script, archive=archive)
