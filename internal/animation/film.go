@@ -2,6 +2,7 @@ package animation
 
 import (
 	"bytes"
+	"encoding/binary"
 	"image"
 	"image/color"
 	"image/gif"
@@ -38,11 +39,10 @@ func (f *film) add(picture image.Image) {
 	if f.shown == nil {
 		f.shown, f.nearest = make([]uint8, len(frame.Pix)), map[color.RGBA]uint8{}
 	}
-	var last color.RGBA
-	var index uint8
+	last, index := uint32(0), uint8(0)
 	for k := range frame.Pix {
-		if pixel := source.RGBAAt(k%width, k/width); pixel != last {
-			last, index = pixel, f.index(pixel)
+		if pixel := binary.LittleEndian.Uint32(source.Pix[4*k:]); pixel != last {
+			last, index = pixel, f.index(source.RGBAAt(k%width, k/width))
 		}
 		if index != f.shown[k] {
 			frame.Pix[k], f.shown[k] = index, index

@@ -66,6 +66,9 @@ func FilesOf(p *core.Problem) []string {
 	spec := problem.Of(p)
 	files := []string{spec.Path}
 	for _, name := range slices.Concat([]string{spec.System.MuJoCo, spec.System.Gazebo}, spec.System.Command, spec.System.Logs) {
+		if name == "" {
+			continue
+		}
 		matches, _ := filepath.Glob(spec.Resolve(name))
 		files = append(append(files, spec.Resolve(name)), matches...)
 	}

@@ -28,6 +28,12 @@ type subject struct {
 	runs   []run
 }
 
+func newSubject(policy *core.Policy) *subject {
+	s := &subject{Summary: summary.Of(policy), policy: policy, spec: problem.Of(policy.Problem())}
+	s.axes = stateAxes(s.spec, s.Goal.State)
+	return s
+}
+
 // A figure is a chart with its heading.
 type figure struct {
 	Title string
@@ -42,8 +48,7 @@ type pane struct {
 
 // Page returns an HTML file that needs nothing else, drawn from the policy alone.
 func Page(ctx context.Context, policy *core.Policy, title string) ([]byte, error) {
-	s := &subject{Summary: summary.Of(policy), policy: policy, spec: problem.Of(policy.Problem())}
-	s.axes = stateAxes(s.spec, s.Goal.State)
+	s := newSubject(policy)
 	var err error
 	if s.runs, err = s.rollOut(ctx); err != nil {
 		return nil, err

@@ -1,0 +1,39 @@
+name: test
+
+on:
+  push:
+    branches: [main]
+  pull_request:
+
+permissions:
+  contents: read
+
+jobs:
+  test:
+    runs-on: ubuntu-latest
+    timeout-minutes: 45
+    # Gazebo's engine is taken from Debian 12's packages. Without --init, ended nodes would linger as zombies.
+    container:
+      image: golang:1.26-bookworm
+      options: --init --shm-size 1g
+    strategy:
+      fail-fast: false
+      matrix:
+        distro: [jazzy, kilted]
+    steps:
+      - run: apt-get update && apt-get install --yes python3-dev python3-venv
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0 # The install tests clone it.
+      - run: git config --global --add safe.directory '*'
+      - run: make test ROS_DISTRO=${{ matrix.distro }}
+
+  portable:
+    runs-on: ubuntu-latest
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-go@v5
+        with:
+          go-version-file: go.mod
+      - run: go vet ./... && go test ./...
+      - run: make portable
