@@ -29,7 +29,8 @@ PROGRAMS := $(wildcard ./cmd/khjb ./nodes/learner ./nodes/controller ./nodes/sim
 WITH_DEPS := . .deps/env.sh &&
 
 # The files in mk/ add to these: Go build tags, what tests need, and further tests.
-TAGS := ros mujoco
+# Without netgo and osusergo, programs that use no C of ours get the C libraries but not their rpath.
+TAGS := ros mujoco netgo osusergo
 TEST_NEEDS :=
 TEST_TARGETS :=
 include $(wildcard mk/*.mk)

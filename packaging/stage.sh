@@ -12,9 +12,9 @@ command -v go >/dev/null || {
 }
 mkdir -p "$programs" "$staged/bin"
 
-tags=ros
+tags=ros,netgo,osusergo
 if [ "$3" = 1 ]; then
-	tags=ros,mujoco
+	tags=$tags,mujoco
 	version=$(sed -n 's/^mujoco==//p' "$root/scripts/requirements/simulators.txt")
 	wheel=$staged-mujoco-$version
 	export PYTHONPATH="$wheel${PYTHONPATH:+:$PYTHONPATH}"

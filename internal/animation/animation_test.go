@@ -3,7 +3,6 @@ package animation
 import (
 	"bytes"
 	"image"
-	"image/draw"
 	"image/gif"
 	"math"
 	"testing"
@@ -50,12 +49,16 @@ func rise(t *testing.T, system core.System) *gif.GIF {
 
 // blueBox plays the film up to a frame, and returns the box round its blue pixels.
 func blueBox(film *gif.GIF, frame int) (box image.Rectangle) {
-	screen := image.NewRGBA(film.Image[0].Rect)
+	screen := image.NewPaletted(film.Image[0].Rect, film.Image[0].Palette)
 	for _, picture := range film.Image[:frame+1] {
-		draw.Draw(screen, picture.Rect, picture, picture.Rect.Min, draw.Over)
+		for k, index := range picture.Pix {
+			if index != unchanged {
+				screen.Pix[k] = index
+			}
+		}
 	}
 	for k := range width * height {
-		if x, y := k%width, k/width; screen.RGBAAt(x, y) == hue.Blue {
+		if x, y := k%width, k/width; screen.At(x, y) == hue.Blue {
 			box = box.Union(image.Rect(x, y, x+1, y+1))
 		}
 	}

@@ -2,6 +2,7 @@ package report
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot/plotter"
 
@@ -37,6 +38,10 @@ func (a axis) at(share float64) float64 { return a.Range.Low + share*a.Range.Wid
 
 // share is the inverse of at.
 func (a axis) share(x float64) float64 { return (x - a.Range.Low) / a.Range.Width() }
+
+func (a axis) limitsInView() []float64 {
+	return slices.DeleteFunc([]float64{a.Limits.Low, a.Limits.High}, func(x float64) bool { return !a.Range.Contains(x) })
+}
 
 // wrapLine brings a line into the ranges of any periodic axes, in pieces that run from edge to edge.
 func wrapLine(line plotter.XYs, across, up axis) (pieces []plotter.XYs) {

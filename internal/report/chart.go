@@ -27,7 +27,7 @@ var (
 func newChart(x, y string) *plot.Plot {
 	p := plot.New()
 	p.BackgroundColor = nil
-	p.X.Label.Text, p.Y.Label.Text = shorten(x), shorten(y)
+	p.X.Label.Text, p.Y.Label.Text = shorten(x, 32), shorten(y, 32)
 	p.Legend.TextStyle.Font = sans(8.5)
 	for _, a := range []*plot.Axis{&p.X, &p.Y} {
 		a.Label.TextStyle.Font, a.Tick.Label.Font = sans(10), sans(8.5)
@@ -41,9 +41,8 @@ func sans(size vg.Length) font.Font {
 	return font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}
 }
 
-// shorten fits a name on one line of an axis. Headings give it in full.
-func shorten(name string) string {
-	const most = 32
+// shorten fits a name on one line of so many letters. Headings give it in full.
+func shorten(name string, most int) string {
 	letters := []rune(strings.Join(strings.Fields(name), " "))
 	if len(letters) <= most {
 		return string(letters)

@@ -41,7 +41,7 @@ func (s *subject) mapPanes(ctx context.Context) (panes []pane, err error) {
 // planes puts first an angle with its own speed, which is the paper's figure.
 func (s *subject) planes() (planes []plane) {
 	if len(s.axes) == 1 {
-		return []plane{{s, s.axes[0], axis{problem.State{Range: problem.Interval{Low: -1, High: 1}}, none}}}
+		return []plane{{s, s.axes[0], axis{problem.State{Range: problem.Interval{Low: -1, High: 1}, Limits: problem.Unbounded}, none}}}
 	}
 	for i, across := range s.axes {
 		for _, up := range s.axes[i+1:] {
@@ -77,7 +77,7 @@ func (p plane) note() string {
 
 func (p plane) figures() []figure {
 	value, inputs := p.evaluate()
-	low, high := value.span(0.98) // The corners, where runs leave the ranges, would take all the colours.
+	low, high := p.valueSpan(value)
 	floats.AddConst(-low, value)
 	key := valueBands(high - low)
 	figures := []figure{p.figure("Value: the cost to go", key.picture(value), key.drawKey, color.White)}
@@ -96,6 +96,16 @@ func (p plane) figures() []figure {
 		title += fmt.Sprintf(" (%d of %d)", len(data), p.Model.Samples)
 	}
 	return append(figures, p.figure(title, dots(data), func(draw.Canvas) {}, hue.Ink))
+}
+
+// valueSpan keeps the colours for the values that runs meet. Those past a limit may be many times larger.
+func (p plane) valueSpan(value grid) (low, high float64) {
+	low, most := value.span(0.98)
+	_, high = value.span(0.4)
+	for _, r := range p.runs {
+		high = max(high, low+1.25*(p.policy.Value(r.start)-low))
+	}
+	return low, min(high, most)
 }
 
 func (p plane) evaluate() (value grid, inputs []grid) {
@@ -140,6 +150,7 @@ func (p plane) figure(title string, picture image.Image, drawKey func(draw.Canva
 	const height, keyHeight = 270, 26
 	chart := newChart(p.across.Name, p.up.Name)
 	chart.Add(backdrop{picture})
+	p.addLimits(chart, colour)
 	p.addRuns(chart, colour)
 	chart.X.Min, chart.X.Max, chart.Y.Min, chart.Y.Max = p.across.Range.Low, p.across.Range.High, p.up.Range.Low, p.up.Range.High
 	if p.up.index == none {
@@ -150,6 +161,16 @@ func (p plane) figure(title string, picture image.Image, drawKey func(draw.Canva
 		chart.Draw(above)
 		drawKey(draw.Crop(canvas, chart.DataCanvas(above).Min.X-canvas.Min.X, 0, 0, keyHeight-height))
 	})}
+}
+
+func (p plane) addLimits(chart *plot.Plot, colour color.Color) {
+	across, up := p.across, p.up
+	for _, x := range across.limitsInView() {
+		addLine(chart, plotter.XYs{{X: x, Y: up.Range.Low}, {X: x, Y: up.Range.High}}, colour, 1, dotted)
+	}
+	for _, y := range up.limitsInView() {
+		addLine(chart, plotter.XYs{{X: across.Range.Low, Y: y}, {X: across.Range.High, Y: y}}, colour, 1, dotted)
+	}
 }
 
 func (p plane) addRuns(chart *plot.Plot, colour color.Color) {

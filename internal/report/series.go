@@ -49,7 +49,7 @@ func (s *subject) seriesFigures(r run) (figures []figure) {
 type series struct{ *plot.Plot }
 
 func newSeries(name string, duration float64) series {
-	c := series{newChart("time (s)", name)}
+	c := series{newChart("time (s)", shorten(name, 16))}
 	c.X.Min, c.X.Max = 0, duration*1.005 // The last period starts just short of a round time.
 	return c
 }
