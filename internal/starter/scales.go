@@ -30,6 +30,7 @@ type joint struct {
 	span     r1.Interval // of its position
 	narrowed bool        // to keep clear of contact
 	speed    float64
+	governed bool        // It keeps to the file's limit of speed.
 	limits   r1.Interval // of its effort
 }
 
@@ -125,6 +126,7 @@ func (d *draft) chooseScales() error {
 		}
 		joint.speed = rounded(joint.speed)
 	}
+	d.keepToSpeedLimits()
 	periods := []float64{0.02, 0.01, 0.005, 0.002, 0.001}
 	d.period = periods[len(periods)-1]
 	if i := slices.IndexFunc(periods, func(period float64) bool { return period*s.rate <= 0.05 }); i >= 0 {
@@ -132,6 +134,18 @@ func (d *draft) chooseScales() error {
 	}
 	d.checkGoal()
 	return nil
+}
+
+// keepToSpeedLimits applies the file's limits of speed to a robot that can lift itself, and so has no need to swing.
+func (d *draft) keepToSpeedLimits() {
+	if slices.ContainsFunc(d.joints, func(j joint) bool { return !j.driven || min(-j.limits.Min, j.limits.Max) < 1.2*j.load }) {
+		return
+	}
+	for j := range d.joints {
+		if joint := &d.joints[j]; joint.Speed < joint.speed {
+			joint.governed, joint.speed = true, rounded(1.25*joint.Speed)
+		}
+	}
 }
 
 func (j *joint) loadIfAny() float64 {

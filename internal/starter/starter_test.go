@@ -120,10 +120,10 @@ func TestAnyJointNameMakesAProblem(t *testing.T) {
 }
 
 func TestALargeRobotIsPartlyHeld(t *testing.T) {
-	arm := save(t, chain(hinge("a"), hinge("b"), `name="c" type="revolute"><limit lower="0.5" upper="2" effort="30"/>`))
+	arm := save(t, chain(hinge("a"), hinge("b"), `name="c" type="revolute"><limit lower="0.5" upper="2" effort="30" velocity="2"/>`))
 	startProblem(t, arm, starter.Options{}, "only a and b move", "{joint: c, at: 0.5}")
 	startProblem(t, arm, starter.Options{Joints: []string{"c"}, Goal: []string{"c=1", "b=pi/2"}},
-		"range: [0.5, 2], limits: [0.5, 2]", "limits: [-30, 30]", "(c - 1)^2", "{joint: a, at: 0}", "{joint: b, at: pi/2}")
+		"range: [0.5, 2], limits: [0.5, 2]", "range: [-2.5, 2.5], limits: [-2, 2]", "limits: [-30, 30]", "(c - 1)^2", "{joint: a, at: 0}", "{joint: b, at: pi/2}")
 }
 
 func TestAPoleWithStopsIsTriedNearItsGoal(t *testing.T) {

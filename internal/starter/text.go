@@ -113,10 +113,14 @@ func (d *draft) writeStates(p *page, names []jointNames) {
 		if !joint.wheel {
 			p.linef("  - {name: %s, joint: %s, of: position, %s}", names[j].position, scalar(joint.Name), extent)
 		}
-		if joint.Speed < joint.speed {
+		extent = "range: " + interval(r1.Interval{Min: -joint.speed, Max: joint.speed})
+		if joint.governed {
+			p.commentf("  ", "The model limits this speed.")
+			extent += ", limits: " + interval(r1.Interval{Min: -joint.Speed, Max: joint.Speed})
+		} else if joint.Speed < joint.speed {
 			p.commentf("  ", "The model allows a speed of %s. To keep to that, add limits: [-%[1]s, %[1]s].", number(joint.Speed))
 		}
-		p.linef("  - {name: %s, joint: %s, of: velocity, range: [-%s, %[3]s]}", names[j].velocity, scalar(joint.Name), number(joint.speed))
+		p.linef("  - {name: %s, joint: %s, of: velocity, %s}", names[j].velocity, scalar(joint.Name), extent)
 	}
 }
 
