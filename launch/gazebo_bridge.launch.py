@@ -20,15 +20,14 @@ def generate_launch_description() -> LaunchDescription:
     }
     return LaunchDescription(
         [
+            DeclareLaunchArgument("policy", description="The policy file."),
             *(
                 DeclareLaunchArgument(name, default_value=default, description=description)
                 for name, (default, description) in arguments.items()
             ),
-            *(
-                IncludeLaunchDescription(
-                    PythonLaunchDescriptionSource(str(share / "launch" / name))
-                )
-                for name in ("control.launch.py", "gazebo_world.launch.py")
+            IncludeLaunchDescription(
+                PythonLaunchDescriptionSource(str(share / "launch" / "gazebo_common.launch.py")),
+                launch_arguments=[("policy", LaunchConfiguration("policy"))],
             ),
             Node(
                 package="ros_gz_bridge",

@@ -24,15 +24,14 @@ def generate_launch_description() -> LaunchDescription:
     controllers = ["joint_state_broadcaster", "effort_controller"]
     return LaunchDescription(
         [
+            DeclareLaunchArgument("policy", description="The policy file."),
             *(
                 DeclareLaunchArgument(name, default_value=default, description=description)
                 for name, (default, description) in arguments.items()
             ),
-            *(
-                IncludeLaunchDescription(
-                    PythonLaunchDescriptionSource(str(share / "launch" / name))
-                )
-                for name in ("control.launch.py", "gazebo_world.launch.py")
+            IncludeLaunchDescription(
+                PythonLaunchDescriptionSource(str(share / "launch" / "gazebo_common.launch.py")),
+                launch_arguments=[("policy", LaunchConfiguration("policy"))],
             ),
             # The spawner waits for the controller manager, which starts with the model.
             Node(

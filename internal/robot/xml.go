@@ -23,6 +23,7 @@ import (
 const (
 	maxFileBytes = 16 << 20
 	MaxBodies    = 1000
+	maxShapes    = 5000
 )
 
 // Format is the language of a model file, which its first tag tells whatever the file's name.
@@ -60,6 +61,9 @@ func Read(ctx context.Context, path string, args []string) (*File, error) {
 		}
 	} else if len(args) > 0 {
 		return nil, fmt.Errorf("it has no xacro in it, so it takes no arguments: remove %s", strings.Join(args, " "))
+	}
+	if shapes := len(file.Root.FindElements("//collision")) + len(file.Root.FindElements("//geom")); shapes > maxShapes {
+		return nil, fmt.Errorf("it has %d shapes, and a model may have %d", shapes, maxShapes)
 	}
 	switch file.Format = Format(file.Root.Tag); file.Format {
 	case URDF, SDF, MJCF:

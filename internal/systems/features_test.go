@@ -98,6 +98,8 @@ func TestWhatAModelMayNotHave(t *testing.T) {
 		{urdf(`value="1"`, `value="$(arg mass)"`), "xacro", "name:=value"},
 		{mjcf(`size="0.1"`, `sise="0.1"`), "MuJoCo", "sise", "line 2"},
 		{mjcf("<inertial", "<!--", `0 0 0"/>`, "-->", `size="0.1"`, `type="mesh" mesh="gone"`, "<worldbody>", `<asset><mesh file="gone.stl"/></asset><worldbody>`), "gone.stl", "<inertial>"},
+		{urdf("</inertial>", "</inertial>"+strings.Repeat(stand(0), 5000)), "5001 shapes"},
+		{urdf("</robot>", strings.Repeat(" ", 17<<20)+"</robot>"), "may have 16"},
 		{"", "no XML"},
 		{"<launch/>", "<launch>"},
 	} {

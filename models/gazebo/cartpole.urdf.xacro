@@ -3,7 +3,7 @@
      Its joints are named apart from those of ../cartpole.xml, so that neither's policy can drive the other. -->
 <robot xmlns:xacro="http://www.ros.org/wiki/xacro" name="cartpole">
   <xacro:arg name="via" default="ros2_control"/> <!-- or bridge -->
-  <xacro:arg name="controllers" default="$(find khjb)/params/gazebo/ros2_control.yaml"/>
+  <xacro:arg name="controllers" default="${xacro.abs_filename('../../params/gazebo/ros2_control.yaml')}"/>
 
   <xacro:macro name="part" params="name mass z across along size colour">
     <link name="${name}">

@@ -1,4 +1,4 @@
-"""Starts gz sim with a model in it, and bridges its clock. The other Gazebo launch files use it."""
+"""What the Gazebo launch files share: gz sim with a model in it, its clock, and the controller."""
 
 from pathlib import Path
 
@@ -12,7 +12,8 @@ from launch_ros.parameter_descriptions import ParameterValue
 
 
 def generate_launch_description() -> LaunchDescription:
-    models = Path(get_package_share_directory("khjb")) / "models" / "gazebo"
+    share = Path(get_package_share_directory("khjb"))
+    models = share / "models" / "gazebo"
     gz_sim = Path(get_package_share_directory("ros_gz_sim")) / "launch" / "gz_sim.launch.py"
     arguments = {
         "model": (str(models / "cartpole.urdf.xacro"), "The robot's URDF or xacro file."),
@@ -30,6 +31,10 @@ def generate_launch_description() -> LaunchDescription:
             *(
                 DeclareLaunchArgument(name, default_value=default, description=description)
                 for name, (default, description) in arguments.items()
+            ),
+            IncludeLaunchDescription(
+                PythonLaunchDescriptionSource(str(share / "launch" / "control.launch.py")),
+                launch_arguments=[("policy", LaunchConfiguration("policy"))],
             ),
             IncludeLaunchDescription(
                 PythonLaunchDescriptionSource(str(gz_sim)),
