@@ -4,8 +4,11 @@
 package main
 
 import (
+	"context"
 	"errors"
+	"os/signal"
 	"runtime"
+	"syscall"
 	"time"
 
 	"github.com/khjb/khjb/internal/ros/msg"
@@ -28,6 +31,7 @@ var (
 func main() {
 	// The control thread must find a free processor slot while a policy is parsed and garbage is collected.
 	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 2)
+	signal.Ignore(syscall.SIGTSTP) // Ctrl-Z would leave the last effort on the motors.
 	node.Main(node.Program{
 		Name:       "controller",
 		Purpose:    "Answers joint states with a policy's efforts.",
@@ -57,6 +61,7 @@ func newController(n *node.Node) (node.Behaviour, error) {
 		return nil, err
 	}
 	c.driver = drive.New(c.output)
+	context.AfterFunc(n.Context, c.driver.Deactivate) // Stop waits for the main loop, which may be reading a policy.
 	if c.lifecycle, err = rcl.NewLifecycle(n.Loop, c.transition); err != nil {
 		return nil, err
 	}
@@ -64,7 +69,7 @@ func newController(n *node.Node) (node.Behaviour, error) {
 		return nil, err
 	}
 	if fromTopic.In(n.Values()) {
-		if _, err := rcl.Subscribe(n.Loop, "policy", rcl.QoS{Depth: 1, Latched: true}, c.hearPolicy); err != nil {
+		if _, err := rcl.Subscribe(n.Loop, "policy", rcl.QoS{Depth: 1, Latched: true, Bulky: true}, c.hearPolicy); err != nil {
 			return nil, err
 		}
 	} else if c.running.spec == nil {
@@ -84,7 +89,7 @@ func (c *controller) startControlLoop() error {
 		return err
 	}
 	// The queue rides out a stall of the thread. Best-effort hears publishers of either kind.
-	states, err := rcl.Subscribe(loop, "joint_states", rcl.QoS{Depth: 256, BestEffort: true}, func(m *msg.JointState, arrival rcl.Arrival) {
+	states, err := rcl.Subscribe(loop, "joint_states", rcl.QoS{Depth: 1024, BestEffort: true}, func(m *msg.JointState, arrival rcl.Arrival) {
 		now := c.Clock.Now()
 		c.driver.Hear(joints.Heard{JointState: m, Publisher: arrival.Publisher, At: now.Before(arrival.Waited())}, now)
 	})
@@ -132,8 +137,10 @@ func (c *controller) Diagnose(r *node.Report) {
 		r.Say(msg.Error, "%s", c.refusal)
 	}
 	active := c.lifecycle.State() == rcl.Active
-	if active && s.Age == joints.Never || c.armed {
-		c.Complain(s.Summary + "; joint states are expected on " + c.states)
+	if c.armed {
+		c.Complain(s.Summary)
+	} else if active && s.Age == joints.Never {
+		c.Complain(s.Summary + " on " + c.states)
 	}
 	if unheard := c.output.unheard(); active && unheard != "" {
 		r.Say(msg.Warn, "nothing subscribes to %s", unheard)

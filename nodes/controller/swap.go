@@ -5,6 +5,7 @@ package main
 import (
 	"errors"
 	"fmt"
+	"runtime/debug"
 	"slices"
 
 	"github.com/khjb/khjb/core"
@@ -54,6 +55,7 @@ func (c *controller) install(next law, values param.Values) error {
 			c.Note(warning)
 		}
 		c.offered, c.refusal = nil, ""
+		c.Loop.Post(debug.FreeOSMemory) // The old policy's, which would otherwise be kept for a long time.
 	}
 	c.running = next
 	return nil

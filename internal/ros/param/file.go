@@ -85,6 +85,14 @@ func (r *fileReader) sections(node *yaml.Node, section string) error {
 
 // parameters joins the names of nested groups with dots.
 func (r *fileReader) parameters(node *yaml.Node, section, group string) error {
+	seen := map[string]bool{}
+	for i := 0; i < len(node.Content); i += 2 {
+		key := node.Content[i]
+		if seen[key.Value] && node.Content[i+1].Kind != yaml.MappingNode {
+			return fmt.Errorf("%s:%d: %s is given twice; keep one", r.path, key.Line, group+key.Value)
+		}
+		seen[key.Value] = true
+	}
 	return r.each(node, func(key, value *yaml.Node) error {
 		name := group + key.Value
 		if value.Kind == yaml.MappingNode {

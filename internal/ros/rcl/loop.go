@@ -50,9 +50,9 @@ func (l *Loop) Watch(s interface{ subscription() *C.rcl_subscription_t }, ready 
 // Chore calls f before every wait. It returns how long the loop may sleep.
 func (l *Loop) Chore(f func() time.Duration) { l.chores = append(l.chores, f) }
 
-// Every calls f at once, and then at an interval of the steady clock.
+// Every calls f at an interval of the steady clock.
 func (l *Loop) Every(interval time.Duration, f func()) {
-	var next time.Time
+	next := time.Now().Add(interval)
 	l.Chore(func() time.Duration {
 		if now := time.Now(); !now.Before(next) {
 			next = now.Add(interval)

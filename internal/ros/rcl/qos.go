@@ -19,6 +19,9 @@ type QoS struct {
 	Depth      int
 	BestEffort bool // otherwise reliable
 	Latched    bool // transient-local, otherwise volatile
+	// Bulky asks for a port and a receiving thread apart from the node's
+	// other subscriptions, whose messages a large one would crowd out.
+	Bulky bool
 }
 
 func (q QoS) apply(profile *C.rmw_qos_profile_t) {

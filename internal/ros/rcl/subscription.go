@@ -39,7 +39,9 @@ func NewSubscription[T msg.Message](n *Node, topic string, qos QoS) (*Subscripti
 		return nil, err
 	}
 	handle, options := alloc[C.rcl_subscription_t](n), C.rcl_subscription_get_default_options()
-	qos.apply(&options.qos)
+	if qos.apply(&options.qos); qos.Bulky {
+		options.rmw_subscription_options.require_unique_network_flow_endpoints = C.RMW_UNIQUE_NETWORK_FLOW_ENDPOINTS_OPTIONALLY_REQUIRED
+	}
 	if err := n.open("subscribe to "+topic,
 		func() C.rcl_ret_t { return C.rcl_subscription_init(handle, n.handle, support, n.text(topic), &options) },
 		func() C.rcl_ret_t { return C.rcl_subscription_fini(handle, n.handle) }); err != nil {
