@@ -1,6 +1,7 @@
 """Installs the last commit in each documented way, deletes the source, and closes the loop.
 
-The tests share one prefix, so that ROS is fetched once. They pass alone, too.
+The tests share one prefix, so that ROS is fetched once, and one path for the source, so that
+Go compiles it once. They pass alone, too.
 """
 
 import json
@@ -16,8 +17,9 @@ import pytest
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-URL = ROOT.as_uri()
 DISTRO = os.environ.get("ROS_DISTRO", "jazzy")
+CLONE = 'git clone -q "file://$origin" src/khjb'
+UNPACK = 'tar xf "$origin"/dist/khjb-*.tar.gz; mkdir src; mv khjb-* src/khjb'
 
 pytestmark = pytest.mark.skipif(not (ROOT / ".git").exists(), reason="this is not a git clone")
 
@@ -48,20 +50,27 @@ def prefix(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
 
 
 @pytest.fixture(scope="module")
-def archive(tmp_path_factory: pytest.TempPathFactory) -> Path:
-    folder = tmp_path_factory.mktemp("dist")
-    shell(folder, 'git clone -q "$url" khjb && make -C khjb dist', url=URL)
-    (archive,) = (folder / "khjb/dist").glob("khjb-*.tar.gz")
-    return archive
+def origin(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """A repository that stays at one commit, with its archive in dist/."""
+    folder = tmp_path_factory.mktemp("origin")
+    shell(folder, 'git clone -q "$checkout" . && make dist', checkout=ROOT)
+    return folder
 
 
-def check_installation(folder: Path, setup: str, package: Path) -> None:
+@pytest.fixture
+def home(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
+    folder = tmp_path_factory.mktemp("home", numbered=False)
+    yield folder
+    shutil.rmtree(folder)
+
+
+def check_installation(folder: Path, origin: Path, setup: str, package: Path) -> None:
     """Learns and closes the loop, without ROS and with it."""
     assert (package / "share/ament_index/resource_index/packages/khjb").exists()
     share = package / "share/khjb"
     assert (share / "launch/learn_and_control.launch.py").exists()
     release = re.findall("<version>(.*)</version>", (share / "package.xml").read_text())[0]
-    commit = shell(ROOT, "git rev-parse HEAD").strip()
+    commit = shell(origin, "git rev-parse HEAD").strip()
     assert shell(folder, f"{setup}; khjb --version") == f"khjb {release} (commit {commit})\n"
     assert str(ROOT).encode() not in (package / "lib/khjb/learner").read_bytes()
 
@@ -77,36 +86,42 @@ def check_installation(folder: Path, setup: str, package: Path) -> None:
     shell(folder, f"{setup}; python3 close_loop.py")
 
 
-def test_colcon(tmp_path: Path, prefix: Path) -> None:
+def test_colcon(home: Path, origin: Path, prefix: Path) -> None:
     ros = prefix / "lib/khjb" / DISTRO
     source_ros = f'export PATH="{ros}/bin:$PATH" AMENT_PREFIX_PATH="{ros}"'
     build = f"""
-        git clone -q "$url" src/khjb
+        {CLONE}
         src/khjb/scripts/fetch.sh "{ros}" {DISTRO}
         {source_ros}
         pip install --quiet --disable-pip-version-check -r src/khjb/scripts/requirements/colcon.txt
         CMAKE_PREFIX_PATH="{ros}" colcon build
         rm -rf src build"""
-    shell(tmp_path, build, url=URL)
-    assert (tmp_path / "install/khjb_msgs/share/khjb_msgs/package.xml").exists()
-    check_installation(tmp_path, f"{source_ros}; . install/setup.bash", tmp_path / "install/khjb")
+    shell(home, build, origin=origin)
+    assert (home / "install/khjb_msgs/share/khjb_msgs/package.xml").exists()
+    check_installation(home, origin, f"{source_ros}; . install/setup.bash", home / "install/khjb")
 
 
-@pytest.mark.parametrize("unpack", ['git clone -q "$url" khjb-clone', 'tar xf "$archive"'])
-def test_make_install(tmp_path: Path, prefix: Path, archive: Path, unpack: str) -> None:
-    install = f'{unpack}; make -C khjb-* install PREFIX="$to" ROS_DISTRO={DISTRO}; rm -rf khjb-*'
-    shell(tmp_path, install, url=URL, archive=archive, to=prefix)
-    assert shell(tmp_path, '"$to/bin/khjb" --version', to=prefix).startswith("khjb ")
+@pytest.mark.parametrize("get_source", [CLONE, UNPACK], ids=["clone", "archive"])
+def test_make_install(home: Path, origin: Path, prefix: Path, get_source: str) -> None:
+    install = f'{get_source}; make -C src/khjb install PREFIX="$to" ROS_DISTRO={DISTRO}; rm -rf src'
+    shell(home, install, origin=origin, to=prefix)
+    assert shell(home, '"$to/bin/khjb" --version', to=prefix).startswith("khjb ")
     assert "khjb" in (prefix / "share/bash-completion/completions/khjb").read_text()
-    check_installation(tmp_path, f'. "{prefix}/share/khjb/setup.sh"', prefix)
+    check_installation(home, origin, f'. "{prefix}/share/khjb/setup.sh"', prefix)
+
+    if get_source == UNPACK:
+        (prefix / "bin/theirs").touch()
+        shell(origin, 'make uninstall PREFIX="$to"', to=prefix)
+        assert [path.name for path in prefix.rglob("*") if not path.is_dir()] == ["theirs"]
 
 
-def test_go_module(tmp_path: Path, archive: Path) -> None:
-    script = """
-        tar xf "$archive" && mv khjb-* khjb && mkdir mine && cd mine
+def test_go_module(home: Path, origin: Path) -> None:
+    script = f"""
+        {UNPACK}
+        mkdir src/mine && cd src/mine
         cp ../khjb/core/example_test.go .
         go mod init example.org/mine
         go mod edit -replace github.com/khjb/khjb=../khjb
         go mod tidy
         go test -v"""
-    assert "--- PASS: Example " in shell(tmp_path, script, archive=archive)
+    assert "--- PASS: Example " in shell(home, script, origin=origin)
