@@ -72,7 +72,8 @@ func solveDense(ctx context.Context, c *archive.Contents, points []generator.Poi
 			if err != nil {
 				return 0, err
 			}
-			score, settled = paths.Score(), paths.Settled()
+			steady := c.Goal.Rate * c.Task.Discounted(patience)
+			score, settled = paths.Mean(func(p *rollout.Path) float64 { return denseScore(p, steady) }), paths.Settled()
 		}
 		// Cost is flat near the optimum, so a tie goes to the earlier and smoother kernel.
 		if margin := denseTie * math.Abs(score); score < best-margin {
@@ -86,6 +87,14 @@ func solveDense(ctx context.Context, c *archive.Contents, points []generator.Poi
 		return 0, spec.Errorf("solver", "%w", err)
 	}
 	return patience, nil
+}
+
+// denseScore spares a run that settles the charge for leaving the box, of which Algorithm 1 knows nothing.
+func denseScore(p *rollout.Path, steady float64) float64 {
+	if p.Settled {
+		return p.Cost - steady
+	}
+	return p.Score
 }
 
 func denseSamples(t *plant.Task, points []generator.Point) ([]dense.Sample, error) {
@@ -105,7 +114,7 @@ func denseSamples(t *plant.Task, points []generator.Point) ([]dense.Sample, erro
 		for e, value := range slices.Concat(point.Rows...) {
 			columns[e%width] = append(columns[e%width], value)
 		}
-		samples[k] = dense.Sample{State: point.State, Drift: columns[0], Control: columns[1:], Cost: p.StateCost(point.State)}
+		samples[k] = dense.Sample{State: point.State, Drift: columns[0], Control: columns[1:], Cost: p.Cost(point.State)}
 		if math.IsNaN(samples[k].Cost - samples[k].Cost) {
 			return nil, plant.CostError(t.Spec, point.State)
 		}

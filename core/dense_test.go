@@ -4,40 +4,22 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/testfiles"
-	"github.com/khjb/khjb/internal/testrig"
 )
 
-// paperProblem returns a file of params/, with pairs of old and new text exchanged.
-func paperProblem(t testing.TB, name string, edits ...string) *core.Problem {
-	text, err := os.ReadFile(testfiles.Repo("params/" + name + "_paper.yaml"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	return testrig.Parse(t, strings.NewReplacer(edits...).Replace(string(text)))
-}
-
-func learnByProbing(t testing.TB, p *core.Problem) (*core.Policy, error) {
-	system, err := p.Equations()
-	if err != nil {
-		t.Fatal(err)
-	}
-	return core.Learn(t.Context(), p, core.Probed(system), nil)
+// paperText returns a file of params/, with pairs of old and new text exchanged.
+func paperText(t testing.TB, name string, edits ...string) string {
+	return strings.NewReplacer(edits...).Replace(paramsText(t, name+"_paper.yaml"))
 }
 
 func TestDenseMatchesThePaperOnTheOscillator(t *testing.T) {
 	for side, published := range map[int]float64{5: 0.030, 10: 0.019, 50: 0.014} {
-		policy, err := learnByProbing(t, paperProblem(t, "oscillator", "[50, 50]", fmt.Sprintf("[%d, %d]", side, side)))
-		if err != nil {
-			t.Fatal(err)
-		}
+		policy := mustLearn(t, paperText(t, "oscillator", "[50, 50]", fmt.Sprintf("[%d, %d]", side, side)))
 		const points = 1000
 		controller, random, u, squares := policy.Controller(), rand.New(rand.NewPCG(1, 1)), []float64{0}, 0.0
 		for range points {
@@ -55,31 +37,24 @@ func TestDenseMatchesThePaperOnTheOscillator(t *testing.T) {
 }
 
 func TestDenseSwingsThePendulumUp(t *testing.T) {
-	starts := testrig.Starts(t, "pendulum")
-	for settings, p := range map[string]*core.Problem{
-		"the paper's": paperProblem(t, "pendulum"),
-		"its own":     testrig.Parse(t, testrig.Pendulum+"solver: {name: dense}"),
-	} {
-		policy, err := learnByProbing(t, p)
-		if err != nil {
-			t.Fatal(err)
-		}
-		cost, settled := testrig.Score(t, p, policy, starts)
-		if t.Logf("%s settings: cost %.2f; %d of %d settle", settings, cost, settled, len(starts)); cost > 130 {
+	starts := sharedStarts(t, "pendulum")
+	for settings, text := range map[string]string{"the paper's": paperText(t, "pendulum"), "its own": pendulumText(t) + "solver: {name: dense}"} {
+		cost, _ := runAll(t, mustLearn(t, text), starts)
+		if t.Logf("%s settings: cost %.2f", settings, cost); cost > 130 {
 			t.Error("that is over 130")
 		}
 	}
 }
 
 func TestDenseDivergenceGivesAdviceAndNoPolicy(t *testing.T) {
-	policy, err := learnByProbing(t, paperProblem(t, "oscillator", "[50, 50]", "[12, 12]", "lengthscale: 43", "lengthscale: 6.6"))
+	policy, err := tryLearning(t, paperText(t, "oscillator", "[50, 50]", "[12, 12]", "lengthscale: 43", "lengthscale: 6.6"))
 	if policy != nil || err == nil || !strings.Contains(err.Error(), "diverged") || !strings.Contains(err.Error(), "raise solver.lengthscale") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestDenseRefusesTooManySamplesBeforeTakingAny(t *testing.T) {
-	p := paperProblem(t, "pendulum", "grid: [50, 50]", "samples: 100000")
+	p := parseText(t, paperText(t, "pendulum", "grid: [50, 50]", "samples: 100000"))
 	if _, err := core.Learn(t.Context(), p, core.Probed(nil), nil); err == nil || !strings.Contains(err.Error(), "needs 239 GB") {
 		t.Errorf("got %v", err)
 	}
@@ -138,7 +113,7 @@ func TestDenseAgreesWithTheRiccatiGain(t *testing.T) {
 		}
 		text := fmt.Sprintf("{states: [%s], inputs: [%s], cost: %s, period: 0.01, system: {equations: [%s]}, solver: {name: dense, samples: 125}}",
 			strings.Join(states, ", "), strings.Join(inputs, ", "), strings.Join(costs, " + "), strings.Join(equations, ", "))
-		policy, err := learnByProbing(t, testrig.Parse(t, text))
+		policy, err := tryLearning(t, text)
 		if err != nil {
 			t.Errorf("%s: %v", text, err)
 			continue

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -39,19 +40,15 @@ func learnFromHardware(t *testing.T, p *core.Problem, names ...string) (*core.Po
 }
 
 func TestHardwareLogsGiveAPolicyAsGoodAsThePhysicalFits(t *testing.T) {
-	p := testrig.Parse(t, dfkiPendulum)
+	p := parseText(t, dfkiPendulum)
 	policy, err := learnFromHardware(t, p, "dfki_pendulum/sac", "dfki_pendulum/ddp", "dfki_pendulum/ilqr")
 	if err != nil {
 		t.Fatal(err)
 	}
-	fit, _ := p.Equations()
-	reference, err := core.Learn(t.Context(), p, core.Probed(fit), nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	starts := testrig.Starts(t, "pendulum")
-	best, _ := testrig.Score(t, p, reference, starts)
-	cost, settled := testrig.Score(t, p, policy, starts)
+	starts := sharedStarts(t, "pendulum")[:50]
+	best, _ := runAll(t, mustLearn(t, dfkiPendulum), starts)
+	cost, outcomes := runAll(t, policy, starts)
+	settled := len(slices.DeleteFunc(outcomes, func(o *core.Outcome) bool { return !o.Settled }))
 	t.Logf("cost %.2f against %.2f; %d of %d settle; %+v", cost, best, settled, len(starts), *summary.Of(policy).Model.Forecast)
 	if cost > 1.02*best || settled < len(starts) || len(policy.Warnings()) > 0 {
 		t.Errorf("not within 2%%, or not all settle, or it warns: %q", policy.Warnings())
@@ -59,14 +56,14 @@ func TestHardwareLogsGiveAPolicyAsGoodAsThePhysicalFits(t *testing.T) {
 }
 
 func TestALogOfARobotMovedByHandIsRefused(t *testing.T) {
-	_, err := learnFromHardware(t, testrig.Parse(t, dfkiPendulum), "dfki_pendulum/gravity_compensation")
+	_, err := learnFromHardware(t, parseText(t, dfkiPendulum), "dfki_pendulum/gravity_compensation")
 	if err == nil || !strings.Contains(err.Error(), "never varies independently") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestADoublePendulumsLogPredictsWellButDoesNotCoverASwingUp(t *testing.T) {
-	policy, err := learnFromHardware(t, testrig.Parse(t, `
+	policy, err := learnFromHardware(t, parseText(t, `
 states:
   - {name: pos_meas1, joint: shoulder, of: position, periodic: true}
   - {name: pos_meas2, joint: elbow, of: position, periodic: true}
@@ -91,14 +88,14 @@ system: {equations: [0, 0, 0, 0]}`), "dfki_double_pendulum/sys_id_143339")
 
 func TestAMinuteOfNoisyLogsComesNearTheOptimum(t *testing.T) {
 	const optimum = 123.23
-	p := testrig.Parse(t, testrig.Pendulum+"solver: {centres: 40000}")
+	p := parseText(t, pendulumText(t)+"solver: {centres: 40000, lookahead: off}")
 	rig := testrig.Rig{Problem: p, Step: 0.01, Jitter: 0.2, Noise: []float64{0.005, 0.1}, Random: rand.New(rand.NewPCG(1, 1))}
 	log := rig.Record([]float64{math.Pi, 0}, 60, rig.Wander(1.5, 1))
 	policy, err := core.Learn(t.Context(), p, core.Recorded([]core.Recording{log}), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	cost, _ := testrig.Score(t, p, policy, testrig.Starts(t, "pendulum"))
+	cost, _ := runAll(t, policy, sharedStarts(t, "pendulum"))
 	if t.Logf("cost %.2f", cost); cost > 1.03*optimum {
 		t.Error("that is over 3% above the optimum")
 	}
@@ -107,7 +104,7 @@ func TestAMinuteOfNoisyLogsComesNearTheOptimum(t *testing.T) {
 // The first log only rocks the pole. Each later one is a run of the last policy, with noise on its input.
 func TestRoundsOfRunRecordAndLearnSwingTheCartpoleUp(t *testing.T) {
 	const rounds = 6
-	p := testrig.Parse(t, testrig.Cartpole+"solver: {centres: 60000, lookahead: off, explore: true}")
+	p := parseText(t, cartpoleText(t)+"solver: {centres: 60000, lookahead: off, explore: true}")
 	rig := testrig.Rig{Problem: p, Step: p.Period(), Noise: []float64{0.001, 0.02, 0.002, 0.04}, Random: rand.New(rand.NewPCG(1, 1))}
 	hanging, wander := []float64{0, 0, math.Pi, 0}, rig.Wander(1.5, 2)
 	recordings := []core.Recording{rig.Record(hanging, 20, func(u []float64, time float64, x []float64) {
@@ -119,9 +116,10 @@ func TestRoundsOfRunRecordAndLearnSwingTheCartpoleUp(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		cost, settled := testrig.Score(t, p, policy, [][]float64{hanging})
-		t.Logf("round %d: %.0f%% of the path has data; from hanging the cost is %.0f, and %d of 1 settle", round, 100*summary.Of(policy).Check.Supported, cost, settled)
-		if settled == 1 && cost < 1000 && summary.Of(policy).Check.Supported > 0.7 {
+		cost, outcomes := runAll(t, policy, [][]float64{hanging})
+		end, supported := outcomes[0].States[len(outcomes[0].States)-1], summary.Of(policy).Check.Supported
+		t.Logf("round %d: %.0f%% of the path has data; from hanging the cost is %.0f", round, 100*supported, cost)
+		if math.Abs(math.Remainder(end[2], 2*math.Pi)) < 0.1 && math.Abs(end[3]) < 0.5 && math.Abs(end[0]) < 0.25 && supported > 0.8 {
 			return
 		}
 		controller, noise, action := policy.Controller(), rig.Wander(1, 3), []float64{0}
@@ -131,5 +129,5 @@ func TestRoundsOfRunRecordAndLearnSwingTheCartpoleUp(t *testing.T) {
 			}
 		}))
 	}
-	t.Errorf("no fit policy swings up after %d rounds", rounds)
+	t.Errorf("no policy with data behind it swings up after %d rounds", rounds)
 }

@@ -55,6 +55,8 @@ func unquote(text string) (inside, rest string, open bool) {
 	}
 }
 
+func isBlank(line string) bool { return strings.Trim(line, " \t,;|\"\u00a0") == "" }
+
 // isComment reports whether a line starts as comments do in NumPy, MATLAB or C.
 func isComment(line string) bool { return len(uncomment(line)) < len(strings.TrimLeft(line, " \t")) }
 

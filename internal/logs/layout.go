@@ -188,7 +188,9 @@ func (l *layout) settle(source *source) error {
 	for i := range l.signals {
 		s := &l.signals[i]
 		if s.column == absent {
-			source.notef(l.line, "no column %q, so that velocity is estimated from the position", cmp.Or(s.Header, s.name))
+			if i > 0 {
+				source.notef(l.line, "no column %q, so that velocity is estimated from the position", cmp.Or(s.Header, s.name))
+			}
 			continue
 		}
 		h := &l.headings[s.column]

@@ -24,12 +24,9 @@ const (
 )
 
 // Read returns the gapless stretches of a problem's logs, and of more files.
-// notify hears of all that was assumed or left out.
+// notify, unless nil, hears of all that was assumed or left out.
 func Read(ctx context.Context, p *core.Problem, notify func(note string), more ...string) ([]core.Recording, error) {
 	spec := problem.Of(p)
-	if notify == nil {
-		notify = func(string) {}
-	}
 	paths, err := listFiles(spec, more)
 	if err != nil {
 		return nil, err

@@ -104,8 +104,8 @@ func parseNumber(plain string) (float64, error) {
 	return x, nil
 }
 
-// ambiguous finds a number whose mark may group thousands, in a file that has the other mark for decimals.
-func ambiguous(columns []notation) (line int, cell string) {
+// checkMarks refuses a number whose mark may group thousands, in a file that has the other mark for decimals.
+func (s *source) checkMarks(columns []notation) error {
 	var used [2]bool
 	for _, n := range columns {
 		used[point], used[comma] = used[point] || n.certain[point], used[comma] || n.certain[comma]
@@ -113,9 +113,9 @@ func ambiguous(columns []notation) (line int, cell string) {
 	for _, n := range columns {
 		for mark, first := range n.doubtful {
 			if first.line > 0 && used[1-mark] && !n.certain[mark] {
-				return first.line, first.cell
+				return s.errorf(first.line, "the mark in %q may be decimal or may group thousands, for other numbers use the other mark; save the file without grouping", first.cell)
 			}
 		}
 	}
-	return 0, ""
+	return nil
 }

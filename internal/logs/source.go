@@ -37,6 +37,9 @@ const bag = "a bag; export it as CSV with PlotJuggler, or play it to the learner
 
 func newSource(path string, file io.Reader, notify func(string)) (*source, error) {
 	const headBytes = 1 << 16
+	if notify == nil {
+		notify = func(string) {}
+	}
 	s := &source{path: path, notify: notify, noted: map[string]bool{}}
 	buffered := bufio.NewReaderSize(file, headBytes)
 	head, err := buffered.Peek(headBytes)

@@ -75,16 +75,13 @@ func readTable(ctx context.Context, spec *problem.Spec, source *source, room *in
 	if fault != nil {
 		r.notify(fault.Error() + "; it is after the last whole row, and is left out")
 	}
-	if line, cell := ambiguous(r.notations); line > 0 {
-		return nil, r.errorf(line, "the mark in %q may be decimal or may group thousands, for other numbers use the other mark; save the file without grouping", cell)
-	}
-	return &r.table, nil
+	return &r.table, r.checkMarks(r.notations)
 }
 
 // take reads one line, whatever it is.
 func (r *tableReader) take(line string) error {
 	switch {
-	case strings.Trim(line, " \t,;|\"\u00a0") == "":
+	case isBlank(line):
 		return nil
 	case r.line > math.MaxInt32:
 		return r.errorf(r.line, "the file has too many lines")

@@ -185,7 +185,7 @@ func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]
 	n := len(s.samples)
 	right, values := make([]float64, n), make([]float64, n)
 	previous, costate := make([]float64, n), make([]float64, n)
-	bounds := newBounds(s.samples)
+	bounds, least, leastStep := newBounds(s.samples), math.Inf(1), 0
 	for step := 1; step <= s.Steps; step++ {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -210,7 +210,11 @@ func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]
 		floats.Sub(previous, values)
 		change := float64(step) * spread(previous) / max(spread(values), math.SmallestNonzeroFloat64)
 		progress(step, change)
-		if change < s.Tolerance {
+		if change < least {
+			least, leastStep = change, step
+		}
+		// The ridge leaks a little of V's growth into its shape, so the change has a floor and then rises.
+		if change < s.Tolerance || least < 10*s.Tolerance && step > leastStep*3/2 {
 			break
 		}
 	}

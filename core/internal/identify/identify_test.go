@@ -19,7 +19,11 @@ import (
 )
 
 func newRig(t testing.TB, text string, step float64, noise ...float64) testrig.Rig {
-	return testrig.Rig{Problem: testrig.Parse(t, text), Step: step, Jitter: 0.2, Noise: noise, Random: rand.New(rand.NewPCG(1, 2))}
+	p, err := core.ParseProblem([]byte(text), "problem.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return testrig.Rig{Problem: p, Step: step, Jitter: 0.2, Noise: noise, Random: rand.New(rand.NewPCG(1, 2))}
 }
 
 func learn(ctx context.Context, rig testrig.Rig, logs ...core.Recording) (*identify.Result, error) {
