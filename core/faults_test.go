@@ -45,7 +45,7 @@ func TestTwelveStatesAreRefusedBeforeAnySample(t *testing.T) {
 }
 
 func TestAPolicyThatMissesItsGoalIsUnfit(t *testing.T) {
-	weak := strings.Replace(pendulumText(t), "[-1.5, 1.5]", "[-0.05, 0.05]", 1) + "solver: {seconds: 0.2}"
+	weak := strings.Replace(pendulumText(t), "[-1.5, 1.5]", "[-0.05, 0.05]", 1) + "solver: {seconds: 0.2, lookahead: off}"
 	for _, c := range []struct{ name, text, want string }{
 		{"too weak to swing up", weak, "does not reach its goal"},
 		{"no say in an unstable state", edited("[v, u]", "[x, u]"), "does not reach its goal"},

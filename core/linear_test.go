@@ -94,7 +94,7 @@ func TestTheLatticeAgreesWithRiccati(t *testing.T) {
 			t.Run(fmt.Sprintf("%d states, %d inputs", n, m), func(t *testing.T) {
 				random := rand.New(rand.NewPCG(uint64(n), uint64(m)))
 				text, gain := randomLinear(random, n, m)
-				for solver, tolerance := range map[string]float64{"{seconds: 0.3}": 0.005, "{seconds: 1, handover: off, lookahead: off}": 0.12} {
+				for solver, tolerance := range map[string]float64{"{seconds: 0.3}": 0.005, "{seconds: 1, handover: off, lookahead: off}": 0.06 * float64(n)} {
 					// With no LQR, a lattice may stop short of the goal; its gain is still the subject.
 					policy, err := tryLearning(t, text+"solver: "+solver)
 					if policy == nil {

@@ -73,7 +73,7 @@ func newRegulator(p *plant.Plant, e equilibrium) Regulator {
 	costate := steadyCostate(p, e)
 	a, b, q, cross, weights := discretise(p, e, costate)
 	curvature, gain, err := riccati(a, b, q, cross, weights)
-	if err != nil || !small.Finite(gain.RawMatrix().Data) {
+	if err != nil || !small.Finite(gain.RawMatrix().Data) || !small.Finite(curvature.RawMatrix().Data) {
 		return r
 	}
 	r.Gain, r.Curvature = gain.RawMatrix().Data, curvature.RawMatrix().Data

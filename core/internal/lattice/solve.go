@@ -25,6 +25,8 @@ type Settings struct {
 	// The solve ends when V's change a second, but for a constant, is under
 	// Tolerance·CostScale on average, or else after Horizon seconds.
 	Tolerance, Horizon float64
+	Pins               *Pins // or nil
+	Inflate            float64
 }
 
 // Solution is a value function, and how it converged.
@@ -42,6 +44,8 @@ type solver struct {
 	inputs  [][]float64
 	edges   []edge
 	flows   flows
+	pins    map[int]pin
+	rate    float32  // taken off each step's cost
 	jumps   [][]jump // nil along an axis without noise
 	// The sweeps run on W = V + (τ − period)/2·q. That makes the cost of a step
 	// the trapezoid rule, with no q to evaluate or store at the flows' ends.
@@ -59,13 +63,14 @@ func Solve(ctx context.Context, task *plant.Task, settings Settings, coarse *Val
 	}
 	solution := &Solution{Value: &s.Value}
 	// With no end and no discount, V grows by the average cost at every step; only its shape converges.
-	relative := task.Spec.Finished == nil && task.Spec.Discount == 0
+	relative := task.Spec.Finished == nil && task.Spec.Discount == 0 && settings.Pins == nil
 	var least float32
 	for residual := math.Inf(1); residual > settings.Tolerance && float64(solution.Sweeps)*s.Tau < settings.Horizon; {
 		for range sweepsPerCheck {
-			if err := s.sweep(ctx, -least); err != nil {
+			if err := s.sweep(ctx, -least-s.rate); err != nil {
 				return nil, err
 			}
+			s.applyPins()
 			least = 0
 		}
 		solution.Sweeps += sweepsPerCheck
@@ -106,6 +111,13 @@ func newSolver(ctx context.Context, task *plant.Task, settings Settings, coarse 
 	}
 	if err := s.start(ctx, coarse); err != nil {
 		return nil, err
+	}
+	if settings.Pins != nil {
+		s.placePins(settings.Pins)
+		for i := range s.now {
+			s.now[i] *= float32(settings.Inflate)
+		}
+		s.applyPins()
 	}
 	return s, s.traceFlows(ctx)
 }

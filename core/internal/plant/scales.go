@@ -173,14 +173,11 @@ func (t *Task) measureMotion() {
 		usual := math.Sqrt(t.CostScale / input.Weight)
 		limit := max(-input.Limits.Low, input.Limits.High)
 		t.Reach[j] = min(limit, 3*max(usual, min(drift/authority, 100*usual), math.Abs(input.Limits.Clip(0))))
-		if drift > 0 {
-			usual = min(usual, 3*drift/authority) // A cheap input is fast, but the states that it does not drive are not.
-		}
 		for i := range n {
 			speeds[i] = math.Hypot(speeds[i], sizes[i*(1+m)+1+j]*min(usual, limit))
 		}
 	}
-	// The median passes over a fast, stable state, such as a motor's current.
+	// The median passes over a fast state, such as a motor's current, or one that a cheap input drives.
 	slices.Sort(speeds)
 	t.Pace = min(floats.Norm(speeds, 2)/math.Sqrt(float64(n)), 3*speeds[(n-1)/2]+speeds[n-1]/20)
 	slices.Sort(radii)

@@ -69,7 +69,7 @@ func Affordable(spec *problem.Spec) error {
 
 // seconds returns the work to spend.
 func seconds(spec *problem.Spec) float64 {
-	return cmp.Or(spec.Solver.Seconds, []float64{10, 20, 30}[max(0, min(2, len(spec.States)-4))])
+	return cmp.Or(spec.Solver.Seconds, []float64{3, 3, 6, 10, 15, 20}[min(5, len(spec.States)-1)])
 }
 
 // hurried reports whether the budget is too small for any search.

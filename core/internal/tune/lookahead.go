@@ -27,11 +27,12 @@ func (t *tuner) lookingAhead(plain *candidate) *candidate {
 		step, steps = 0.6*step, 1.5*steps
 	}
 	stride := max(1, math.Round(periods(step)/interval))
-	steps = min(steps, spec.Period/2/planSeconds(t.task)) // A re-plan must fit in a period.
 	if choice.Value > 0 {
+		// A longer plan has both longer steps and more of them.
+		stride = max(stride, math.Round(math.Sqrt(stride*choice.Value/spec.Period/interval/steps)))
 		stride = min(lookahead.MaxStride, max(stride, math.Ceil(choice.Value/spec.Period/interval/lookahead.MaxSteps)))
 		steps = max(2, min(lookahead.MaxSteps, math.Round(choice.Value/spec.Period/interval/stride)))
-	} else if choice.Off || steps < 8 {
+	} else if steps = min(steps, t.mostSteps()); choice.Off || steps < 8 {
 		return nil
 	}
 	if len(spec.Inputs) == 0 || spec.Finished != nil {
@@ -72,24 +73,51 @@ func (t *tuner) chooseLookahead(ctx context.Context, plain *candidate) (*candida
 	}
 	trace("lookahead %+v on %d: %.5g settled %.2f", *best.Lookahead, best.runs, best.score, best.paths.Settled())
 	given := t.task.Spec.Solver.Lookahead.Value > 0
-	if rival := (candidate{score: plain.paths[:best.runs].Score()}); !given && (!best.beats(&rival, 0.002) || best.paths.Settled() < plain.paths[:best.runs].Settled()-0.1) {
+	rival := candidate{score: plain.paths[:best.runs].Score()}
+	if !given && (!best.beats(&rival, 0.002) || best.paths.Settled() < plain.paths[:best.runs].Settled()-0.1) {
 		return plain, nil
 	}
 	if hurried(t.task.Spec) {
 		return best, nil
 	}
-	for k := 0; k < 3 && !given && t.canTry(); k++ {
-		c, longer := *best, *best.Lookahead
-		longer.Stride += (longer.Stride + 1) / 2
-		c.Lookahead = &longer
+	if !given {
+		var err error
+		if best, err = t.lengthen(ctx, best, best.beats(&rival, 0.1)); err != nil {
+			return nil, err
+		}
+	}
+	return t.climbHandover(ctx, best, 0.2)
+}
+
+// lengthen tries longer plans. Where the usual one gains much, the value function
+// is poor, and a far longer one is tried whatever the budget. More steps must repay their time.
+func (t *tuner) lengthen(ctx context.Context, usual *candidate, gainsMuch bool) (*candidate, error) {
+	best := usual
+	for _, longer := range []struct {
+		stride, steps, margin float64
+		worthIt               func() bool
+	}{
+		{2, 2, 0.015, func() bool { return gainsMuch }},
+		{3, 3, 0.03, func() bool { return best != usual && t.canTry() }},
+		{1.5, 1, 0.005, func() bool { return best == usual && t.canTry() }},
+	} {
+		c, settings := *usual, *usual.Lookahead
+		settings.Stride, settings.Steps = int(math.Ceil(longer.stride*float64(settings.Stride))), int(longer.steps*float64(settings.Steps))
+		if c.Lookahead = &settings; !longer.worthIt() || float64(settings.Steps) > t.mostSteps() {
+			continue
+		}
 		if err := t.try(ctx, &c); err != nil {
 			return nil, err
 		}
-		trace("lookahead %+v: %.5g settled %.2f", longer, c.score, c.paths.Settled())
-		if !c.beats(best, 0.005) {
-			break
+		trace("lookahead %+v: %.5g settled %.2f", settings, c.score, c.paths.Settled())
+		if c.beats(best, longer.margin) {
+			best = &c
 		}
-		best = &c
 	}
-	return t.climbHandover(ctx, best, 0.2)
+	return best, nil
+}
+
+// mostSteps is the longest plan whose re-plan fits in half a period.
+func (t *tuner) mostSteps() float64 {
+	return min(lookahead.MaxSteps, t.task.Spec.Period/2/planSeconds(t.task))
 }

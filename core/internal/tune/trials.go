@@ -87,7 +87,7 @@ func (t *tuner) climbHandover(ctx context.Context, best *candidate, factor float
 		if c.Lookahead != nil {
 			margin = 0.005 // The level was right for the plain policy, which must still work.
 		}
-		if !c.beats(best, margin) || c.paths.Settled() < best.paths.Settled() {
+		if !c.beats(best, margin) || c.paths.Settled() < 0.1 && k > 0 || c.paths.Settled() < best.paths.Settled() {
 			break
 		}
 		best = &c

@@ -30,6 +30,7 @@ const (
 	coarseTolerance, fineTolerance = 3e-3, 3e-4
 	// τ is searched on a lattice at least this many times smaller than the finest.
 	searchShare = 10
+	pinSamples  = 30000
 	// Shares of the budget: for the finest solve, for all trials, and for the check.
 	finestShare, trialsShare, checkShare = 0.35, 0.4, 0.06
 )
@@ -99,6 +100,7 @@ func (t *tuner) refine(ctx context.Context) (best *candidate, err error) {
 			Axes: shape.axes(spec, shape.counts(spec, size, most)), Levels: levels(t.task, t.steady),
 			Tolerance: coarseTolerance, Horizon: cmp.Or(spec.Solver.Horizon, t.horizon),
 		}
+		settings.Pins, settings.Inflate = t.pins(), knob("INFLATE", 1)
 		if size == most {
 			settings.Tolerance = fineTolerance
 		}
@@ -149,6 +151,15 @@ func (t *tuner) chooseTau(ctx context.Context, settings lattice.Settings, coarse
 	return best, err
 }
 
+// pins returns the states that LQR holds, or nil if there are none or noise can shake a run out of them.
+func (t *tuner) pins() *lattice.Pins {
+	if len(t.steady.Points) == 0 || t.steady.Points[0].Level == 0 || t.task.Noisy() || t.task.Spec.Solver.Handover.Off || knob("PIN", 1) == 0 {
+		return nil
+	}
+	held := t.steady.Scaled(knob("PIN", 1))
+	return &lattice.Pins{Rate: held.Rate, Each: func(visit func([]float64, float64)) { held.Held(t.task, pinSamples, visit) }}
+}
+
 func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *candidate) (*candidate, error) {
 	runtime.GC() // The last solve's flows go before this one's come.
 	began := time.Now()
@@ -169,7 +180,7 @@ func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *ca
 	c.Value, c.horizon = solution.Value, float64(solution.Sweeps)*settings.Tau
 	solved := time.Since(began)
 	// A coarse lattice may bring runs near the goal, and yet not as near as LQR's safe level.
-	if err = t.try(ctx, c); err == nil && c.paths.Settled() < 0.9 && c.handover < 16 {
+	if err = t.try(ctx, c); err == nil && c.paths.Settled() < 0.9 && c.handover < 16 && t.canTry() {
 		c, err = t.climbHandover(ctx, c, 4)
 	}
 	if err != nil {
@@ -192,7 +203,7 @@ func (t *tuner) timeRuns(paths rollout.Paths, c *candidate) {
 		arrival := arrived.Quantile(0.9, func(p *rollout.Path) float64 { return p.Arrival })
 		t.horizon, t.patience = max(knob("HORIZON", 1.2)*arrival, 4/t.task.Pace), t.clampPatience(3*arrival)
 	} else {
-		t.horizon, t.patience = max(c.horizon, usualHorizon/t.task.Pace), max(t.patience, t.clampPatience(1.5*c.horizon))
+		t.horizon, t.patience = max(c.horizon, usualHorizon/t.task.Pace), max(t.patience, t.clampPatience(c.horizon))
 	}
 }
 
