@@ -10,6 +10,7 @@ import (
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/summary"
+	"github.com/khjb/khjb/internal/testrig"
 )
 
 func TestFaultsAreNamed(t *testing.T) {
@@ -36,7 +37,7 @@ func TestTwelveStatesAreRefusedBeforeAnySample(t *testing.T) {
 	for i := range 12 {
 		text += fmt.Sprintf("  - {name: x%d, range: [-1, 1]}\n", i)
 	}
-	_, err := core.Learn(t.Context(), parseText(t, text), core.Asked(func(context.Context, []core.Sample) error {
+	_, err := core.Learn(t.Context(), testrig.Parse(t, text), core.Asked(func(context.Context, []core.Sample) error {
 		return errors.New("a sample was asked for")
 	}), nil)
 	if err == nil || !strings.Contains(err.Error(), "12 states") || !strings.Contains(err.Error(), "GB") {
@@ -67,7 +68,7 @@ func TestANarrowRangeIsNamed(t *testing.T) {
 }
 
 func TestCancellingStopsEveryStage(t *testing.T) {
-	p := parseText(t, cart)
+	p := testrig.Parse(t, cart)
 	for _, stage := range []string{"sampling", "learning", "solving", "choosing", "checking"} {
 		ctx, cancel := context.WithCancel(t.Context())
 		policy, err := core.Learn(ctx, p, core.Probed(systemOf(t, p)), func(progress core.Progress) {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/testrig"
 )
 
 const cart = `
@@ -101,7 +102,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 }
 
 func TestSamplesThatNobodyAskedForGiveAPolicy(t *testing.T) {
-	p := parseText(t, pendulumText(t)+"solver: {seconds: 0.3}")
+	p := testrig.Parse(t, pendulumText(t)+"solver: {seconds: 0.3}")
 	system := systemOf(t, p)
 	for name, inputs := range map[string]func(k float64) []float64{
 		"two inputs a state": func(float64) []float64 { return []float64{0, 1} },

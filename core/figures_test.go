@@ -7,6 +7,7 @@ import (
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/summary"
+	"github.com/khjb/khjb/internal/testrig"
 )
 
 // scoreByHand applies the published scoring rule without core.Run.
@@ -38,7 +39,7 @@ func TestTheShippedRobotsReachTheirFigures(t *testing.T) {
 		}},
 	} {
 		t.Run(robot.name, func(t *testing.T) {
-			starts := sharedStarts(t, robot.name)
+			starts := testrig.Starts(t, robot.name)
 			policy, mean := mustLearn(t, robot.text), 0.0
 			for _, start := range starts {
 				cost, x := scoreByHand(t, policy, start, robot.duration, robot.cost)

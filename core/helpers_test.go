@@ -1,25 +1,16 @@
 package core_test
 
 import (
-	"encoding/csv"
 	"math"
 	"os"
 	"regexp"
-	"strconv"
+	"strings"
 	"testing"
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/testfiles"
+	"github.com/khjb/khjb/internal/testrig"
 )
-
-func parseText(t testing.TB, text string) *core.Problem {
-	t.Helper()
-	p, err := core.ParseProblem([]byte(text), "test.yaml")
-	if err != nil {
-		t.Fatal(err)
-	}
-	return p
-}
 
 func paramsText(t testing.TB, name string) string {
 	t.Helper()
@@ -30,20 +21,14 @@ func paramsText(t testing.TB, name string) string {
 	return string(text)
 }
 
-// withEquations puts the true equations in place of a shipped problem's simulator.
-func withEquations(t testing.TB, name, equations string) string {
-	return regexp.MustCompile(`mujoco: .*`).ReplaceAllLiteralString(paramsText(t, name), "equations: "+equations)
+// withEquations puts a rig's true equations, whose input is u, in place of a shipped problem's simulator.
+func withEquations(t testing.TB, name, rig string) string {
+	text := regexp.MustCompile(`name: (force|torque)`).ReplaceAllLiteralString(paramsText(t, name), "name: u")
+	return regexp.MustCompile(`system:\s+mujoco: .*\n`).ReplaceAllLiteralString(text, rig[strings.Index(rig, "system:"):])
 }
 
-func pendulumText(t testing.TB) string {
-	return withEquations(t, "pendulum.yaml", "[theta_dot, (4.905*sin(theta) - 0.1*theta_dot + torque)/0.3342]")
-}
-
-func cartpoleText(t testing.TB) string {
-	const push, twist, mass = "(force - 0.05*x_dot - 0.25*sin(theta)*theta_dot^2)", "(2.4525*sin(theta) - 0.05*theta_dot)", "(0.1763 - 0.0625*cos(theta)^2)"
-	return withEquations(t, "cartpole.yaml", "[x_dot, (0.1763*"+push+" + 0.25*cos(theta)*"+twist+")/"+mass+
-		", theta_dot, (0.25*cos(theta)*"+push+" + "+twist+")/"+mass+"]")
-}
+func pendulumText(t testing.TB) string { return withEquations(t, "pendulum.yaml", testrig.Pendulum) }
+func cartpoleText(t testing.TB) string { return withEquations(t, "cartpole.yaml", testrig.Cartpole) }
 
 func systemOf(t testing.TB, p *core.Problem) core.System {
 	t.Helper()
@@ -56,7 +41,7 @@ func systemOf(t testing.TB, p *core.Problem) core.System {
 
 func tryLearning(t testing.TB, text string) (*core.Policy, error) {
 	t.Helper()
-	p := parseText(t, text)
+	p := testrig.Parse(t, text)
 	return core.Learn(t.Context(), p, core.Probed(systemOf(t, p)), nil)
 }
 
@@ -82,29 +67,6 @@ func runAll(t testing.TB, policy *core.Policy, starts [][]float64) (meanCost flo
 		meanCost, outcomes = meanCost+outcome.Cost/float64(len(starts)), append(outcomes, outcome)
 	}
 	return meanCost, outcomes
-}
-
-func sharedStarts(t testing.TB, robot string) (starts [][]float64) {
-	t.Helper()
-	file, err := os.Open(testfiles.Shared(t, "cases/"+robot+"_starts.csv"))
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer file.Close()
-	rows, err := csv.NewReader(file).ReadAll()
-	if err != nil {
-		t.Fatal(err)
-	}
-	for _, row := range rows[1:] {
-		x := make([]float64, len(row))
-		for i, cell := range row {
-			if x[i], err = strconv.ParseFloat(cell, 64); err != nil {
-				t.Fatal(err)
-			}
-		}
-		starts = append(starts, x)
-	}
-	return starts
 }
 
 // advance is RK4 written apart from the product's.

@@ -13,18 +13,17 @@ import numpy as np
 from robots import CARTPOLE, Controller
 
 STEP, RUNS, STATES = 0.02, 20, 4
-SHOOTING_STEP = 0.05
 WIDTH = STATES + 1  # variables of a step: its input, and the state after it
 
 
-def build(steps: int) -> Any:
+def build(steps: int, length: float) -> Any:
     """Return the solver, whose parameter is the present state."""
     start, plan = casadi.SX.sym("start", STATES), casadi.SX.sym("plan", WIDTH, steps)
     x, cost, gaps = casadi.vertsplit(start), 0, []
     for k in range(steps):
         u, *after = casadi.vertsplit(plan[:, k])
-        cost += SHOOTING_STEP * CARTPOLE.cost(x, u, casadi)
-        reached = CARTPOLE.step(x, u, SHOOTING_STEP, casadi)
+        cost += length * CARTPOLE.cost(x, u, casadi)
+        reached = CARTPOLE.step(x, u, length, casadi)
         gaps += [a - b for a, b in zip(reached, after, strict=True)]
         x = after
     problem = {"x": casadi.vec(plan), "p": start, "f": cost, "g": casadi.vertcat(*gaps)}
@@ -57,8 +56,10 @@ def main() -> None:
     """Score one horizon, and print."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--horizon", type=float, default=2.5)
-    steps = round(parser.parse_args().horizon / SHOOTING_STEP)
-    solver = build(steps)
+    parser.add_argument("--step", type=float, default=STEP, help="of the shooting, in seconds")
+    arguments = parser.parse_args()
+    steps = round(arguments.horizon / arguments.step)
+    solver = build(steps, arguments.step)
     times: list[float] = []
     score = CARTPOLE.score(lambda: new_controller(solver, steps, times), RUNS)
     print(json.dumps(score | {"runs": RUNS, "mean": float(np.mean(times)), "worst": max(times)}))

@@ -1,0 +1,57 @@
+package small
+
+import (
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"pgregory.net/rapid"
+)
+
+func draw(t *rapid.T, rows, columns int) *mat.Dense {
+	tenths := rapid.Map(rapid.IntRange(-30, 30), func(k int) float64 { return float64(k) / 10 })
+	return mat.NewDense(rows, columns, rapid.SliceOfN(tenths, rows*columns, rows*columns).Draw(t, "entries"))
+}
+
+func flat(m *mat.Dense) []float64 { return slices.Clone(m.RawMatrix().Data) }
+
+func TestProductsAndSolveMatchGonum(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		n, columns := rapid.IntRange(1, 6).Draw(t, "n"), rapid.IntRange(1, 7).Draw(t, "columns")
+		root, b := draw(t, n+1, n), draw(t, n, columns)
+		var a, product mat.Dense
+		a.Mul(root.T(), root)
+		gram := make([]float64, n*n)
+		if AddMulT(gram, flat(root), flat(root), n); !floats.EqualApprox(gram, flat(&a), 1e-12) {
+			t.Fatalf("AddMulT gives %g; want %g", gram, flat(&a))
+		}
+		a.Add(&a, mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
+		product.Mul(&a, b)
+		got := make([]float64, n*columns)
+		if Mul(got, flat(&a), flat(b), columns); !floats.EqualApprox(got, flat(&product), 1e-12) {
+			t.Fatalf("Mul gives %g; want %g", got, flat(&product))
+		}
+		if Solve(flat(&a), got, columns); !floats.EqualApprox(got, flat(b), 1e-9) {
+			t.Fatalf("Solve gives %g; want %g", got, flat(b))
+		}
+	})
+}
+
+func TestConvexifyKeepsConvexMatricesAndMendsOthers(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		n := rapid.IntRange(1, 6).Draw(t, "n")
+		root := draw(t, n, n)
+		var convex, mixed mat.Dense
+		convex.Mul(root.T(), root)
+		convex.Add(&convex, mat.NewDiagDense(n, slices.Repeat([]float64{0.01}, n)))
+		mixed.Add(root, root.T())
+		kept, mended := flat(&convex), flat(&mixed)
+		Convexify(kept, make([]float64, n*n), n)
+		Convexify(mended, make([]float64, n*n), n)
+		var eigen mat.EigenSym
+		if !eigen.Factorize(mat.NewSymDense(n, mended), false) || eigen.Values(nil)[0] < -1e-9 || !floats.EqualApprox(kept, flat(&convex), 1e-9) {
+			t.Fatalf("%g became %g, and %g became %g", flat(&convex), kept, flat(&mixed), mended)
+		}
+	})
+}
