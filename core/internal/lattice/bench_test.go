@@ -1,4 +1,4 @@
-package lattice
+package lattice_test
 
 import (
 	"fmt"
@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/khjb/khjb/core/internal/lattice"
 	"github.com/khjb/khjb/core/internal/linalg"
 	"github.com/khjb/khjb/core/internal/testplant"
 	"github.com/khjb/khjb/internal/testrig"
@@ -23,20 +24,20 @@ func BenchmarkSweep(b *testing.B) {
 	task := testplant.Learn(b, testrig.Cartpole)
 	even := func(float64) float64 { return 1 }
 	for _, counts := range [][]int{{9, 11, 49, 33}, {16, 20, 85, 59}, {29, 35, 152, 104}} {
-		settings := Settings{Levels: [][]float64{Spread(task.InputRange(0), 0, 7, even)}, Tau: 0.07}
+		settings := lattice.Settings{Levels: [][]float64{lattice.Spread(task.InputRange(0), 0, 7, even)}, Tau: 0.07}
 		for d, state := range task.Spec.States {
-			settings.Axes = append(settings.Axes, Axis{Knots: Spread(state.Range, 0, counts[d], even), Periodic: state.Periodic})
+			settings.Axes = append(settings.Axes, lattice.Axis{Knots: lattice.Spread(state.Range, 0, counts[d], even), Periodic: state.Periodic})
 		}
-		b.Run(fmt.Sprint(int(Centres(settings.Axes))), func(b *testing.B) {
+		b.Run(fmt.Sprint(int(lattice.Centres(settings.Axes))), func(b *testing.B) {
 			before := heapInUse()
-			s, err := newSolver(b.Context(), task, settings, nil)
+			sweep, streamed, err := lattice.NewSweep(b.Context(), task, settings)
 			if err != nil {
 				b.Fatal(err)
 			}
 			held := heapInUse() - before
-			b.SetBytes(int64(4*len(s.flows.cells) + 2*len(s.flows.fractions) + 3*4*s.centres))
+			b.SetBytes(int64(streamed))
 			for b.Loop() {
-				_ = s.sweep(b.Context(), 0)
+				_ = sweep()
 			}
 			b.ReportMetric(held, "bytes-held")
 		})
