@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -12,6 +13,7 @@ import (
 	"github.com/khjb/khjb/internal/destination"
 	"github.com/khjb/khjb/internal/logs"
 	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/summary"
 	"github.com/khjb/khjb/internal/systems"
 )
 
@@ -91,7 +93,11 @@ func learnFromSystem(ctx context.Context, p *core.Problem, meter *meter) (*core.
 		if err != nil {
 			return nil, err
 		}
-		return core.Learn(ctx, p, core.Recorded(recordings), meter.show)
+		policy, err := core.Learn(ctx, p, core.Recorded(recordings), meter.show)
+		if policy != nil {
+			meter.note(describeLogs(p.States(), summary.Of(policy)))
+		}
+		return policy, err
 	}
 	simulator, err := systems.Open(ctx, p, meter.note)
 	if err != nil {
@@ -99,4 +105,14 @@ func learnFromSystem(ctx context.Context, p *core.Problem, meter *meter) (*core.
 	}
 	defer simulator.Close()
 	return core.Learn(ctx, p, core.Probed(simulator), meter.show)
+}
+
+// describeLogs says how far the logs bear a policy out.
+func describeLogs(states []string, s *summary.Summary) string {
+	f, misses := s.Model.Forecast, make([]string, len(states))
+	for i, name := range states {
+		misses[i] = fmt.Sprintf("%s by %.2g (a linear model: %.2g)", name, f.Model[i], f.Linear[i])
+	}
+	return fmt.Sprintf("over %g s of held-out logs the model misses %s; %.0f%% of the policy's path lies where there is data",
+		f.Horizon, strings.Join(misses, ", "), 100*s.Check.Supported)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/khjb/khjb/internal/animation"
 	"github.com/khjb/khjb/internal/atomicfile"
 	"github.com/khjb/khjb/internal/destination"
+	"github.com/khjb/khjb/internal/logs"
 	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/summary"
 	"github.com/khjb/khjb/internal/systems"
@@ -55,7 +56,7 @@ func (o *runOptions) run(cmd *cobra.Command, problemPath, policyPath string) err
 	if s := summary.Of(policy); !s.Fit {
 		meter.warn([]string{fmt.Sprintf("%v: %s", core.ErrUnfit, s.Verdict)})
 	}
-	starts, err := o.chooseStarts(p, policy)
+	starts, err := o.chooseStarts(ctx, p, policy, meter)
 	if err != nil {
 		return err
 	}
@@ -70,9 +71,9 @@ func (o *runOptions) run(cmd *cobra.Command, problemPath, policyPath string) err
 	return result.print(cmd.OutOrStdout(), p.States())
 }
 
-func (o *runOptions) chooseStarts(p *core.Problem, policy *core.Policy) ([][]float64, error) {
+func (o *runOptions) chooseStarts(ctx context.Context, p *core.Problem, policy *core.Policy, meter *meter) ([][]float64, error) {
 	if o.starts != "" {
-		return readStarts(o.starts, p.States())
+		return logs.ReadStates(ctx, p, o.starts, meter.note)
 	} else if own := problem.Of(p).Run.Starts; len(own) > 0 {
 		return own, nil
 	}
