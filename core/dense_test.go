@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/testrig"
 )
 
 // paperText returns a file of params/, with pairs of old and new text exchanged.
@@ -37,7 +38,7 @@ func TestDenseMatchesThePaperOnTheOscillator(t *testing.T) {
 }
 
 func TestDenseSwingsThePendulumUp(t *testing.T) {
-	starts := sharedStarts(t, "pendulum")
+	starts := testrig.Starts(t, "pendulum")
 	for settings, text := range map[string]string{"the paper's": paperText(t, "pendulum"), "its own": pendulumText(t) + "solver: {name: dense}"} {
 		cost, _ := runAll(t, mustLearn(t, text), starts)
 		if t.Logf("%s settings: cost %.2f", settings, cost); cost > 130 {
@@ -54,7 +55,7 @@ func TestDenseDivergenceGivesAdviceAndNoPolicy(t *testing.T) {
 }
 
 func TestDenseRefusesTooManySamplesBeforeTakingAny(t *testing.T) {
-	p := parseText(t, paperText(t, "pendulum", "grid: [50, 50]", "samples: 100000"))
+	p := testrig.Parse(t, paperText(t, "pendulum", "grid: [50, 50]", "samples: 100000"))
 	if _, err := core.Learn(t.Context(), p, core.Probed(nil), nil); err == nil || !strings.Contains(err.Error(), "needs 239 GB") {
 		t.Errorf("got %v", err)
 	}

@@ -40,12 +40,12 @@ func learnFromHardware(t *testing.T, p *core.Problem, names ...string) (*core.Po
 }
 
 func TestHardwareLogsGiveAPolicyAsGoodAsThePhysicalFits(t *testing.T) {
-	p := parseText(t, dfkiPendulum)
+	p := testrig.Parse(t, dfkiPendulum)
 	policy, err := learnFromHardware(t, p, "dfki_pendulum/sac", "dfki_pendulum/ddp", "dfki_pendulum/ilqr")
 	if err != nil {
 		t.Fatal(err)
 	}
-	starts := sharedStarts(t, "pendulum")[:50]
+	starts := testrig.Starts(t, "pendulum")[:50]
 	best, _ := runAll(t, mustLearn(t, dfkiPendulum), starts)
 	cost, outcomes := runAll(t, policy, starts)
 	settled := len(slices.DeleteFunc(outcomes, func(o *core.Outcome) bool { return !o.Settled }))
@@ -56,14 +56,14 @@ func TestHardwareLogsGiveAPolicyAsGoodAsThePhysicalFits(t *testing.T) {
 }
 
 func TestALogOfARobotMovedByHandIsRefused(t *testing.T) {
-	_, err := learnFromHardware(t, parseText(t, dfkiPendulum), "dfki_pendulum/gravity_compensation")
+	_, err := learnFromHardware(t, testrig.Parse(t, dfkiPendulum), "dfki_pendulum/gravity_compensation")
 	if err == nil || !strings.Contains(err.Error(), "never varies independently") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func TestADoublePendulumsLogPredictsWellButDoesNotCoverASwingUp(t *testing.T) {
-	policy, err := learnFromHardware(t, parseText(t, `
+	policy, err := learnFromHardware(t, testrig.Parse(t, `
 states:
   - {name: pos_meas1, joint: shoulder, of: position, periodic: true}
   - {name: pos_meas2, joint: elbow, of: position, periodic: true}
@@ -88,14 +88,14 @@ system: {equations: [0, 0, 0, 0]}`), "dfki_double_pendulum/sys_id_143339")
 
 func TestAMinuteOfNoisyLogsComesNearTheOptimum(t *testing.T) {
 	const optimum = 123.23
-	p := parseText(t, pendulumText(t)+"solver: {centres: 40000, lookahead: off}")
+	p := testrig.Parse(t, pendulumText(t)+"solver: {centres: 40000, lookahead: off}")
 	rig := testrig.Rig{Problem: p, Step: 0.01, Jitter: 0.2, Noise: []float64{0.005, 0.1}, Random: rand.New(rand.NewPCG(1, 1))}
 	log := rig.Record([]float64{math.Pi, 0}, 60, rig.Wander(1.5, 1))
 	policy, err := core.Learn(t.Context(), p, core.Recorded([]core.Recording{log}), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	cost, _ := runAll(t, policy, sharedStarts(t, "pendulum"))
+	cost, _ := runAll(t, policy, testrig.Starts(t, "pendulum"))
 	if t.Logf("cost %.2f", cost); cost > 1.03*optimum {
 		t.Error("that is over 3% above the optimum")
 	}
@@ -104,7 +104,7 @@ func TestAMinuteOfNoisyLogsComesNearTheOptimum(t *testing.T) {
 // The first log only rocks the pole. Each later one is a run of the last policy, with noise on its input.
 func TestRoundsOfRunRecordAndLearnSwingTheCartpoleUp(t *testing.T) {
 	const rounds = 6
-	p := parseText(t, cartpoleText(t)+"solver: {centres: 60000, lookahead: off, explore: true}")
+	p := testrig.Parse(t, cartpoleText(t)+"solver: {centres: 60000, lookahead: off, explore: true}")
 	rig := testrig.Rig{Problem: p, Step: p.Period(), Noise: []float64{0.001, 0.02, 0.002, 0.04}, Random: rand.New(rand.NewPCG(1, 1))}
 	hanging, wander := []float64{0, 0, math.Pi, 0}, rig.Wander(1.5, 2)
 	recordings := []core.Recording{rig.Record(hanging, 20, func(u []float64, time float64, x []float64) {
