@@ -103,7 +103,7 @@ func (o *runOptions) closeLoop(ctx context.Context, p *core.Problem, policy *cor
 	}
 	if o.gif != "" {
 		meter.show(core.Progress{Stage: "drawing the first run"})
-		file, err := animation.GIF(ctx, p, simulator, first)
+		file, err := animation.GIF(ctx, p, simulator, summary.Of(policy).Goal.State, first)
 		if err == nil {
 			err = atomicfile.Write(o.gif, file)
 		}

@@ -32,7 +32,7 @@ type stage interface {
 
 // GIF draws the robot if the system knows its shape, and otherwise a gauge for each state.
 // It plays in real time, unless that would take under 2 s or over 20 s.
-func GIF(ctx context.Context, p *core.Problem, system core.System, run *core.Outcome) ([]byte, error) {
+func GIF(ctx context.Context, p *core.Problem, system core.System, goal []float64, run *core.Outcome) ([]byte, error) {
 	spec := problem.Of(p)
 	states := run.States[:interesting(spec, run.States)]
 	if len(states) == 0 {
@@ -40,7 +40,7 @@ func GIF(ctx context.Context, p *core.Problem, system core.System, run *core.Out
 	}
 	duration := float64(len(states)) * spec.Period
 	frames := int(max(leastFrames, min(mostFrames, math.Round(duration*100/frameDelay))))
-	var scene stage = gauges{spec, states}
+	var scene stage = gauges{spec, goal, states}
 	if poser, ok := system.(systems.Poser); ok {
 		scene = newRobot(poser, states, frames)
 	}

@@ -36,7 +36,7 @@ func rise(t *testing.T, system core.System) *gif.GIF {
 		run.Times, run.Inputs = append(run.Times, 0.01*float64(k)), append(run.Inputs, []float64{0})
 		run.States = append(run.States, []float64{math.Pi * max(0, 1-float64(k)/400)})
 	}
-	file, err := GIF(t.Context(), p, system, run)
+	file, err := GIF(t.Context(), p, system, []float64{0}, run)
 	if err != nil {
 		t.Fatal(err)
 	}

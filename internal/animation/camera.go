@@ -17,25 +17,23 @@ type camera struct {
 	scale     float64  // pixels a metre
 }
 
-// newCamera faces the plane in which the robot moves, or looks from a little above if there is none, and frames all the poses.
+// newCamera faces the upright plane in which the robot moves, or looks from a little above if there is none, and frames all the poses.
 func newCamera(poses []systems.Skeleton) camera {
 	up := r3.Vec{Z: 1}
 	if gravity := poses[0].Gravity; r3.Norm(gravity) > 0 {
 		up = r3.Unit(r3.Scale(-1, gravity))
 	}
 	view, flat := leastMotion(poses, up)
-	level := math.Abs(r3.Dot(view, up)) > 0.95
-	if level { // The robot moves on a table, so any direction along it will do for up.
-		view, up = up, across(up)
+	c, elevation := camera{right: across(up)}, 0.5
+	if math.Abs(r3.Dot(view, up)) < 0.95 {
+		if c.right = r3.Unit(r3.Cross(up, view)); flat {
+			elevation = 0
+		}
 	}
-	c := camera{right: r3.Unit(r3.Cross(up, view))}
-	if !level && c.right.X+c.right.Y+c.right.Z < 0 {
-		c.right, view = r3.Scale(-1, c.right), r3.Scale(-1, view)
+	if c.right.X+c.right.Y+c.right.Z < 0 {
+		c.right = r3.Scale(-1, c.right)
 	}
-	if c.up = r3.Cross(view, c.right); !flat && !level {
-		const elevation = 0.4
-		c.up = r3.Sub(r3.Scale(math.Cos(elevation), c.up), r3.Scale(math.Sin(elevation), view))
-	}
+	c.up = r3.Add(r3.Scale(math.Cos(elevation), up), r3.Scale(math.Sin(elevation), r3.Cross(up, c.right)))
 	c.frame(poses)
 	return c
 }

@@ -9,9 +9,10 @@ import (
 	"github.com/khjb/khjb/internal/problem"
 )
 
-// gauges stand in for a system that has no shape: a dial for each angle, with zero at the top, and a slider for each other state.
+// gauges stand in for a system that has no shape: a dial for each angle, with its goal at the top, and a slider for each other state.
 type gauges struct {
 	spec   *problem.Spec
+	goal   []float64
 	states [][]float64
 }
 
@@ -27,7 +28,8 @@ func (g gauges) draw(canvas *gg.Context, period int) {
 			canvas.SetColor(hue.Faint)
 			canvas.SetLineWidth(2)
 			canvas.Stroke()
-			mark = gg.Point{X: centre.X + radius*math.Sin(x), Y: centre.Y - radius*math.Cos(x)}
+			sin, cos := math.Sincos(x - g.goal[i])
+			mark = gg.Point{X: centre.X + radius*sin, Y: centre.Y - radius*cos}
 			line(canvas, centre, mark, hue.Blue, 7)
 			disc(canvas, centre, hue.Ink, 7)
 		} else {
