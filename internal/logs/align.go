@@ -17,14 +17,18 @@ type series struct {
 // values at one time a state keeps the first and an input, which is then held, the last.
 func (t *table) series(column, from, to int) series {
 	all := series{t.columns[0][from:to], t.columns[column][from:to], t.lines[from:to]}
-	full := true
-	for row := 0; full && row < len(all.times); row++ {
-		full = isValue(all.values[row]) && (row == 0 || all.times[row] > all.times[row-1])
+	count, rising := 0, true
+	for row, value := range all.values {
+		if isValue(value) {
+			count++
+		}
+		rising = rising && (row == 0 || all.times[row] > all.times[row-1])
 	}
-	if full {
+	if rising && count == len(all.values) {
 		return all
 	}
-	var s series
+	collectAfter(count)
+	s := series{make([]float64, 0, count), make([]float64, 0, count), make([]int32, 0, count)}
 	for row, value := range all.values {
 		switch last := len(s.times) - 1; {
 		case !isValue(value):

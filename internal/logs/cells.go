@@ -1,6 +1,9 @@
 package logs
 
-import "strings"
+import (
+	"regexp"
+	"strings"
+)
 
 // spaces, as a separator, stands for any run of blanks.
 const spaces = ' '
@@ -57,8 +60,13 @@ func unquote(text string) (inside, rest string, open bool) {
 
 func isBlank(line string) bool { return strings.Trim(line, " \t,;|\"\u00a0") == "" }
 
+// spreadsheetError matches cells such as #DIV/0! and #N/A.
+var spreadsheetError = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?])`)
+
 // isComment reports whether a line starts as comments do in NumPy, MATLAB or C.
-func isComment(line string) bool { return len(uncomment(line)) < len(strings.TrimLeft(line, " \t")) }
+func isComment(line string) bool {
+	return len(uncomment(line)) < len(strings.TrimLeft(line, " \t")) && !spreadsheetError.MatchString(line)
+}
 
 func uncomment(line string) string {
 	return strings.TrimLeft(strings.TrimPrefix(strings.TrimLeft(line, " \t"), "//"), "#%")

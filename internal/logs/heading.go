@@ -28,7 +28,7 @@ var (
 func newHeading(text string) heading {
 	h := heading{text: text, key: fold(text)}
 	h.bare = h.key
-	if parts := bracketedUnit.FindStringSubmatch(text); parts != nil {
+	if parts := bracketedUnit.FindStringSubmatch(norm.NFKC.String(text)); parts != nil {
 		h.bare, h.unit, h.bracketed = fold(parts[1]), parts[2], true
 	} else if parts := trailingUnit.FindStringSubmatch(text); parts != nil {
 		spelled := strings.NewReplacer("_per_", "/", "_", "/").Replace(parts[2])

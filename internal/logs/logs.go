@@ -58,6 +58,7 @@ func parse(ctx context.Context, spec *problem.Spec, path string, file io.Reader,
 	if err != nil {
 		return nil, err
 	}
+	defer collectAfter(len(table.lines))
 	return table.stretches()
 }
 

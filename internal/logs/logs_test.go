@@ -180,6 +180,7 @@ func TestFaultsNameTheFileTheLineAndTheCause(t *testing.T) {
 		`log.csv:7: "oops" in column "célérité" is not a number`:   swap(clean, "0.625", "oops"),
 		`log.csv:7: "inf" in column "célérité" is not finite`:      swap(clean, "0.625", "inf"),
 		`log.csv:7: "" in column "time" is not a time`:             swap(clean, "\n0.10,", "\n,"),
+		`log.csv:7: "#DIV/0!" in column "time"`:                    swap(clean, "\n0.10,", "\n#DIV/0!,"),
 		"log.csv:7: has 3 cells under 4 headings":                  swap(clean, ",0.625", ""),
 		"log.csv:2: has 8 cells under 4 headings; if the commas":   swap(clean, ".", ","),
 		"log.csv:7: a quote is never closed":                       swap(clean, ",0.625", `,"0.625`),

@@ -13,6 +13,7 @@ func (t *table) stretches() ([]core.Recording, error) {
 		if !s.estimable && !slices.ContainsFunc(t.columns[i], isValue) {
 			return nil, t.errorf(0, "the column of %s has no numbers", s.name)
 		}
+		t.noteHoles(i, s.name)
 	}
 	starts := t.runs()
 	var recordings []core.Recording
@@ -37,6 +38,19 @@ func (t *table) stretches() ([]core.Recording, error) {
 		t.notef(0, "has too few rows to learn from")
 	}
 	return recordings, nil
+}
+
+// noteHoles reports a few missing cells. Many are no fault: topics arrive apart.
+func (t *table) noteHoles(column int, name string) {
+	holes, first := 0, 0
+	for row, value := range slices.Backward(t.columns[column]) {
+		if !isValue(value) {
+			holes, first = holes+1, row
+		}
+	}
+	if holes > 0 && holes < len(t.lines)/10 {
+		t.notef(int(t.lines[first]), "%s has no value in %d of %d rows; short holes are filled, and longer ones left out", name, holes, len(t.lines))
+	}
 }
 
 // leastRows is the length of the shortest stretch worth keeping.

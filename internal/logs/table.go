@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"runtime"
 	"strings"
 
 	"github.com/khjb/khjb/internal/problem"
@@ -14,6 +15,17 @@ import (
 
 // maxFooter is how many lines after the last row may be something else.
 const maxFooter = 3
+
+// manyRows leave enough garbage to be worth a collection.
+const manyRows = 1 << 18
+
+// collectAfter keeps garbage from doubling the memory of a long log, as it would at
+// the collector's own pace. Columns hold no pointers, so a collection is quick.
+func collectAfter(rows int) {
+	if rows >= manyRows {
+		runtime.GC()
+	}
+}
 
 // table is the used columns of one file, in the problem's units. An empty cell is NaN.
 type table struct {
@@ -64,6 +76,9 @@ func readTable(ctx context.Context, spec *problem.Spec, source *source, room *in
 			return nil, fault
 		}
 		if added {
+			if rows%manyRows == 0 {
+				collectAfter(rows)
+			}
 			if *room -= len(r.row); *room < 0 {
 				return nil, r.errorf(r.line, "the logs are over the limit of %d million numbers; leave some out", maxNumbers/1_000_000)
 			}
