@@ -10,7 +10,6 @@ import (
 	"io"
 	"os"
 	"os/exec"
-	"runtime"
 	"time"
 )
 
@@ -33,9 +32,10 @@ type Process struct {
 	answers       *bufio.Reader
 	complaints    tail
 
-	ended  chan struct{} // closed once the program and all that it started are gone
-	forget func() bool
-	broken error
+	ended      chan struct{} // closed once the program and all that it started are gone
+	killFamily func()
+	forget     func() bool
+	broken     error
 }
 
 // Start runs the command, which must give each answer within timeout. It is killed when ctx ends.
@@ -54,35 +54,25 @@ func Start(ctx context.Context, command *exec.Cmd, timeout time.Duration) (*Proc
 	p.input, p.output, p.answers = input, output, bufio.NewReaderSize(output, maxLine)
 	command.Stdin, command.Stdout, command.Stderr = theirInput, theirOutput, &p.complaints
 	command.WaitDelay = grace / 4 // Its own children may keep standard error open.
-	isolate(command)
-
-	started := make(chan error)
-	go p.supervise(started)
-	if err := <-started; err != nil {
+	if p.killFamily, err = isolate(command); err != nil {
 		return nil, errors.Join(err, input.Close(), output.Close())
 	}
+	if err := command.Start(); err != nil {
+		p.killFamily()
+		return nil, errors.Join(err, input.Close(), output.Close())
+	}
+	go func() {
+		_ = command.Wait() // ProcessState keeps the outcome.
+		p.killFamily()
+		close(p.ended)
+	}()
 	p.forget = context.AfterFunc(ctx, p.kill)
 	return p, nil
 }
 
-func (p *Process) supervise(started chan<- error) {
-	// Linux kills the program when the thread that started it ends, so that thread must last.
-	runtime.LockOSThread()
-	defer runtime.UnlockOSThread()
-	err := p.command.Start()
-	if started <- err; err == nil {
-		_ = p.command.Wait() // ProcessState keeps the outcome.
-		killFamily(p.command.Process)
-		close(p.ended)
-	}
-}
-
 func (p *Process) kill() {
-	select {
-	case <-p.ended:
-	default:
-		killFamily(p.command.Process)
-	}
+	p.killFamily()
+	_ = p.command.Process.Kill() // It may have left its group.
 }
 
 // Ask sends the question, which ends in a newline, and returns the next line that is not blank.

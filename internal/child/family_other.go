@@ -1,12 +1,7 @@
-//go:build !linux
+//go:build !unix
 
 package child
 
-import (
-	"os"
-	"os/exec"
-)
+import "os/exec"
 
-func isolate(*exec.Cmd) {}
-
-func killFamily(leader *os.Process) { _ = leader.Kill() }
+func isolate(*exec.Cmd) (killFamily func(), err error) { return func() {}, nil }

@@ -124,6 +124,21 @@ func TestClosingEndsACommandThatWillNotGo(t *testing.T) {
 	awaitEnd(t, dir)
 }
 
+func TestACommandDoesNotOutliveOurSuddenDeath(t *testing.T) {
+	const variable = "KHJB_TEST_DIE_IN"
+	if dir := os.Getenv(variable); dir != "" {
+		system, _ := open(t, dir, commandProblem)
+		derivative(t, system, []float64{0, 0}, 0)
+		os.Exit(3)
+	}
+	dir := t.TempDir()
+	write(t, dir, "sim.sh", startFamily+"read line; echo 0,0; sleep 1000")
+	dying := exec.Command(os.Args[0], "-test.run=^"+t.Name()+"$")
+	dying.Env = append(os.Environ(), variable+"="+dir)
+	mentions(t, dying.Run(), "exit status 3")
+	awaitEnd(t, dir)
+}
+
 func TestACommandIsLookedForBesideTheProblem(t *testing.T) {
 	dir := t.TempDir()
 	for command, want := range map[string]string{"[absent]": `no program "absent"`, "[sh sim.sh]": "put a comma"} {
