@@ -1,8 +1,12 @@
 # make gazebo   fetch Gazebo's physics engine into .deps/, and build bin/khjb-gazebo, through which khjb reaches it
+# make test NO_GAZEBO=1   leave out its tests, on a system that has no packages of it
 
 .PHONY: gazebo
-TAGS += gazebo
-TEST_NEEDS += bin/khjb-gazebo
+ifndef NO_GAZEBO
+  TAGS += gazebo
+  TEST_NEEDS += bin/khjb-gazebo
+  ros-test: bin/khjb-gazebo
+endif
 
 GAZEBO := .deps/gazebo
 

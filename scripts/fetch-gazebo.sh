@@ -27,7 +27,8 @@ apt() {
 apt update
 # shellcheck disable=SC2086
 (cd "$work/cache/archives" && apt download $libraries $headers) || {
-	echo "apt could not fetch gz-physics 5. Debian 12 (bookworm) has it; \`system: mujoco\` reads the same files." >&2
+	echo "apt could not fetch gz-physics 5. Debian 12 (bookworm) has it; \`system: mujoco\` reads the same files," \
+		"and \`make test NO_GAZEBO=1\` tests the rest." >&2
 	exit 1
 }
 # shellcheck disable=SC2086

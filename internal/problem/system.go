@@ -44,6 +44,11 @@ const (
 
 const defaultTimeout = 20
 
+// NoSystem is the error for a problem that names no system, where one is needed.
+func (s *Spec) NoSystem() error {
+	return s.Errorf("system", "give one of mujoco, gazebo, equations, command or logs")
+}
+
 func (s *Spec) checkSystem() error {
 	system := &s.System
 	var given []string
@@ -53,8 +58,10 @@ func (s *Spec) checkSystem() error {
 		}
 	}
 	switch {
+	case !s.Has("system"): // A Go program may bring its own.
+		return nil
 	case len(given) == 0:
-		return s.Errorf("system", "give one of mujoco, gazebo, equations, command or logs")
+		return s.NoSystem()
 	case len(given) > 1:
 		return s.Errorf("system", "has %s; keep one", strings.Join(given, " and "))
 	case system.MuJoCo == "" && system.Gazebo == "" && len(system.Equations)+len(system.Command)+len(system.Logs) == 0:

@@ -1,4 +1,4 @@
-"""Answers xacro's $(find PACKAGE) in place of ament_index_python, so that a package need not be installed."""
+"""Answers xacro's $(find PACKAGE) in place of ament_index_python, even for one not installed."""
 
 import json
 import os

@@ -45,6 +45,16 @@ system:
   command: [sh, sim.sh]
 `
 
+func TestAProblemWithNoSystemIsReadButNotOpened(t *testing.T) {
+	text, _, _ := strings.Cut(commandProblem, "system:")
+	p, err := core.ParseProblem([]byte(text), "problem.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	_, err = systems.Open(t.Context(), p, nil)
+	mentions(t, err, "problem.yaml: system: give one of")
+}
+
 func TestAnswersAreReadAsProgramsPrintThem(t *testing.T) {
 	for _, answer := range []string{`1.5,-2\n`, `1.5, -2e0\r\n`, `\n1.5 -2\n`, `[1.5, -2.]\n`, `(1.5, -2)\n`, `+1.5,-2,\n`} {
 		dir := t.TempDir()

@@ -31,8 +31,10 @@ func Open(ctx context.Context, p *core.Problem, notify func(note string)) (Simul
 		return openCommand(ctx, spec)
 	case len(spec.System.Logs) > 0:
 		return nil, spec.Errorf("system.logs", "logs cannot be simulated; use a problem with the same states and inputs whose system is mujoco, gazebo, equations or command")
-	default:
+	case spec.System.MuJoCo != "" || spec.System.Gazebo != "":
 		return openRig(ctx, spec, notify)
+	default:
+		return nil, spec.NoSystem()
 	}
 }
 
