@@ -21,7 +21,7 @@ func (r *Regulator) basin(p *plant.Plant) float64 {
 		return 0
 	}
 	directions, top := r.directions(p)
-	for level := top; level > 1e-7*top; level /= 2 {
+	for level := top; level > 1e-12*top; level /= 2 {
 		holds := true
 		for k := 0; k < len(directions) && holds; k++ {
 			holds = r.comesHome(p, directions[k], level)

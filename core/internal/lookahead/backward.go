@@ -28,8 +28,9 @@ func newBackward(p *Planner) backward {
 	}
 }
 
-// sweepBack sets the plan's gains, and the change of its inputs, from a quadratic model about it.
-func (p *Planner) sweepBack(t *plan) {
+// sweepBack sets the plan's gains, and the change of its inputs, from a
+// quadratic model about it. It returns the saving that the model's slope promises.
+func (p *Planner) sweepBack(t *plan) (promise float64) {
 	size, width := p.size, p.size+p.m
 	p.guide.Terminal(p.slope, p.bend, t.z[p.Steps])
 	for k := p.Steps - 1; k >= 0; k-- {
@@ -40,6 +41,7 @@ func (p *Planner) sweepBack(t *plan) {
 		small.AddMulT(p.curve, p.transition, p.bent, width)
 		small.AddMulT(p.pull, p.slope, p.transition, width)
 		p.chooseInput(p.change[k], t.gain[k], t.u[k])
+		promise -= small.Dot(p.change[k], p.pull[size:])
 		// A free input's own terms cancel, and a clamped one has no gain.
 		copy(p.slope, p.pull)
 		for i := range size {
@@ -56,6 +58,7 @@ func (p *Planner) sweepBack(t *plan) {
 			}
 		}
 	}
+	return promise
 }
 
 func (p *Planner) addStateCost(x []float64, weight, span float64) {

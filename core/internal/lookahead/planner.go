@@ -19,6 +19,8 @@ const (
 	MaxStride = 100
 	// A push lasts for one part in this many of a plan.
 	pushShare = 5
+	// negligible is a share of a plan's cost.
+	negligible = 1e-6
 )
 
 // Settings fix a planner's work.
@@ -147,8 +149,12 @@ func (p *Planner) improve(best **plan) {
 	if math.IsInf((*best).cost, 0) {
 		return
 	}
-	p.sweepBack(*best)
+	promise := p.sweepBack(*best)
 	for _, length := range [...]float64{1, 0.4, 0.1} {
+		// A rival that cannot catch up, or a plan that has converged, is not worth a rollout.
+		if needed := (*best).cost - p.current.cost; length*promise < max(needed, negligible*math.Abs((*best).cost)) {
+			return
+		}
 		if p.roll(p.trial, (*best).z[0], *best, 0, length); p.trial.cost < (*best).cost {
 			*best, p.trial = p.trial, *best
 			return
