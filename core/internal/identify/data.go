@@ -21,7 +21,7 @@ type data struct {
 	seconds float64
 
 	velocity, position []int  // each state's partner, or none
-	named              []bool // The problem says that they are partners, so nothing need be learned.
+	exact              []bool // A position's rate is its velocity, so nothing need be learned.
 
 	scales []float64 // how far each state, and then each input, typically strays
 	pace   float64   // half a window, in seconds
@@ -40,11 +40,11 @@ func (t *track) rowsIn(span float64) int { return int(min(span/t.step+0.45, 1e9)
 
 func newData(spec *problem.Spec, recordings []Recording) (*data, error) {
 	n := len(spec.States)
-	d := &data{spec: spec, velocity: slices.Repeat([]int{none}, n), position: slices.Repeat([]int{none}, n), named: make([]bool, n)}
+	d := &data{spec: spec, velocity: slices.Repeat([]int{none}, n), position: slices.Repeat([]int{none}, n), exact: make([]bool, n)}
 	for q, state := range spec.States {
 		v := slices.IndexFunc(spec.States, func(o problem.State) bool { return o.Joint == state.Joint && o.Of == problem.Velocity })
 		if state.Of == problem.Position && v != none {
-			d.velocity[q], d.position[v], d.named[q] = v, q, true
+			d.velocity[q], d.position[v], d.exact[q] = v, q, true
 		}
 	}
 	for k, r := range recordings {
@@ -202,8 +202,9 @@ func (d *data) findPartners() {
 			for k := range d.tracks {
 				ratios = append(ratios, d.rateRatios(&d.tracks[k], q, v)...)
 			}
-			if len(ratios) >= leastRatios && quantile(0.25, ratios) > 0.85 && quantile(0.75, ratios) < 1.15 {
-				d.velocity[q], d.position[v] = v, q
+			// Nearly, it shapes the terms that are tried. Within a sensor's accuracy, it is taken as exact.
+			if off := max(1-quantile(0.25, ratios), quantile(0.75, ratios)-1); len(ratios) >= leastRatios && off < 0.15 {
+				d.velocity[q], d.position[v], d.exact[q] = v, q, off < 0.02
 			}
 		}
 	}

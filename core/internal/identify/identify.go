@@ -103,7 +103,7 @@ type model []*regression
 func (l *library) chooseModel(ctx context.Context, progress func(done, total int)) (m model, err error) {
 	m = make(model, len(l.spec.States))
 	for i := 0; i < len(m) && err == nil; i++ {
-		if progress(i, len(m)); !l.named[i] {
+		if progress(i, len(m)); !l.exact[i] {
 			m[i], err = l.choose(ctx, l.on.target(i))
 		}
 	}

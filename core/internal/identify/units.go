@@ -30,7 +30,7 @@ func (d *data) checkUnits(t *track) error {
 			return fmt.Errorf("%s reaches %.3g, far outside its range; state its unit, as in unit: deg/s, or widen the range", state.Name, speed)
 		}
 		ratios := d.rateRatios(t, q, i)
-		if ratio := quantile(0.5, ratios); len(ratios) >= leastRatios && !(ratio > 0.8 && ratio < 1.25) {
+		if ratio := quantile(0.5, ratios); len(ratios) >= leastRatios && (quantile(0.75, ratios) < 0.85 || quantile(0.25, ratios) > 1.15) {
 			return fmt.Errorf("%s is %.3g times the rate of %s, where it should equal it; check the columns, give each its unit or scale (as in unit: deg), and %s",
 				state.Name, cmp.Or(ratio, 0), d.spec.States[q].Name, declareTime)
 		}
@@ -50,9 +50,10 @@ func (d *data) rateRatios(t *track, q, v int) (ratios []float64) {
 	}
 	integrals := sampled(count, integral)
 	travels := sampled(count, func(span int) float64 { return d.travel(t, q, span*length, (span+1)*length) })
-	clear := max(0.25*sizeAt(0.95, integrals), 0.25*sizeAt(0.95, travels), 0.04*halfWidth(&d.spec.States[v])*float64(length)*t.step)
+	jitter := sizeAt(0.5, sampled(len(t.Times)-2, func(row int) float64 { return d.travel(t, q, row+1, row+2) - d.travel(t, q, row, row+1) }))
+	least := max(3*jitter, 0.25*sizeAt(0.95, integrals), 0.25*sizeAt(0.95, travels), 0.04*halfWidth(&d.spec.States[v])*float64(length)*t.step)
 	for k, travel := range travels {
-		if travel != 0 && max(math.Abs(travel), math.Abs(integrals[k])) > clear {
+		if travel != 0 && max(math.Abs(travel), math.Abs(integrals[k])) > least {
 			ratios = append(ratios, integrals[k]/travel)
 		}
 	}

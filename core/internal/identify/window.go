@@ -77,7 +77,7 @@ func (d *data) window(s span) window {
 	for i, q := range d.position {
 		if s.estimated[i] {
 			w.rates[i] = w.curves[i]
-		} else if q == none || !d.named[q] {
+		} else if q == none || !d.exact[q] {
 			w.curves[i] = w.rates[i]
 		}
 	}
