@@ -1,6 +1,7 @@
 package logs
 
 import (
+	"flag"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,6 +12,8 @@ import (
 
 	"github.com/khjb/khjb/core"
 )
+
+func init() { _, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true") }
 
 // record appends some rows of the motion.
 func record(t testing.TB, path string, p *core.Problem, from, to int) {

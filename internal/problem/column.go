@@ -44,6 +44,8 @@ func (s *Spec) checkColumn(key string, c Column, clock bool) error {
 		return s.Errorf(key+".scale", "is %g; it multiplies the column, so it must be finite and not zero", c.Scale)
 	case math.IsInf(c.Offset, 0):
 		return s.Errorf(key+".offset", "must be finite")
+	case clock && c.Offset != 0:
+		return s.Errorf(key+".offset", "has no effect, for only differences of time count; remove it")
 	case clock:
 		return s.positive(key+".scale", c.Scale)
 	}

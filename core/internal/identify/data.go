@@ -23,8 +23,9 @@ type data struct {
 	velocity, position []int  // each state's partner, or none
 	exact              []bool // A position's rate is its velocity, so nothing need be learned.
 
-	scales []float64 // how far each state, and then each input, typically strays
-	pace   float64   // half a window, in seconds
+	scales    []float64          // how far each state, and then each input, typically strays
+	plausible []problem.Interval // A value outside is a sensor's glitch.
+	pace      float64            // half a window, in seconds
 }
 
 type track struct {
@@ -144,7 +145,7 @@ func (d *data) everyFew(visit func(t *track, row int)) {
 
 func (d *data) measureScales() {
 	n := len(d.spec.States)
-	d.scales = make([]float64, n+len(d.spec.Inputs))
+	d.scales, d.plausible = make([]float64, n+len(d.spec.Inputs)), make([]problem.Interval, n+len(d.spec.Inputs))
 	for i := range d.scales {
 		var values []float64
 		d.everyFew(func(t *track, row int) {
@@ -160,13 +161,29 @@ func (d *data) measureScales() {
 				values[k] = 2 * math.Sin(shortWay(values[k]-middle)/2)
 			}
 		}
+		usual := problem.Interval{Low: quantile(0.002, values), High: quantile(0.998, values)}
+		for k, value := range values {
+			values[k] = usual.Clip(value)
+		}
 		if len(values) > 1 {
 			d.scales[i] = stat.StdDev(values, nil)
 		}
+		margin := 3 * max(usual.Width(), d.statedWidth(i))
+		d.plausible[i] = problem.Interval{Low: usual.Low - margin, High: usual.High + margin}
 		if i < n { // A state that stands still is not to be measured by its noise.
 			d.scales[i] = max(d.scales[i], 0.03*halfWidth(&d.spec.States[i]))
 		}
 	}
+}
+
+// statedWidth is that of a state's range or an input's limits. An angle may wind without end.
+func (d *data) statedWidth(i int) float64 {
+	if n := len(d.spec.States); i >= n {
+		return d.spec.Inputs[i-n].Limits.Width()
+	} else if d.spec.States[i].Periodic {
+		return math.Inf(1)
+	}
+	return d.spec.States[i].Range.Width()
 }
 
 // measurePace returns the time in which the liveliest state moves a good part of its scale, beyond its noise.
@@ -179,7 +196,8 @@ func (d *data) measurePace() float64 {
 			d.everyFew(func(t *track, row int) {
 				if x, later := t.States[i], row+t.rowsIn(pace); later > row && later < len(x) {
 					far, near := state.Difference(x[later], x[row]), state.Difference(x[row+1], x[row])
-					moved, count = moved+far*far-near*near, count+1
+					most := 100 * d.scales[i] * d.scales[i] // A glitch must not set the pace.
+					moved, count = moved+min(far*far, most)-min(near*near, most), count+1
 				}
 			})
 			if moved > count*math.Pow(part*d.scales[i], 2) {

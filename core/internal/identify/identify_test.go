@@ -2,13 +2,19 @@ package identify_test
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
+	"flag"
 	"math"
 	"math/rand/v2"
 	"reflect"
 	"runtime"
+	"slices"
 	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"pgregory.net/rapid"
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/core/internal/generator"
@@ -17,6 +23,8 @@ import (
 	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/testrig"
 )
+
+func init() { _, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true") }
 
 func newRig(t testing.TB, text string, step float64, noise ...float64) testrig.Rig {
 	p, err := core.ParseProblem([]byte(text), "problem.yaml")
@@ -100,6 +108,11 @@ func TestTheLearnedGeneratorMatchesTheEquations(t *testing.T) {
 				if k%500 < 40 {
 					log.Inputs[0][k] -= 2 // The rest of what was applied is the hand's.
 				}
+			}
+		}, 0.02},
+		"sensor glitches": {newRig(t, testrig.Pendulum, 0.01, 0.002, 0.05), hanging, 60, 1.5, 1, func(log *core.Recording) {
+			for k := 300; k+200 < len(log.Times); k += 700 {
+				log.States[0][k], log.States[1][k+100], log.Inputs[0][k+200] = 0, 9999, -1e30
 			}
 		}, 0.02},
 		"the input of the step before": {newRig(t, testrig.Pendulum, 0.04, 0.001, 0.02), hanging, 60, 1.5, 2, func(log *core.Recording) {
@@ -247,4 +260,25 @@ func TestTheResultIsTheSameOnAnyNumberOfThreadsUnlessCancelled(t *testing.T) {
 	if _, err := learn(ctx, rig, log); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: got %v", err)
 	}
+}
+
+func TestAnyRecordingGivesAFiniteModelOrAdvice(t *testing.T) {
+	texts := []string{testrig.Pendulum, problemOf(joint, "", "b, -a"), problemOf("{name: a, range: [-1, 1]}", "{name: u, weight: 1}", "u - a")}
+	rapid.Check(t, func(r *rapid.T) {
+		rig := newRig(t, rapid.SampledFrom(texts).Draw(r, "problem"), 0.05)
+		start := []float64{1, 0}[:len(rig.Problem.States())]
+		log := rig.Record(start, rapid.Float64Range(0.1, 12).Draw(r, "seconds"), rig.Wander(1, 1))
+		for _, series := range slices.Concat(log.States, log.Inputs) {
+			by := rapid.SampledFrom([]float64{1, 1, 1, 1, 0, 1e-30, 1e30}).Draw(r, "scale")
+			floats.Scale(by, series[:rapid.SampledFrom([]int{1, len(series) / 2, len(series)}).Draw(r, "rows")])
+		}
+		result, err := learn(t.Context(), rig, log)
+		if err != nil {
+			if !strings.Contains(err.Error(), "; ") {
+				r.Fatalf("no advice in %q", err)
+			}
+		} else if _, err := json.Marshal(result); err != nil {
+			r.Fatal(err)
+		}
+	})
 }

@@ -5,6 +5,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 // blockSpans is how many spans in a row are held out together, so that a model cannot pass by interpolating.
@@ -25,13 +27,26 @@ func (d *data) spans() (all []span) {
 			continue // So short a window would be mostly noise.
 		}
 		for from := 0; from+2*half < len(t.Times); from += half {
-			all = append(all, span{track: t, from: from, to: from + 2*half})
+			if s := (span{track: t, from: from, to: from + 2*half}); d.isPlausible(s) {
+				all = append(all, s)
+			}
 		}
 	}
 	for k := range all {
 		all[k].block = k / max(2, min(blockSpans, len(all)/15))
 	}
 	return all
+}
+
+// isPlausible looks beyond a span too, as far as a forecast or a delay may reach.
+func (d *data) isPlausible(s span) bool {
+	from, to := max(0, 2*s.from-s.to), min(len(s.Times), 2*s.to-s.from+1)
+	for i, series := range slices.Concat(s.States, s.Inputs) {
+		if !d.plausible[i].Contains(floats.Min(series[from:to])) || !d.plausible[i].Contains(floats.Max(series[from:to])) {
+			return false
+		}
+	}
+	return true
 }
 
 // holdOut sets aside a fifth of the blocks. The golden ratio keeps them out of step with repeated runs.
