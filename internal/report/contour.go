@@ -68,8 +68,12 @@ func valueBands(high float64) bands {
 }
 
 // inputBands are white at zero, and light enough for black lines.
-func inputBands(largest float64) bands {
-	return newBands(-largest, largest, hue.Blend(hue.Blue, hue.Sky, 0.4), hue.Paper, hue.Blend(hue.Vermillion, hue.Orange, 0.4))
+func inputBands(low, high float64) bands {
+	cold, warm, largest := hue.Blend(hue.Blue, hue.Sky, 0.4), hue.Blend(hue.Vermillion, hue.Orange, 0.4), max(-low, high)
+	if low >= 0 {
+		return newBands(0, high, hue.Paper, warm)
+	}
+	return newBands(-largest, largest, cold, hue.Paper, warm)
 }
 
 // picture returns filled contours. Pixels keep the page small: outlines of a bang-bang policy run to megabytes.

@@ -82,8 +82,7 @@ func (p plane) figures() []figure {
 	key := valueBands(high - low)
 	figures := []figure{p.figure("Value: the cost to go", key.picture(value), key.drawKey, color.White)}
 	for j, input := range p.spec.Inputs {
-		low, high := inputs[j].span(1)
-		key := inputBands(max(-low, high))
+		key := inputBands(inputs[j].span(1))
 		figures = append(figures, p.figure("Policy: "+input.Name, key.picture(inputs[j]), key.drawKey, hue.Ink))
 	}
 	var data plotter.XYs

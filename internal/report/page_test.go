@@ -64,7 +64,7 @@ func TestMapsHoldTheRiccatiSolution(t *testing.T) {
 			t.Errorf("the input at %v is %g, want %g", at, got, want)
 		}
 	}
-	key := inputBands(9) // bands of 1, from −9
+	key := inputBands(-9, 9) // bands of 1, from −9
 	if key.picture(inputs[0]).At(pictureSize/2, pictureSize/4) != key.colours[5] {
 		t.Error("half way up from the middle, the input of −3.5 has the wrong colour")
 	}

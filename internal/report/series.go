@@ -15,12 +15,8 @@ import (
 
 // seriesFigures draws a run's states, inputs and cost over time.
 func (s *subject) seriesFigures(r run) (figures []figure) {
-	duration := s.spec.Period
-	if len(r.rate) > 0 {
-		duration = max(duration, r.rate[len(r.rate)-1].X)
-	}
 	for i, a := range s.axes {
-		c := newSeries(a.Name, duration)
+		c := newSeries(a.Name, r.duration)
 		if s.Goal.Kind == summary.Equilibrium {
 			c.addLevel(a.Wrap(s.Goal.State[i]), hue.Green, nil)
 		}
@@ -35,12 +31,12 @@ func (s *subject) seriesFigures(r run) (figures []figure) {
 		figures = append(figures, c.figure(a.Name, !a.Periodic))
 	}
 	for j, input := range s.spec.Inputs {
-		c := newSeries(input.Name, duration)
+		c := newSeries(input.Name, r.duration)
 		c.addLevels(input.Limits, hue.Vermillion, dashed)
 		addLine(c.Plot, r.inputs[j], hue.Ink, 1.1, nil)
 		figures = append(figures, c.figure(input.Name+" (input)", true))
 	}
-	c := newSeries("cost a second", duration)
+	c := newSeries("cost a second", r.duration)
 	addLine(c.Plot, r.rate, hue.Purple, 1.3, nil)
 	return append(figures, c.figure("Cost", true))
 }
@@ -50,7 +46,7 @@ type series struct{ *plot.Plot }
 
 func newSeries(name string, duration float64) series {
 	c := series{newChart("time (s)", shorten(name, 16))}
-	c.X.Min, c.X.Max = 0, duration*1.005 // The last period starts just short of a round time.
+	c.X.Min, c.X.Max = 0, duration*(1+1e-9) // Rounding must not lose the last tick.
 	return c
 }
 
