@@ -13,6 +13,7 @@ const (
 	// In units of 1/Pace: the time between plans, and a step of one.
 	planInterval, planStep = 0.04, 0.08
 	planSteps              = 30
+	guideLevel             = 10 // in CostScale/Pace
 	// trialShare of the budget goes to one trial with the look-ahead.
 	trialShare = 0.04
 )
@@ -40,6 +41,10 @@ func (t *tuner) lookingAhead(plain *candidate) *candidate {
 	}
 	c := *plain
 	c.Lookahead = &lookahead.Settings{Interval: int(interval), Stride: int(stride), Steps: int(steps)}
+	// If the plain policy is lost, so is V near the goal. LQR's value is then the better guide, far past its basin.
+	if plain.paths.Settled() < 0.5 && t.basin() > 0 {
+		c.handover = max(c.handover, guideLevel*t.task.CostScale/t.task.Pace/t.basin())
+	}
 	moving := plain.paths.Quantile(0.5, func(p *rollout.Path) float64 { return min(p.Time, t.horizon) })
 	perRun := moving / spec.Period / interval * steps * planSeconds(t.task)
 	c.runs = int(max(8, min(float64(len(t.starts)), 2*trialShare*seconds(spec)/perRun)))
@@ -90,15 +95,16 @@ func (t *tuner) chooseLookahead(ctx context.Context, plain *candidate) (*candida
 }
 
 // lengthen tries longer plans. Where the usual one gains much, the value function
-// is poor, and a far longer one is tried whatever the budget. More steps must repay their time.
+// is poor, and far longer ones are tried whatever the budget. More steps must repay their time.
 func (t *tuner) lengthen(ctx context.Context, usual *candidate, gainsMuch bool) (*candidate, error) {
 	best := usual
 	for _, longer := range []struct {
 		stride, steps, margin float64
 		worthIt               func() bool
 	}{
+		{2, 1, 0.005, func() bool { return gainsMuch }},
 		{2, 2, 0.015, func() bool { return gainsMuch }},
-		{3, 3, 0.03, func() bool { return best != usual && t.canTry() }},
+		{3, 3, 0.03, func() bool { return best.Lookahead.Steps > usual.Lookahead.Steps && t.canTry() }},
 		{1.5, 1, 0.005, func() bool { return best == usual && t.canTry() }},
 	} {
 		c, settings := *usual, *usual.Lookahead

@@ -32,14 +32,22 @@ func (t *tuner) try(ctx context.Context, c *candidate) (err error) {
 		}
 	}
 	// The look-ahead brings runs closer, so LQR need not be stretched for it.
-	if c.Release = 1; c.handover > 1 && t.task.Spec.Solver.Handover.Value == 0 {
-		c.Release = 1 / c.handover
+	if c.Release = 1; t.basin() > 0 && c.Goal.Points[0].Level > t.basin() {
+		c.Release = t.basin() / c.Goal.Points[0].Level
 	}
 	trial := rollout.Trial{Task: t.task, Goal: c.Goal, Starts: t.starts[:cmp.Or(c.runs, len(t.starts))], Duration: t.patience, Hasty: true}
 	trial.NewActor = func() rollout.Actor { return c.Controller(true) }
 	c.paths, err = trial.Run(ctx)
 	c.score, t.trialSeconds = c.paths.Score(), t.trialSeconds+float64(len(c.paths))*t.runSeconds(c)
 	return err
+}
+
+// basin returns the level from which LQR is known to come home, or 0.
+func (t *tuner) basin() float64 {
+	if len(t.steady.Points) == 0 {
+		return 0
+	}
+	return t.steady.Points[0].Level
 }
 
 // runSeconds is a model of what one of a candidate's runs added to a trial, on two cores.
@@ -73,7 +81,7 @@ func (t *tuner) chooseHandover(ctx context.Context, c *candidate) (*candidate, e
 
 // climbHandover multiplies the handover level by a factor for as long as that pays.
 func (t *tuner) climbHandover(ctx context.Context, best *candidate, factor float64) (*candidate, error) {
-	if choice := t.task.Spec.Solver.Handover; choice.Off || choice.Value > 0 || len(t.steady.Points) == 0 || t.steady.Points[0].Level == 0 {
+	if choice := t.task.Spec.Solver.Handover; choice.Off || choice.Value > 0 || t.basin() == 0 {
 		return best, nil
 	}
 	for k := 0; k < 3 && (t.canTry() || best.Lookahead == nil); k++ {

@@ -30,7 +30,9 @@ const (
 	coarseTolerance, fineTolerance = 3e-3, 3e-4
 	// τ is searched on a lattice at least this many times smaller than the finest.
 	searchShare = 10
-	pinSamples  = 30000
+	// A goal that is very hard to hold is still pinned out to this level, in CostScale/Pace.
+	leastPinLevel = 0.005
+	pinSamples    = 30000
 	// Shares of the budget: for the finest solve, for all trials, and for the check.
 	finestShare, trialsShare, checkShare = 0.35, 0.4, 0.06
 )
@@ -153,10 +155,10 @@ func (t *tuner) chooseTau(ctx context.Context, settings lattice.Settings, coarse
 
 // pins returns the states that LQR holds, or nil if there are none or noise can shake a run out of them.
 func (t *tuner) pins() *lattice.Pins {
-	if len(t.steady.Points) == 0 || t.steady.Points[0].Level == 0 || t.task.Noisy() || t.task.Spec.Solver.Handover.Off || knob("PIN", 1) == 0 {
+	if t.basin() == 0 || t.task.Noisy() || t.task.Spec.Solver.Handover.Off || knob("PIN", 1) == 0 {
 		return nil
 	}
-	held := t.steady.Scaled(knob("PIN", 1))
+	held := t.steady.Scaled(max(1, knob("PIN", leastPinLevel)*t.task.CostScale/t.task.Pace/t.basin()))
 	return &lattice.Pins{Rate: held.Rate, Each: func(visit func([]float64, float64)) { held.Held(t.task, pinSamples, visit) }}
 }
 
