@@ -38,7 +38,9 @@ def learn(name: str, solver: str = "") -> Learned:
     seconds = time.perf_counter() - began
     if status != 0:
         raise SystemExit(f"khjb learn {problem} failed")
-    return Learned(policy, seconds, usage.ru_maxrss / 976562, json.loads(output)["model"]["samples"])
+    return Learned(
+        policy, seconds, usage.ru_maxrss / 976562, json.loads(output)["model"]["samples"]
+    )
 
 
 def score(robot: Robot, policy: Learned, runs: int = 0) -> dict[str, float]:
