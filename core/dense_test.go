@@ -61,6 +61,20 @@ func TestDenseRefusesTooManySamplesBeforeTakingAny(t *testing.T) {
 	}
 }
 
+func TestDenseRefusesWhatItWouldIgnore(t *testing.T) {
+	for key, edit := range map[string][]string{
+		"until":       {"period:", "until: theta^2 < 0.01\nperiod:"},
+		"rate_weight": {"weight:", "rate_weight: 1, weight:"},
+		"saturates":   {"range:", "saturates: true, range:"},
+		"sampled":     {"system:", "system:\n  sampled: true"},
+	} {
+		_, err := core.ParseProblem([]byte(paperText(t, "pendulum", edit...)), "problem.yaml")
+		if err == nil || !strings.Contains(err.Error(), key+": is beyond the dense solver") {
+			t.Errorf("%s: got %v", key, err)
+		}
+	}
+}
+
 // riccatiGain integrates Ṗ = AᵀP + PA − PBBᵀP + I to its steady state, and returns BᵀP.
 func riccatiGain(a, b *mat.Dense) (gain, p *mat.Dense) {
 	n, _ := a.Dims()

@@ -2,6 +2,7 @@ package problem
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"strings"
 )
@@ -29,6 +30,9 @@ func (s *Spec) checkDense() error {
 		}
 		return nil
 	}
+	if key := s.beyondDense(); key != "" {
+		return s.Errorf(key, "is beyond the dense solver, which would ignore it; remove it, or remove name: dense")
+	}
 	solver.Kernel, solver.Smoothing = strings.ToLower(solver.Kernel), strings.ToLower(solver.Smoothing)
 	switch {
 	case solver.Kernel != "" && solver.Kernel != "rbf" && solver.Kernel != "laplace":
@@ -50,4 +54,25 @@ func (s *Spec) checkDense() error {
 		s.positive("solver.ridge", solver.Ridge),
 		s.positive("solver.time_step", solver.TimeStep),
 	)
+}
+
+// beyondDense returns a key that Algorithm 1 has no term for, or "".
+func (s *Spec) beyondDense() string {
+	for i, state := range s.States {
+		if state.Saturates {
+			return fmt.Sprintf("states[%d].saturates", i)
+		}
+	}
+	for j, input := range s.Inputs {
+		if input.RateWeight > 0 {
+			return fmt.Sprintf("inputs[%d].rate_weight", j)
+		}
+	}
+	switch {
+	case s.Finished != nil:
+		return "until"
+	case s.System.Sampled:
+		return "system.sampled"
+	}
+	return ""
 }
