@@ -11,9 +11,9 @@ from cartpole import Cartpole, Flaws
 TOGETHER = Flaws(delay=1, bits=12)
 RIGS = [
     Flaws(),
-    *(replace(TOGETHER, mass=mass) for mass in (0.6, 0.7, 0.8, 0.9, 1.1, 1.2, 1.3, 1.5)),
-    *(replace(TOGETHER, delay=delay) for delay in (2, 4, 6, 8, 12)),
-    *(replace(TOGETHER, bits=bits) for bits in (11, 10, 9)),
+    *(replace(TOGETHER, mass=mass) for mass in (0.3, 0.5, 0.9, 1.1, 1.5, 2, 3)),
+    *(replace(TOGETHER, delay=delay) for delay in (8, 12)),
+    *(replace(TOGETHER, bits=bits) for bits in (10, 9)),
 ]
 
 

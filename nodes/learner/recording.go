@@ -41,10 +41,10 @@ func newRecording(l *learner) (*recording, error) {
 		return nil, err
 	}
 	qos := rcl.QoS{Depth: 4096, BestEffort: true}
-	if r.states, err = rcl.NewSubscription[msg.JointState](l.Node.Node, "joint_states", qos); err != nil {
+	if r.states, err = rcl.Subscribe(loop, "joint_states", qos, r.hearState); err != nil {
 		return nil, err
 	}
-	loop.Watch(r.states, r.hearStates)
+	loop.Every(holdBack/5, r.flush)
 	if effortFrom.In(values) == "commands" {
 		if r.commands, err = rcl.Subscribe(loop, "commands", qos, r.hearCommand); err != nil {
 			return nil, err
@@ -55,17 +55,24 @@ func newRecording(l *learner) (*recording, error) {
 	return r, err
 }
 
-func (r *recording) hearCommand(m *msg.Float64MultiArray, arrival rcl.Arrival) {
-	r.recorder.Command(m.Data, arrival.Received)
+func (r *recording) hearCommand(m *msg.Float64MultiArray, a rcl.Arrival) {
+	r.recorder.Command(m.Data, record.Trip(a))
 }
 
-func (r *recording) hearStates() {
-	r.states.Drain(func(m *msg.JointState, arrival rcl.Arrival) {
-		if r.commands != nil { // The recorder must have every command that came before this state.
-			r.commands.Drain(r.hearCommand)
-		}
-		r.recorder.State(joints.Heard{JointState: m, Publisher: arrival.Publisher, At: r.Clock.Now().Before(arrival.Waited())}, arrival.Received)
-	})
+func (r *recording) hearState(m *msg.JointState, a rcl.Arrival) {
+	heard := joints.Heard{JointState: m, Publisher: a.Publisher, At: r.Clock.Now().Before(a.Waited())}
+	r.recorder.State(heard, record.Trip(a))
+}
+
+// holdBack is how long a row waits for messages that were sent before it and are still on their way.
+const holdBack = 100 * time.Millisecond
+
+func (r *recording) flush() {
+	until := time.Now().Add(-holdBack)
+	if r.states.Drain(r.hearState); r.commands != nil {
+		r.commands.Drain(r.hearCommand)
+	}
+	r.recorder.Flush(until)
 }
 
 // write carries on after an error, since a full disk may be cleared.
@@ -105,6 +112,7 @@ func (r *recording) diagnose(report *node.Report) {
 }
 
 func (r *recording) close() {
+	r.recorder.Flush(time.Now())
 	if err := r.writer.Close(); err != nil {
 		r.Errorf("%v", err)
 	}

@@ -42,7 +42,9 @@ def test_the_policy_is_that_of_khjb_learn_and_a_late_controller_gets_it(peer, pe
     learner.says("published the policy")
     assert published(peer, peer.collect(Policy, "policy", LATCHED)) == pendulum.read_bytes()
     assert (peer.folder / "problem.khjb").read_bytes() == pendulum.read_bytes()
+    bystander = peer.start("controller", "-r", "commands:=unused", name="bystander")
     peer.start("controller", timeout=60)
+    bystander.says("took the policy")
     robot = Robot(peer, 0.02).connect(hinge=(0.0, 0.0))
     assert robot.ask(hinge=(2.0, 1.0)) == act(pendulum, 2.0, 1.0)
 
@@ -149,11 +151,13 @@ def test_excite_record_kill_and_learn_ends_in_a_swing_up(peer):
     controller = peer.start("controller", problem=problem, timeout=60, **excitation)
     robot = Robot(peer, 0.02).connect(hinge=(math.pi, 0.0))
     peer.until(lambda: robot.publisher.get_subscription_count() == 2)
+    applied = {}
 
     def run(theta: float, speed: float, seconds: float) -> tuple[float, float]:
         robot.time += 10
         for _ in range(round(seconds / 0.02)):
             [torque] = robot.ask(hinge=(theta, speed))
+            applied[round(robot.time, 3)] = torque
             for _ in range(20):
                 speed += 0.0005 * pendulum_rate(theta, speed, torque)[1]
                 theta += 0.001 * speed
@@ -165,6 +169,9 @@ def test_excite_record_kill_and_learn_ends_in_a_swing_up(peer):
     peer.until(lambda: recording.read_text().count("\n") > 1500, "rows on the disk")
     learner.stop(signal.SIGKILL)
     kept = recording.read_text()
+    rows = [[float(cell) for cell in line.split(",")] for line in kept.splitlines()[12:]]
+    mispaired = [row for row in rows if row[3] != applied[round(row[0], 3)]]
+    assert len(mispaired) < 0.01 * len(rows)  # The peer answers far faster than real time.
     learner = peer.start("learner", problem=problem, recording=recording)
     peer.until(lambda: run(1.0, 0.0, 0.5) and recording.stat().st_size > len(kept))
     for start in [(0.0, 3.0), (0.0, -3.0)]:
@@ -194,6 +201,5 @@ def test_a_recording_can_take_the_joint_states_own_effort(peer):
     peer.node.create_timer(0.01, tell)
     learner.reports("recording to run.csv", rows_recorded=lambda rows: int(rows) > 5)
     row = (peer.folder / "run.csv").read_text().splitlines()[-3]
-    *stamp, theta, speed, torque = map(float, row.split(","))
-    time = stamp[0] + 1e-9 * sum(stamp[1:])
+    time, theta, speed, torque = map(float, row.split(","))
     assert (theta, speed, torque) == pytest.approx((1.02 - time, -2, -10 * (time + 0.02)))

@@ -32,7 +32,7 @@ func fromFile(path string) ([]Override, error) {
 		if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
-			return nil, fmt.Errorf("%s: %w", path, err)
+			return nil, fmt.Errorf("%s: %w; indent with spaces, and close every bracket and quote", path, err)
 		}
 		if err := r.sections(document.Content[0], ""); err != nil {
 			return nil, err

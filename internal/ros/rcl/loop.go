@@ -42,11 +42,6 @@ func NewLoop(n *Node) (*Loop, error) {
 		func() C.rcl_ret_t { return C.rcl_guard_condition_fini(l.wakeUp) })
 }
 
-// Watch calls ready whenever a subscription has messages, which ready must take.
-func (l *Loop) Watch(s interface{ subscription() *C.rcl_subscription_t }, ready func()) {
-	l.subscriptions = append(l.subscriptions, watch[C.rcl_subscription_t]{s.subscription(), ready})
-}
-
 // Chore calls f before every wait. It returns how long the loop may sleep.
 func (l *Loop) Chore(f func() time.Duration) { l.chores = append(l.chores, f) }
 

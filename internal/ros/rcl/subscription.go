@@ -26,13 +26,14 @@ type Subscription[T msg.Message] struct {
 // Arrival says how a message came.
 type Arrival struct {
 	Publisher uint64    // differs between publishers
+	Sent      time.Time // on the system clock of the publisher's machine
 	Received  time.Time // by the middleware, on this machine's system clock
 }
 
 // Waited returns how long the message has been here.
 func (a Arrival) Waited() time.Duration { return max(0, time.Since(a.Received)) }
 
-// NewSubscription subscribes to a topic. Loop.Watch tells when there is something to take.
+// NewSubscription subscribes to a topic. Messages wait until they are drained.
 func NewSubscription[T msg.Message](n *Node, topic string, qos QoS) (*Subscription[T], error) {
 	support, buffer, err := topicType[T](n)
 	if err != nil {
@@ -58,7 +59,7 @@ func NewSubscription[T msg.Message](n *Node, topic string, qos QoS) (*Subscripti
 func Subscribe[T msg.Message](l *Loop, topic string, qos QoS, handle func(*T, Arrival)) (*Subscription[T], error) {
 	s, err := NewSubscription[T](l.node, topic, qos)
 	if err == nil {
-		l.Watch(s, func() { s.Drain(handle) })
+		l.subscriptions = append(l.subscriptions, watch[C.rcl_subscription_t]{s.handle, func() { s.Drain(handle) }})
 	}
 	return s, err
 }
@@ -83,10 +84,14 @@ func (s *Subscription[T]) Drain(handle func(*T, Arrival)) {
 		id := &s.info.publisher_gid.data
 		arrival := Arrival{
 			Publisher: maphash.Bytes(publisherSeed, unsafe.Slice((*byte)(&id[0]), len(id))),
+			Sent:      time.Unix(0, int64(s.info.source_timestamp)),
 			Received:  time.Unix(0, int64(s.info.received_timestamp)),
 		}
-		if s.info.received_timestamp == 0 { // Not every middleware sets it.
+		if s.info.received_timestamp == 0 { // Not every middleware sets these.
 			arrival.Received = time.Now()
+		}
+		if s.info.source_timestamp == 0 {
+			arrival.Sent = arrival.Received
 		}
 		handle(&s.message, arrival)
 	}
@@ -96,5 +101,3 @@ func (s *Subscription[T]) Drain(handle func(*T, Arrival)) {
 func (s *Subscription[T]) Topic() string {
 	return C.GoString(C.rcl_subscription_get_topic_name(s.handle))
 }
-
-func (s *Subscription[T]) subscription() *C.rcl_subscription_t { return s.handle }

@@ -20,21 +20,24 @@ const stale = 100 * time.Millisecond
 // Recorder writes the row of each state once the next has come, and with it
 // the input that acted in between. One goroutine may use it.
 type Recorder struct {
+	spec         *problem.Spec
 	layout       *joints.Layout
 	merger       *joints.Merger
 	sink         Sink
 	complain     func(string)
 	fromCommands bool
+	timeline     timeline
 
-	commands   []command // that no state has followed yet
-	x, u       []float64
-	stamp      time.Duration
-	hasX, hasU bool
+	commands, states []event   // that have not been flushed
+	last             event     // the state whose row is next
+	u                []float64 // nil while it is not known
 }
 
-type command struct {
-	values   []float64
-	received time.Time
+// event is a command, or a state with the efforts that came with it.
+type event struct {
+	Trip
+	stamp          time.Duration
+	values, inputs []float64
 }
 
 // New returns a recorder that takes inputs from commands, or else from the joint states' own efforts.
@@ -44,58 +47,65 @@ func New(spec *problem.Spec, layout *joints.Layout, fromCommands bool, sink Sink
 	if !fromCommands {
 		merger.NeedEfforts(layout)
 	}
-	return &Recorder{
-		layout: layout, merger: merger, sink: sink, complain: complain, fromCommands: fromCommands,
-		x: make([]float64, len(spec.States)), u: make([]float64, len(spec.Inputs)),
-	}
+	return &Recorder{spec: spec, layout: layout, merger: merger, sink: sink, complain: complain, fromCommands: fromCommands, timeline: timeline{}}
 }
 
-// maxCommands bounds those kept while no joint states come.
-const maxCommands = 4096
-
-// Command takes a command. It may be handed over before states that were received earlier.
-func (r *Recorder) Command(values []float64, received time.Time) {
-	r.commands = append(r.commands[max(0, len(r.commands)-maxCommands):], command{slices.Clone(values), received})
+// Command takes a command. Only the times say which states it came between.
+func (r *Recorder) Command(values []float64, trip Trip) {
+	r.timeline.note(trip)
+	r.commands = append(r.commands, event{Trip: trip, values: slices.Clone(values)})
 }
 
 // State takes a joint state.
-func (r *Recorder) State(h joints.Heard, received time.Time) {
+func (r *Recorder) State(h joints.Heard, trip Trip) {
+	r.timeline.note(trip)
 	if !r.merger.Add(h, 0) {
 		return
 	}
-	stamp := h.Header.Stamp.Duration()
+	state := event{Trip: trip, stamp: h.Header.Stamp.Duration()}
 	if h.Header.Stamp == (msg.Time{}) {
-		stamp = time.Duration(received.UnixNano())
-	}
-	if r.hasX && stamp == r.stamp { // The simulation is paused.
-		return
+		state.stamp = time.Duration(trip.Sent.UnixNano())
 	}
 	if joint, age := r.merger.Oldest(h.At); age > stale {
 		r.complain(fmt.Sprintf("not recording: joint %q is no longer reported", joint))
-		r.hasX = false
-		return
-	}
-	r.updateInput(received)
-	if r.hasX && r.hasU {
-		r.sink(r.stamp, r.x, r.u)
-	}
-	r.merger.State(r.x, r.layout)
-	r.stamp, r.hasX = stamp, true
-}
-
-func (r *Recorder) updateInput(until time.Time) {
-	if !r.fromCommands {
-		r.merger.Inputs(r.u, r.layout)
-		r.hasU = true
-		return
-	}
-	for len(r.commands) > 0 && !r.commands[0].received.After(until) {
-		err := r.layout.Gather(r.u, r.commands[0].values)
-		if r.hasU, r.commands = err == nil, r.commands[1:]; err != nil {
-			r.complain("not recording: " + err.Error())
+	} else {
+		state.values, state.inputs = make([]float64, len(r.spec.States)), make([]float64, len(r.spec.Inputs))
+		if r.merger.State(state.values, r.layout); !r.fromCommands {
+			r.merger.Inputs(state.inputs, r.layout)
 		}
 	}
-	if r.hasX && !r.hasU {
-		r.complain("not recording until a command is heard; set effort_from to joint_states to use the efforts that the robot reports")
+	r.states = append(r.states, state)
+}
+
+// Flush writes the rows up to a time. Every message sent before then must have been handed over.
+func (r *Recorder) Flush(until time.Time) {
+	for ; len(r.states) > 0 && r.timeline.place(r.states[0].Trip).Before(until); r.states = r.states[1:] {
+		state := r.states[0]
+		if state.stamp == r.last.stamp { // The simulation is paused.
+			continue
+		}
+		if r.apply(r.timeline.place(state.Trip)); !r.fromCommands {
+			r.u = state.inputs
+		}
+		switch {
+		case r.last.values == nil || state.values == nil:
+		case r.u == nil:
+			r.complain("not recording until a command is heard; set effort_from to joint_states to use the efforts that the robot reports")
+		default:
+			r.sink(r.last.stamp, r.last.values, r.u)
+		}
+		r.last = state
+	}
+	r.apply(until)
+}
+
+// apply follows the commands up to a time.
+func (r *Recorder) apply(until time.Time) {
+	for ; len(r.commands) > 0 && r.timeline.place(r.commands[0].Trip).Before(until); r.commands = r.commands[1:] {
+		r.u = make([]float64, len(r.spec.Inputs))
+		if err := r.layout.Gather(r.u, r.commands[0].values); err != nil {
+			r.u = nil
+			r.complain("not recording: " + err.Error())
+		}
 	}
 }
