@@ -26,7 +26,6 @@ inputs:
   - {name: torque, limits: [-1.5, 1.5], weight: 0.5}
 cost: 60*(1 - cos(theta)) + theta_dot^2
 period: 0.02
-system: {command: [unused]}
 solver: {seconds: 0.3}
 run: {duration: 10}
 `
