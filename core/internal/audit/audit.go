@@ -59,6 +59,8 @@ func Check(ctx context.Context, s *summary.Summary, t *plant.Task, g *goal.Goal,
 		s.Verdict, s.Warnings = a.refusals[0], slices.Concat(a.refusals[1:], s.Warnings)
 	} else if a.exploring {
 		s.Verdict = fmt.Sprintf("for gathering data only: %s on a model that is a guess there", a.tally())
+	} else if len(t.Spec.Inputs) == 0 {
+		s.Verdict = "there are no inputs, so V is the expected cost of the free system"
 	} else {
 		s.Verdict = fmt.Sprintf("%s on the learned model", a.tally())
 	}

@@ -65,7 +65,8 @@ func (a *audit) judgeRuns() {
 	case a.Check.Settled < leastSettled:
 		a.refuse("the policy does not reach its goal: %s; %s", a.tally(), fix)
 	case a.Check.Settled < 1:
-		a.warn("only %s; %s", a.tally(), fix)
+		failed := a.paths[slices.IndexFunc(a.paths, func(p rollout.Path) bool { return !p.Settled })]
+		a.warn("only %s, and not the one from %s; %s", a.tally(), plant.Describe(spec, failed.Start), fix)
 	}
 	late := a.paths.Share(func(p *rollout.Path) bool { return p.Settled && p.Arrival > spec.Run.Duration })
 	if spec.Run.Duration > 0 && a.Goal.Kind != summary.Motion && late > 0.1 {

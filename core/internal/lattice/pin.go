@@ -2,6 +2,11 @@ package lattice
 
 import "math"
 
+const (
+	firstValue   = 30  // in CostScale/Pace
+	coarseMargin = 1.2 // on a coarser solution
+)
+
 // Pins are states whose value is known: those from which LQR holds the goal.
 // That region is a valley far thinner than a cell. Unless the centres nearest to
 // it are pinned, a lattice cannot keep its balance, and may find it cheaper never to try.
@@ -31,6 +36,17 @@ func (s *solver) placePins(pins *Pins) {
 			s.pins[centre] = pin{float32(value) + s.stage[centre]*s.stageShare(), distance}
 		}
 	})
+}
+
+// startHigh raises the first values. From below, a place where nothing moves looks
+// cheap until the sweeps have filled it in; from above, every way down leads to a pin.
+func (s *solver) startHigh(fresh bool) {
+	for i := range s.now[:s.centres] {
+		if s.now[i] *= coarseMargin; fresh {
+			s.now[i] = float32(firstValue * s.task.CostScale / s.task.Pace)
+		}
+	}
+	s.applyPins()
 }
 
 // applyPins lowers the pinned centres to their values.

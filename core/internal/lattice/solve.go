@@ -26,7 +26,6 @@ type Settings struct {
 	// Tolerance·CostScale on average, or else after Horizon seconds.
 	Tolerance, Horizon float64
 	Pins               *Pins // or nil
-	Inflate            float64
 }
 
 // Solution is a value function, and how it converged.
@@ -114,10 +113,7 @@ func newSolver(ctx context.Context, task *plant.Task, settings Settings, coarse 
 	}
 	if settings.Pins != nil {
 		s.placePins(settings.Pins)
-		for i := range s.now {
-			s.now[i] *= float32(settings.Inflate)
-		}
-		s.applyPins()
+		s.startHigh(coarse == nil)
 	}
 	return s, s.traceFlows(ctx)
 }

@@ -29,12 +29,11 @@ func Starts(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float64 {
 
 // Scattered is Starts for a problem that gives none.
 func Scattered(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float64 {
-	box, hanging, turns := plant.Box(t.Spec), slices.Clone(g.Centre()), false
+	box := plant.Box(t.Spec)
+	hanging, turns := hangingState(t, g)
 	for i, state := range t.Spec.States {
 		if quarter := box[i].Width() / 4; !state.Periodic {
 			box[i].Low, box[i].High = box[i].Low+quarter, box[i].High-quarter
-		} else if !turns {
-			hanging[i], turns = state.Wrap(hanging[i]+math.Pi), true
 		}
 	}
 	random := rand.New(rand.NewPCG(uint64(t.Spec.Solver.Seed), stream))
@@ -50,6 +49,25 @@ func Scattered(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float6
 		starts = slices.Insert(starts, k, x)
 	}
 	return starts
+}
+
+// hangingState is the goal with some angles turned by half a turn: those that raise the cost most.
+func hangingState(t *plant.Task, g *goal.Goal) (x []float64, turns bool) {
+	p, x := t.Plant(0), slices.Clone(g.Centre())
+	for {
+		best := x
+		for i, state := range t.Spec.States {
+			turned := slices.Clone(x)
+			turned[i] = state.Wrap(x[i] + math.Pi)
+			if state.Periodic && p.StateCost(turned) > p.StateCost(best)+1e-3*t.CostScale {
+				best = turned
+			}
+		}
+		if slices.Equal(best, x) {
+			return x, turns
+		}
+		x, turns = best, true
+	}
 }
 
 func nudge(t *plant.Task, x []float64, random *rand.Rand) {

@@ -25,6 +25,7 @@ type Trial struct {
 // Path is one run of a trial.
 type Path struct {
 	Result
+	Start []float64
 	// Score is the cost above the goal's, with the solver's penalties, and a charge for ending short of the goal.
 	Score float64
 	// Arrival is when the state came to the goal for good, or the run's length.
@@ -49,7 +50,7 @@ func (t Trial) Run(ctx context.Context) (Paths, error) {
 
 func (t Trial) follow(ctx context.Context, k int) Path {
 	spec, p := t.Task.Spec, t.Task.Plant(uint64(k))
-	path := Path{LeastLate: math.Inf(1)}
+	path := Path{Start: t.Starts[k], LeastLate: math.Inf(1)}
 	every := max(1, int(0.05/t.Task.Pace/spec.Period))
 	span := float64(every) * spec.Period
 	z, delta := make([]float64, len(spec.States)+len(spec.Inputs)), make([]float64, goal.Size(t.Task))

@@ -102,7 +102,7 @@ func (t *tuner) refine(ctx context.Context) (best *candidate, err error) {
 			Axes: shape.axes(spec, shape.counts(spec, size, most)), Levels: levels(t.task, t.steady),
 			Tolerance: coarseTolerance, Horizon: cmp.Or(spec.Solver.Horizon, t.horizon),
 		}
-		settings.Pins, settings.Inflate = t.pins(), knob("INFLATE", 1)
+		settings.Pins = t.pins()
 		if size == most {
 			settings.Tolerance = fineTolerance
 		}
