@@ -5,6 +5,7 @@ import math
 
 import problems
 import pytest
+import rclpy
 from cartpole import Cartpole, Flaws
 from khjb_msgs.msg import Policy
 from lifecycle_msgs.msg import Transition, TransitionEvent
@@ -23,6 +24,17 @@ def message_of(data: bytes) -> Policy:
 @pytest.fixture
 def cartpole(learned):
     return learned(problems.shipped("cartpole", "seconds: 4"))
+
+
+@pytest.fixture
+def stranger(peer):
+    """A node with a send buffer of its own: a large message would overwrite the robot's states."""
+    context = rclpy.Context()
+    context.init()
+    node = rclpy.create_node("stranger", namespace=peer.namespace, context=context)
+    yield node
+    node.destroy_node()
+    context.shutdown()
 
 
 def test_the_lifecycle_is_the_standard_one(peer, integrators):
@@ -91,7 +103,9 @@ def test_the_cartpole_swings_up_despite_delay_encoders_and_wrong_masses(peer, ca
 
 
 @pytest.mark.parametrize("route", ["topic", "parameter"])
-def test_a_policy_of_60_mb_takes_over_with_no_command_missed(peer, learned, integrators, route):
+def test_a_policy_of_60_mb_takes_over_with_no_command_missed(
+    peer, stranger, learned, integrators, route
+):
     large = learned(problems.integrators(weight=9, solver=problems.LARGE))
     assert large.stat().st_size > 60e6
     controller = peer.start("controller", policy=integrators, timeout=60)
@@ -105,7 +119,7 @@ def test_a_policy_of_60_mb_takes_over_with_no_command_missed(peer, learned, inte
     timer = peer.node.create_timer(0.005, tell)
     peer.until(lambda: robot.commands)
     if route == "topic":
-        publisher = peer.node.create_publisher(Policy, "policy", LATCHED)
+        publisher = stranger.create_publisher(Policy, "policy", LATCHED)
         publisher.publish(message_of(large.read_bytes()))
     else:
         assert controller.set("policy", str(large)).successful
