@@ -3,8 +3,8 @@
 states:
   - {name: shoulder,     periodic: true}
   - {name: elbow,        periodic: true}
-  - {name: shoulder_dot, range: [-7.5, 7.5]}
-  - {name: elbow_dot,    range: [-15, 15]}
+  - {name: shoulder_dot, range: [-10, 10]}
+  - {name: elbow_dot,    range: [-22, 22]}
 inputs:
   - {name: action, limits: [-1, 1], weight: 0.05}
 cost: 1 - exp(-1.5*(6 + 2*cos(elbow) - 4*cos(shoulder) - 4*cos(shoulder + elbow))) + 0.0002*(shoulder_dot^2 + elbow_dot^2)
@@ -13,4 +13,4 @@ system:
   command: [python3, ../bench/outside/sample.py, dm_control_acrobot]
 run:
   duration: 10
-solver: {lattice: [45, 45, 41, 41], levels: 3, tau: 0.08, horizon: 8, lookahead: 1.2, handover: 3}
+solver: {lattice: [45, 45, 41, 41], levels: 3, tau: 0.08, horizon: 7, lookahead: 1.2, handover: 3}

@@ -13,7 +13,7 @@ from typing import Any
 import ours
 from robots import CARTPOLE, PENDULUM
 
-SMALL_BUDGET = "seconds: 0.3, lookahead: off"
+SMALL_BUDGET = "seconds: 0.1"
 TABLE = re.compile(r"(?<=<!-- make bench -->\n).*?(?=<!-- end -->)", re.DOTALL)
 
 Row = tuple[str, str, str, str]

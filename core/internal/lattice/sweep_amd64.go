@@ -4,6 +4,7 @@ package lattice
 
 import "golang.org/x/sys/cpu"
 
+//lint:ignore U1000 The assembly reads it.
 var hasAVX2 = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
 // These are interpolatePlain and minimisePlain, to which they jump without AVX2. They check no bounds.

@@ -27,7 +27,7 @@ func levelCount(spec *problem.Spec) int {
 	case m <= 1 && n <= 2:
 		return 15
 	case m <= 1 && n <= 4, m == 2 && n <= 2:
-		return knobInt("LEVELS", 7)
+		return 7
 	case m <= 1, m == 2 && n <= 4:
 		return 5
 	}

@@ -13,7 +13,16 @@ import (
 	"github.com/khjb/khjb/internal/problem"
 )
 
-const bins = 96 // in which an axis's density is held
+const (
+	bins = 96 // in which an axis's density is held
+	// The first density falls as 1/√(1 + crowding·offset²), with the offset in half-ranges.
+	crowding = 4
+	// adaptedShare of the density follows the paths; the rest keeps other starts served.
+	adaptedShare = 0.4
+	// boxCharge is the cost of landing a whole range outside the box, in typical values of V.
+	boxCharge = 3
+	tauScale  = 1.8
+)
 
 // layout says how any number of centres is shared among the axes, and spread along each.
 type layout struct {
@@ -39,11 +48,11 @@ func firstLayout(t *plant.Task, g *goal.Goal) *layout {
 		for b := range density {
 			offset := 2 * (l.position(d, b) - l.anchor[d]) / l.over[d].Width()
 			if density[b] = 1; t.Spec.Finished == nil {
-				density[b] = 1 / math.Sqrt(1+knob("CROWD", 4)*offset*offset)
+				density[b] = 1 / math.Sqrt(1+crowding*offset*offset)
 			}
 		}
 		l.share, l.density = append(l.share, share), append(l.density, normalised(density))
-		l.charge = append(l.charge, 3*t.CostScale/t.Pace/l.over[d].Width())
+		l.charge = append(l.charge, boxCharge*t.CostScale/t.Pace/l.over[d].Width())
 	}
 	return l
 }
@@ -109,11 +118,12 @@ func (l *layout) axes(spec *problem.Spec, counts []int) []lattice.Axis {
 func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, paths rollout.Paths) *layout {
 	next := &layout{over: l.over, anchor: l.anchor, share: slices.Clone(l.share), density: slices.Clone(l.density), charge: slices.Clone(l.charge)}
 	reader, errors := value.Reader(), make([]float64, len(l.share))
+	usual := paths.Quantile(0.5, arrival)
 	for d := range l.share {
 		state, load := &t.Spec.States[d], make([]float64, bins)
 		for _, path := range paths {
 			// A run that never arrives must not outweigh those that do.
-			weight := min(1, 2*paths.Quantile(0.5, func(p *rollout.Path) float64 { return p.Arrival })/path.Arrival)
+			weight := min(1, 2*usual/path.Arrival)
 			for _, x := range path.Visits {
 				if state.Periodic || l.over[d].Contains(x[d]) {
 					load[l.bin(state, d, x[d])] += weight * math.Abs(reader.Bend(x, d))
@@ -128,8 +138,8 @@ func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, pat
 		for b := range density {
 			density[b] = math.Cbrt(load[b])
 		}
-		floats.Scale(knob("ADAPT", 0.4), normalised(density))
-		floats.AddScaled(density, 1-knob("ADAPT", 0.4), prior.density[d])
+		floats.Scale(adaptedShare, normalised(density))
+		floats.AddScaled(density, 1-adaptedShare, prior.density[d])
 		next.density[d] = density
 		for b := range density {
 			errors[d] += load[b] * math.Pow(l.over[d].Width()/density[b], 2)
@@ -137,12 +147,12 @@ func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, pat
 	}
 	if most := floats.Max(errors); most > 0 {
 		for d := range errors {
-			next.share[d] = math.Pow(max(errors[d]/most, 1/100.0), knob("SHARE", 0.5))
+			next.share[d] = math.Sqrt(max(errors[d]/most, 0.01))
 		}
 	}
 	typical := typicalValue(value)
 	for d, state := range t.Spec.States {
-		if next.charge[d] = knob("CHARGE", 3) * typical / l.over[d].Width(); l.over[d].Low == state.Limits.Low || l.over[d].High == state.Limits.High {
+		if next.charge[d] = boxCharge * typical / l.over[d].Width(); l.over[d].Low == state.Limits.Low || l.over[d].High == state.Limits.High {
 			next.charge[d] *= 10
 		}
 	}
@@ -175,7 +185,7 @@ func typicalValue(value *lattice.Value) float64 {
 
 // naturalTau balances the error of holding an input against the blur that each step adds.
 func naturalTau(t *plant.Task, centres float64) float64 {
-	return wholePeriods(t, knob("TAU", 1.8)/t.Pace*math.Pow(centres, -2/(3*float64(len(t.Spec.States)))))
+	return wholePeriods(t, tauScale/t.Pace*math.Pow(centres, -2/(3*float64(len(t.Spec.States)))))
 }
 
 func wholePeriods(t *plant.Task, span float64) float64 {

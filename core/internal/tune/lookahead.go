@@ -3,7 +3,6 @@ package tune
 import (
 	"context"
 	"math"
-	"time"
 
 	"github.com/khjb/khjb/core/internal/lookahead"
 	"github.com/khjb/khjb/core/internal/rollout"
@@ -22,8 +21,8 @@ const (
 func (t *tuner) lookingAhead(plain *candidate) *candidate {
 	spec, choice := t.task.Spec, t.task.Spec.Solver.Lookahead
 	periods := func(span float64) float64 { return max(1, math.Round(span/t.task.Pace/spec.Period)) }
-	interval := periods(knob("INTERVAL", planInterval))
-	step, steps := knob("STEP", planStep), knob("STEPS", planSteps)
+	interval := periods(planInterval)
+	step, steps := planStep, float64(planSteps)
 	if len(spec.States) <= 2 { // Steps are cheap, and short ones can time a switch.
 		step, steps = 0.6*step, 1.5*steps
 	}
@@ -58,9 +57,7 @@ func (t *tuner) bestPaths(ctx context.Context, plain *candidate) (rollout.Paths,
 		return plain.paths, nil
 	}
 	c.runs = max(8, c.runs/2)
-	began := time.Now()
 	err := t.try(ctx, c)
-	trace("  paths %d: %.5g settled %.2f in %v", c.runs, c.score, c.paths.Settled(), time.Since(began))
 	if c.score > plain.paths[:c.runs].Score() {
 		return plain.paths, err
 	}
@@ -76,7 +73,6 @@ func (t *tuner) chooseLookahead(ctx context.Context, plain *candidate) (*candida
 	if err := t.try(ctx, best); err != nil {
 		return nil, err
 	}
-	trace("lookahead %+v on %d: %.5g settled %.2f", *best.Lookahead, best.runs, best.score, best.paths.Settled())
 	given := t.task.Spec.Solver.Lookahead.Value > 0
 	rival := candidate{score: plain.paths[:best.runs].Score()}
 	if !given && (!best.beats(&rival, 0.002) || best.paths.Settled() < plain.paths[:best.runs].Settled()-0.1) {
@@ -115,7 +111,6 @@ func (t *tuner) lengthen(ctx context.Context, usual *candidate, gainsMuch bool) 
 		if err := t.try(ctx, &c); err != nil {
 			return nil, err
 		}
-		trace("lookahead %+v: %.5g settled %.2f", settings, c.score, c.paths.Settled())
 		if c.beats(best, longer.margin) {
 			best = &c
 		}

@@ -90,7 +90,6 @@ func (t *tuner) climbHandover(ctx context.Context, best *candidate, factor float
 		if err := t.try(ctx, &c); err != nil {
 			return nil, err
 		}
-		trace("  handover %.3g: %.5g settled %.2f", c.Goal.Points[0].Level, c.score, c.paths.Settled())
 		margin := 2e-4
 		if c.Lookahead != nil {
 			margin = 0.005 // The level was right for the plain policy, which must still work.
@@ -103,36 +102,5 @@ func (t *tuner) climbHandover(ctx context.Context, best *candidate, factor float
 	return best, nil
 }
 
-// reconsiderGoal gives up a steady state if staying in motion proves cheaper.
-func (t *tuner) reconsiderGoal(ctx context.Context, c *candidate) error {
-	if len(t.steady.Points) == 0 || t.steady.Certain(t.task) {
-		return nil
-	}
-	free := *c
-	free.handover = 0
-	if err := t.try(ctx, &free); err != nil {
-		return err
-	}
-	excess := t.steady.Rate - t.task.LeastCost
-	if free.paths.Quantile(0.5, endRate) < t.steady.Rate-0.03*excess && free.paths.Settled() < 0.5 {
-		moving := *t.steady
-		moving.Points, moving.Rate, moving.Threshold = nil, t.task.LeastCost, t.steady.Rate
-		t.steady = &moving
-		return t.try(ctx, c)
-	}
-	return nil
-}
-
-// settleMotion says what counts as settled where the goal is a motion: a cost close to that of the better runs.
-func (t *tuner) settleMotion(c *candidate) {
-	if len(c.Goal.Points) > 0 || t.task.Spec.Finished != nil {
-		return
-	}
-	if rate := c.paths.Quantile(0.25, endRate); !math.IsInf(rate, 0) {
-		c.Goal.Rate = rate
-		c.Goal.Threshold = rate + 0.5*(c.paths.Quantile(0.5, endRate)-t.task.LeastCost) + 0.005*t.task.CostScale
-		c.Goal.Threshold = min(c.Goal.Threshold, rate+0.25*t.task.CostScale)
-	}
-}
-
+func arrival(p *rollout.Path) float64 { return p.Arrival }
 func endRate(p *rollout.Path) float64 { return p.EndRate }

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"math"
 	"runtime"
-	"time"
 
 	"github.com/khjb/khjb/core/internal/control"
 	"github.com/khjb/khjb/core/internal/goal"
@@ -28,6 +27,7 @@ const (
 
 const (
 	coarseTolerance, fineTolerance = 3e-3, 3e-4
+	horizonMargin                  = 1.2 // on the time by which most runs arrive
 	// τ is searched on a lattice at least this many times smaller than the finest.
 	searchShare = 10
 	// A goal that is very hard to hold is still pinned out to this level, in CostScale/Pace.
@@ -74,7 +74,6 @@ func Solve(ctx context.Context, task *plant.Task, g *goal.Goal, progress func(st
 	t := &tuner{task: task, steady: g, progress: progress, stretch: 1, horizon: longestHorizon / task.Pace}
 	t.patience = t.clampPatience(0)
 	t.starts = t.chooseStarts()
-	trace("pace %.3g maxstep %.3g costscale %.4g reach %v reads %d goal %+v", task.Pace, task.MaxStep, task.CostScale, task.Reach, task.Model.Dynamics.Reads(), g.Points)
 	best, err := t.refine(ctx)
 	if err != nil {
 		return nil, err
@@ -100,9 +99,8 @@ func (t *tuner) refine(ctx context.Context) (best *candidate, err error) {
 	for size := min(most, coarsest(spec)); ; size = nextSize(spec, size, most) {
 		settings := lattice.Settings{
 			Axes: shape.axes(spec, shape.counts(spec, size, most)), Levels: levels(t.task, t.steady),
-			Tolerance: coarseTolerance, Horizon: cmp.Or(spec.Solver.Horizon, t.horizon),
+			Tolerance: coarseTolerance, Horizon: cmp.Or(spec.Solver.Horizon, t.horizon), Pins: t.pins(),
 		}
-		settings.Pins = t.pins()
 		if size == most {
 			settings.Tolerance = fineTolerance
 		}
@@ -155,16 +153,15 @@ func (t *tuner) chooseTau(ctx context.Context, settings lattice.Settings, coarse
 
 // pins returns the states that LQR holds, or nil if there are none or noise can shake a run out of them.
 func (t *tuner) pins() *lattice.Pins {
-	if t.basin() == 0 || t.task.Noisy() || t.task.Spec.Solver.Handover.Off || knob("PIN", 1) == 0 {
+	if t.basin() == 0 || t.task.Noisy() || t.task.Spec.Solver.Handover.Off {
 		return nil
 	}
-	held := t.steady.Scaled(max(1, knob("PIN", leastPinLevel)*t.task.CostScale/t.task.Pace/t.basin()))
+	held := t.steady.Scaled(max(1, leastPinLevel*t.task.CostScale/t.task.Pace/t.basin()))
 	return &lattice.Pins{Rate: held.Rate, Each: func(visit func([]float64, float64)) { held.Held(t.task, pinSamples, visit) }}
 }
 
 func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *candidate) (*candidate, error) {
 	runtime.GC() // The last solve's flows go before this one's come.
-	began := time.Now()
 	c := &candidate{Law: control.Law{Task: t.task, Tau: settings.Tau}, settings: settings, handover: 1}
 	var from *lattice.Value
 	if coarse != nil {
@@ -180,17 +177,11 @@ func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *ca
 	t.progress(stage, most, most)
 	t.stages = append(t.stages, summary.Stage{Centres: centres, Sweeps: solution.Sweeps, Residuals: solution.Residuals})
 	c.Value, c.horizon = solution.Value, float64(solution.Sweeps)*settings.Tau
-	solved := time.Since(began)
 	// A coarse lattice may bring runs near the goal, and yet not as near as LQR's safe level.
 	if err = t.try(ctx, c); err == nil && c.paths.Settled() < 0.9 && c.handover < 16 && t.canTry() {
 		c, err = t.climbHandover(ctx, c, 4)
 	}
-	if err != nil {
-		return nil, err
-	}
-	trace("%v tau %.3g sweeps %d resid %.2g: %v (model %.2f) + %v score %.5g settled %.2f patience %.3g", t.describe(c).Lattice, settings.Tau, solution.Sweeps, solution.Residuals[len(solution.Residuals)-1],
-		solved.Round(time.Millisecond), float64(centres)*secondsPerCentre(t.task, float64(centres), settings.Tau, float64(solution.Sweeps)), (time.Since(began) - solved).Round(time.Millisecond), c.score, c.paths.Settled(), t.patience)
-	return c, nil
+	return c, err
 }
 
 // timeRuns sets the next horizon, and the length of a run, from how long the last runs took.
@@ -202,8 +193,8 @@ func (t *tuner) timeRuns(paths rollout.Paths, c *candidate) {
 		}
 	}
 	if 2*len(arrived) > len(paths) {
-		arrival := arrived.Quantile(0.9, func(p *rollout.Path) float64 { return p.Arrival })
-		t.horizon, t.patience = max(knob("HORIZON", 1.2)*arrival, 4/t.task.Pace), t.clampPatience(3*arrival)
+		late := arrived.Quantile(0.9, arrival)
+		t.horizon, t.patience = max(horizonMargin*late, 4/t.task.Pace), t.clampPatience(3*late)
 	} else {
 		t.horizon, t.patience = max(c.horizon, usualHorizon/t.task.Pace), max(t.patience, t.clampPatience(c.horizon))
 	}
