@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import os
 import re
 import subprocess
@@ -87,8 +88,11 @@ def sweep_rows(cartpole: ours.Learned, drake: Any) -> Iterator[Row]:
 
 def dense_rows(cartpole: ours.Learned) -> Iterator[Row]:
     """Compare the dense solver with the same algebra in NumPy."""
-    seconds = ours.go_benchmarks("./core/internal/dense", "Pendulum", cartpole)[0]["ns/op"] / 1e9
-    theirs = peer("dense_numpy.py")["seconds"]
+    seconds = theirs = math.inf
+    for _ in range(3):  # The two are close, so each has its best of three, taken in turns.
+        run = ours.go_benchmarks("./core/internal/dense", "Pendulum", cartpole)[0]
+        seconds = min(seconds, run["ns/op"] / 1e9)
+        theirs = min(theirs, peer("dense_numpy.py")["seconds"])
     label = "`dense` solve: pendulum, N = 2,500"
     yield label, f"{seconds:.2f} s", f"NumPy: {theirs:.2f} s", f"{theirs / seconds:.2f}× as fast"
 

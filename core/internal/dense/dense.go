@@ -47,6 +47,9 @@ type Settings struct {
 // Bytes returns the memory that Solve needs. It is a float so that it cannot overflow.
 func Bytes(samples float64, inputs int) float64 { return 8 * samples * samples * float64(2+inputs) }
 
+// spareBytes is the size under which one more matrix is kept, to save factoring it twice.
+const spareBytes = 250e6
+
 // ErrDiverged is wrapped by every failure that other settings may avoid.
 var ErrDiverged = errors.New("the dense solver diverged")
 
@@ -74,8 +77,9 @@ type scheme struct {
 	inputs  []problem.Input
 	centres []float64 // the lifted states
 
-	advance  *mat.Dense   // K_γM⁻¹, from r to V at the samples
-	costates []*mat.Dense // KBⱼM⁻¹, from r to λⱼ at the samples
+	advance  *mat.Dense       // K_γM⁻¹, from r to V at the samples
+	costates []*mat.Dense     // KBⱼM⁻¹, from r to λⱼ at the samples
+	gram     *linalg.Cholesky // of K_γ, if there is room to keep it
 }
 
 func newScheme(samples []Sample, inputs []problem.Input, settings Settings) *scheme {
@@ -88,11 +92,12 @@ func newScheme(samples []Sample, inputs []problem.Input, settings Settings) *sch
 
 func (s *scheme) assemble(ctx context.Context) error {
 	n := len(s.samples)
-	s.advance = mat.NewDense(n, n, nil)
+	s.advance = mat.NewDense(n, n, linalg.Large[float64](n*n))
 	if err := s.fill(ctx, s.advance, s.shift(), identity); err != nil {
 		return err
 	}
-	work := mat.DenseCopyOf(s.advance)
+	work := mat.NewDense(n, n, linalg.Large[float64](n*n))
+	work.Copy(s.advance)
 	cholesky, err := linalg.NewCholesky(ctx, work)
 	if err != nil {
 		return err
@@ -103,6 +108,9 @@ func (s *scheme) assemble(ctx context.Context) error {
 			return err
 		}
 		s.costates = append(s.costates, costate)
+	}
+	if Bytes(float64(n), len(s.inputs)+1) < spareBytes {
+		s.gram, work = cholesky, mat.NewDense(n, n, linalg.Large[float64](n*n))
 	}
 	err = s.fill(ctx, work, s.shift(), func(sample Sample) kernel.Operator {
 		return kernel.Operator{
@@ -137,7 +145,7 @@ func divide(ctx context.Context, m *mat.Dense, numerators []*mat.Dense) error {
 // costate returns KBⱼ as Kⱼ − NγBⱼ, which saves a product.
 func (s *scheme) costate(ctx context.Context, gram *linalg.Cholesky, j int) (*mat.Dense, error) {
 	n := len(s.samples)
-	b := mat.NewDense(n, n, nil)
+	b := mat.NewDense(n, n, linalg.Large[float64](n*n))
 	if err := s.fill(ctx, b, 0, control(j)); err != nil {
 		return nil, err
 	}
@@ -184,7 +192,9 @@ func (s *scheme) eachRow(ctx context.Context, op func(Sample) kernel.Operator, u
 func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]float64, error) {
 	n := len(s.samples)
 	right, values := make([]float64, n), make([]float64, n)
-	previous, costate := make([]float64, n), make([]float64, n)
+	previous, read := make([]float64, n), make([]float64, len(s.inputs)*n)
+	// Both products of a step are of the same r. Taking them in turns from either end finds part of a matrix still in the cache.
+	results, matrices := append(slices.Collect(slices.Chunk(read, n)), values), append(slices.Clone(s.costates), s.advance)
 	bounds, least, leastStep := newBounds(s.samples), math.Inf(1), 0
 	for step := 1; step <= s.Steps; step++ {
 		if err := ctx.Err(); err != nil {
@@ -192,8 +202,7 @@ func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]
 		}
 		copy(previous, values)
 		for j, input := range s.inputs {
-			linalg.MulVec(costate, s.costates[j], right)
-			for i, lambda := range costate {
+			for i, lambda := range read[j*n:][:n] {
 				u := input.Limits.Clip(-lambda / (2 * input.Weight))
 				values[i] += s.TimeStep * (input.Weight*u + lambda) * u // D_r(λ) = r(u*) + λu*
 			}
@@ -201,7 +210,7 @@ func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]
 		for i, sample := range s.samples {
 			right[i] = values[i] + s.TimeStep*sample.Cost
 		}
-		linalg.MulVec(values, s.advance, right)
+		linalg.MulEach(results, matrices, right, step%2 == 0)
 
 		elapsed := float64(step) * s.TimeStep
 		if symptom := bounds.broken(values, elapsed); symptom != "" {
@@ -223,12 +232,15 @@ func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]
 
 // readOut finds v and Bⱼv. It uses up the scheme.
 func (s *scheme) readOut(ctx context.Context, values []float64) (*Solution, error) {
-	if err := s.fill(ctx, s.advance, s.shift(), identity); err != nil {
-		return nil, err
-	}
-	gram, err := linalg.NewCholesky(ctx, s.advance)
-	if err != nil {
-		return nil, err
+	gram := s.gram
+	if gram == nil {
+		err := s.fill(ctx, s.advance, s.shift(), identity)
+		if err != nil {
+			return nil, err
+		}
+		if gram, err = linalg.NewCholesky(ctx, s.advance); err != nil {
+			return nil, err
+		}
 	}
 	v := slices.Clone(values)
 	gram.SolveVec(v)

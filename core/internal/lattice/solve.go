@@ -97,11 +97,11 @@ func newSolver(ctx context.Context, task *plant.Task, settings Settings, coarse 
 	}
 	s.combineLevels(settings.Levels)
 	size := blocks(s.centres)*lanes + s.pairs[len(s.pairs)-1] + 2 // The sink's corners come last.
-	s.stage, s.now, s.next = make([]float32, size), make([]float32, size), make([]float32, size)
+	s.stage, s.now, s.next = linalg.Large[float32](size), linalg.Large[float32](size), linalg.Large[float32](size)
 	s.jumps = make([][]jump, len(s.Axes))
 	for d, state := range task.Spec.States {
 		if epsilon := state.Noise + task.Spec.Solver.Epsilon; epsilon > 0 {
-			s.jumps[d], s.spare = s.Axes[d].jumps(2*epsilon*s.Tau), make([]float32, size)
+			s.jumps[d], s.spare = s.Axes[d].jumps(2*epsilon*s.Tau), linalg.Large[float32](size)
 		}
 	}
 	s.scratch.New = func() any {

@@ -42,6 +42,9 @@ vector:
 record:
 	VMOVQ X12, AX
 	ADDQ  cells_base+48(FP), AX
+	PREFETCHT0 1024(AX)
+	PREFETCHT0 2048(SI)
+	PREFETCHT0 2112(SI)
 	MOVQ  values_base+24(FP), BX
 	CORNER(0, R8)
 	CORNER(1, R9)
@@ -61,6 +64,7 @@ record:
 
 pair:
 	MOVQ        -8(BX)(CX*1), AX
+	PREFETCHT1  2048(R12)(AX*4) // Later blocks land further on, in too many streams for the hardware to follow.
 	PAIRS(R8, R9, R12, R13, Y0)
 	PAIRS(R10, R11, R14, R15, Y1)
 	VSHUFPS     $0xdd, Y1, Y0, Y2

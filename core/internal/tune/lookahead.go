@@ -83,7 +83,7 @@ func (t *tuner) chooseLookahead(ctx context.Context, plain *candidate) (*candida
 	}
 	if !given {
 		var err error
-		if best, err = t.lengthen(ctx, best, best.beats(&rival, 0.1)); err != nil {
+		if best, err = t.lengthen(ctx, best, best.beats(&rival, 0.25)); err != nil {
 			return nil, err
 		}
 	}
