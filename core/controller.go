@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/khjb/khjb/core/internal/archive"
+	"github.com/khjb/khjb/core/internal/control"
 	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/small"
 	"github.com/khjb/khjb/internal/problem"
@@ -65,3 +66,12 @@ func (c *Controller) Act(dst, x []float64) error {
 
 // Reset starts a new run: it forgets the plan and the last input.
 func (c *Controller) Reset() { c.actor.Reset() }
+
+// Resume is Reset for a robot that is already under an input, as when one
+// policy takes over from another. An input with a rate_weight carries on from there.
+func (c *Controller) Resume(last []float64) {
+	c.Reset()
+	if smooth, ok := c.actor.(*control.Controller); ok && len(last) == len(c.spec.Inputs) && small.Finite(last) {
+		smooth.Resume(last)
+	}
+}

@@ -61,6 +61,16 @@ func TestARateWeightRemovesJumps(t *testing.T) {
 	}
 }
 
+func TestResumingCarriesOnFromTheLastInput(t *testing.T) {
+	policy := mustLearn(t, edited("weight: 0.01", "weight: 0.01, rate_weight: 0.05"))
+	_, outcomes := runAll(t, policy, [][]float64{{1.5, 0}})
+	o, controller, u := outcomes[0], policy.Controller(), []float64{0}
+	controller.Resume(o.Inputs[19])
+	if err := controller.Act(u, o.States[20]); err != nil || math.Abs(u[0]-o.Inputs[20][0]) > 0.1 || math.Abs(u[0]) < 1 {
+		t.Errorf("the input is %.3g, %v; the unbroken run's is %.3g", u, err, o.Inputs[20])
+	}
+}
+
 func TestAGoalRegionIsReachedInLeastTime(t *testing.T) {
 	o := runOnce(t, edited("cost: 10*x^2", "cost: 1\nuntil: x >= 1", "weight: 0.01", "weight: 0.0001"), -1, 0)
 	if want := math.Sqrt(2); math.Abs(o.Cost-want) > 0.03 { // 2 m at 2 m/s²

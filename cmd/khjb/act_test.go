@@ -14,6 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/khjb/khjb/core"
+	_ "github.com/khjb/khjb/internal/testseed"
 )
 
 func TestActAnswersEachLineBeforeTheNext(t *testing.T) {

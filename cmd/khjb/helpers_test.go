@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"flag"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -21,7 +20,6 @@ func TestMain(m *testing.M) {
 		main()
 		return
 	}
-	_, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true")
 	m.Run()
 }
 

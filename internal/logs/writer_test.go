@@ -1,7 +1,6 @@
 package logs
 
 import (
-	"flag"
 	"os"
 	"path/filepath"
 	"strings"
@@ -11,9 +10,8 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/khjb/khjb/core"
+	_ "github.com/khjb/khjb/internal/testseed"
 )
-
-func init() { _, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true") }
 
 // record appends some rows of the motion.
 func record(t testing.TB, path string, p *core.Problem, from, to int) {

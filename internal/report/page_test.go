@@ -2,7 +2,6 @@ package report
 
 import (
 	"errors"
-	"flag"
 	"math"
 	"os"
 	"regexp"
@@ -16,10 +15,10 @@ import (
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/testfiles"
+	_ "github.com/khjb/khjb/internal/testseed"
 )
 
 func TestMain(m *testing.M) {
-	_, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true")
 	m.Run()
 }
 

@@ -16,6 +16,7 @@ import (
 	"github.com/khjb/khjb/internal/mujoco"
 	"github.com/khjb/khjb/internal/robot"
 	"github.com/khjb/khjb/internal/testfiles"
+	_ "github.com/khjb/khjb/internal/testseed"
 )
 
 // engines are those that this build tests. The tag gazebo adds one.

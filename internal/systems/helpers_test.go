@@ -1,7 +1,6 @@
 package systems_test
 
 import (
-	"flag"
 	"fmt"
 	"math"
 	"os"
@@ -13,9 +12,7 @@ import (
 	"github.com/khjb/khjb/internal/systems"
 )
 
-// Property tests draw the same cases every time, unless -rapid.seed says otherwise.
 func TestMain(m *testing.M) {
-	_, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true")
 	m.Run()
 }
 

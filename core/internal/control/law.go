@@ -76,6 +76,13 @@ func (c *Controller) Reset() {
 	}
 }
 
+// Resume sets the last input.
+func (c *Controller) Resume(last []float64) {
+	for j, input := range c.Task.Spec.Inputs {
+		c.z[len(c.next)+j] = input.Limits.Clip(last[j])
+	}
+}
+
 // Act sets the input for the next period.
 func (c *Controller) Act(u, x []float64) {
 	copy(c.z, x)

@@ -4,7 +4,6 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"flag"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -22,9 +21,8 @@ import (
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/testrig"
+	_ "github.com/khjb/khjb/internal/testseed"
 )
-
-func init() { _, _ = flag.Set("rapid.seed", "1"), flag.Set("rapid.nofailfile", "true") }
 
 func newRig(t testing.TB, text string, step float64, noise ...float64) testrig.Rig {
 	p, err := core.ParseProblem([]byte(text), "problem.yaml")

@@ -6,6 +6,8 @@ import (
 	"testing"
 
 	"pgregory.net/rapid"
+
+	_ "github.com/khjb/khjb/internal/testseed"
 )
 
 func TestApplyMatchesFiniteDifferences(t *testing.T) {

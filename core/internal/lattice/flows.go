@@ -32,7 +32,7 @@ func blocks(centres int) int { return (centres + lanes - 1) / lanes }
 
 func (s *solver) traceFlows(ctx context.Context) error {
 	n, records := len(s.Axes), blocks(s.centres)*len(s.inputs)*lanes
-	s.flows = flows{len(s.inputs), n, linalg.Large[int32](records), linalg.Large[uint16](records*(n+1)), int32(blocks(s.centres) * lanes)}
+	s.flows = flows{len(s.inputs), n, linalg.Large[int32](records), linalg.Large[uint16](records * (n + 1)), int32(blocks(s.centres) * lanes)}
 	// Along an axis that the model ignores, every centre makes the same move.
 	var moving, shared []int
 	distinct := 1

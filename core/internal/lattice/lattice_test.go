@@ -12,6 +12,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/khjb/khjb/internal/problem"
+	_ "github.com/khjb/khjb/internal/testseed"
 )
 
 // randomValue returns random values on unevenly spaced axes.

@@ -11,6 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
+
+	_ "github.com/khjb/khjb/internal/testseed"
 )
 
 // random returns a window on a larger matrix, so that its stride is not its width.

@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
+
+	_ "github.com/khjb/khjb/internal/testseed"
 )
 
 func draw(t *rapid.T, rows, columns int) *mat.Dense {

@@ -63,6 +63,11 @@ func (d *Driver) Install(plan *Plan, rewire bool) error {
 		return fmt.Errorf("joints cannot change from %s to %s while the controller is active; deactivate it first",
 			param.Format(old.layout.Commanded), param.Format(plan.layout.Commanded))
 	}
+	if d.driving && plan.actor != nil {
+		copy(d.u, d.last)
+		plan.layout.Flip(d.u)
+		plan.actor.Resume(d.u)
+	}
 	d.plan, d.tally.answered = plan, false
 	d.x, d.command = make([]float64, len(plan.spec.States)), make([]float64, len(plan.layout.Commanded))
 	return nil

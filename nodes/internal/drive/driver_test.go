@@ -10,6 +10,7 @@ import (
 
 	"github.com/khjb/khjb/internal/ros/clock"
 	"github.com/khjb/khjb/internal/ros/param"
+	_ "github.com/khjb/khjb/internal/testseed"
 	"github.com/khjb/khjb/nodes/internal/fixture"
 	"github.com/khjb/khjb/nodes/internal/joints"
 )
@@ -19,10 +20,10 @@ const period = fixture.Period
 // rig is both the driver's outlet and its policy, which gives a chosen effort in a chosen time.
 type rig struct {
 	*Driver
-	now, thinks time.Duration
-	effort      float64
-	sent        []float64
-	resets      int
+	now, thinks   time.Duration
+	effort        float64
+	sent, resumed []float64
+	resets        int
 }
 
 func (r *rig) Send(command []float64) { r.sent = append(r.sent, command[0]) }
@@ -30,6 +31,8 @@ func (r *rig) Complain(string)        {}
 func (r *rig) Tripped()               {}
 func (r *rig) Now() clock.Instant     { return fixture.At(r.now) }
 func (r *rig) Reset()                 { r.resets++ }
+
+func (r *rig) Resume(last []float64) { r.resumed = slices.Clone(last) }
 
 func (r *rig) Act(dst, _ []float64) error {
 	dst[0], r.now = r.effort, r.now+r.thinks
@@ -63,6 +66,14 @@ func newRig(t *testing.T, changes ...param.Change) *rig {
 		t.Fatal(err)
 	}
 	return r
+}
+
+func TestANewPolicyIsToldTheLastInput(t *testing.T) {
+	r := newRig(t, param.Change{Name: "calibration.cart.sign", Value: -1.0})
+	r.step()
+	if err := r.Install(r.plan, false); err != nil || r.sent[0] != -1 || !slices.Equal(r.resumed, []float64{1}) {
+		t.Errorf("after sending %g, the new policy resumes from %g: %v", r.sent, r.resumed, err)
+	}
 }
 
 func TestNoPolicyGetsPastTheLimits(t *testing.T) {

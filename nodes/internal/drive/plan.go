@@ -52,6 +52,7 @@ var (
 type Actor interface {
 	Act(dst, x []float64) error
 	Reset()
+	Resume(last []float64)
 }
 
 // Plan is a policy fitted to a robot and to the node's parameters.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/ros/msg"
+	_ "github.com/khjb/khjb/internal/testseed"
 	"github.com/khjb/khjb/nodes/internal/fixture"
 )
 
