@@ -96,6 +96,24 @@ func TestASampledSystemIsAMap(t *testing.T) {
 	}
 }
 
+func TestThePlainPolicyCopesWithACoarsePeriod(t *testing.T) {
+	// One step's input spans a dozen cells, and V is ragged between them.
+	const coarse = `
+states: [{name: a, periodic: true}, {name: w, range: [-9, 9]}]
+inputs: [{name: u, limits: [-2, 2], weight: 0.001}]
+cost: a^2 + 0.1*w^2
+period: 0.05
+system: {equations: [w + 0.05*(15*sin(a) + 3*u), 15*sin(a) + 3*u], sampled: true}
+run: {duration: 10}
+solver: `
+	plain := mustLearn(t, coarse+"{lookahead: off}")
+	cost, _ := runAll(t, plain, plain.Starts())
+	planned, _ := runAll(t, mustLearn(t, coarse+"{lookahead: 2}"), plain.Starts())
+	if cost > 1.02*planned {
+		t.Errorf("the plain policy costs %.4g, and one that plans 2 s ahead %.4g", cost, planned)
+	}
+}
+
 func TestACostWithACornerSettles(t *testing.T) {
 	o := runOnce(t, edited("10*x^2", "abs(x - 0.5)"), -1, 1)
 	if end := o.States[len(o.States)-1]; math.Abs(end[0]-0.5) > 0.01 {

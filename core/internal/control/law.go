@@ -51,7 +51,7 @@ func (l *Law) Controller(lookAhead bool) *Controller {
 	n, m := len(l.Task.Spec.States), len(l.Task.Spec.Inputs)
 	c := &Controller{
 		Law:     l,
-		readout: readout{l.Task.Plant(0), l.Value.Reader(), l.Tau, make([]float64, n), make([]float64, n)},
+		readout: readout{l.Task.Plant(0), l.Value.Reader(), l.Tau, make([]float64, n), make([]float64, n), make([]float64, m)},
 		z:       make([]float64, n+m), delta: make([]float64, goal.Size(l.Task)), resting: make([]float64, m), scratch: make([]float64, n*n),
 	}
 	for j, input := range l.Task.Spec.Inputs {

@@ -9,16 +9,18 @@ import (
 
 // readout turns a value function into an input.
 type readout struct {
-	plant       *plant.Plant
-	value       *lattice.Reader
-	tau         float64
-	next, probe []float64
+	plant             *plant.Plant
+	value             *lattice.Reader
+	tau               float64
+	next, probe, kept []float64
 }
 
 const (
 	// readoutCells is the width of a difference. Under a cell, it would see the interpolant's corners.
 	readoutCells = 0.7
 	maxPasses    = 4
+	// An input whose range spans scanCells in a period is scanned, at up to maxScan values.
+	scanCells, maxScan = 4, 25
 )
 
 // act sets u = clip(−Gᵀ∇V / 2R), for an input that is held over a span of time.
@@ -31,6 +33,14 @@ func (r *readout) act(u, x, resting []float64, span float64) {
 	for i := range r.next {
 		r.next[i] = x[i] + span*r.next[i]
 	}
+	scanned, least := false, math.Inf(1)
+	for j := 0; j < len(u) && span == r.plant.Spec.Period; j++ {
+		scanned = r.scan(u, j, rows, span) || scanned
+	}
+	if scanned {
+		least = r.total(u, span)
+		copy(r.kept, u)
+	}
 	for range maxPasses {
 		farthest := 0.0
 		for j := range u {
@@ -39,6 +49,9 @@ func (r *readout) act(u, x, resting []float64, span float64) {
 		if farthest < readoutCells {
 			break
 		}
+	}
+	if scanned && r.total(u, span) > least {
+		copy(u, r.kept)
 	}
 	r.unstick(u, x, rows)
 }
@@ -53,15 +66,11 @@ func (r *readout) unstick(u, x, rows []float64) {
 		}
 		r.next[i] = x[i] + r.tau*rate
 	}
-	width, least := 1+len(u), 0.0
-	here, best, push := r.value.At(r.next), -1, 0.0
+	here, least, best, push := r.value.At(r.next), 0.0, -1, 0.0
 	for j, from := range u {
 		within := r.plant.InputRange(j)
 		for _, to := range [2]float64{within.High, within.Low} {
-			for i := range r.probe {
-				r.probe[i] = r.next[i] + r.tau*(to-from)*rows[i*width+1+j]
-			}
-			gain := r.value.At(r.probe) - here + r.tau*r.plant.Spec.Inputs[j].Weight*(to*to-from*from)
+			gain := r.pushed(j, rows, r.tau*(to-from)) - here + r.tau*r.plant.Spec.Inputs[j].Weight*(to*to-from*from)
 			if gain < least && math.Abs(to-from) > within.Width()/4 {
 				least, best, push = gain, j, to
 			}
@@ -76,26 +85,12 @@ func (r *readout) unstick(u, x, rows []float64) {
 // V's curvature joins R, so that a cheap input does not overshoot. On a ridge, such
 // as hanging at rest, the central slope is zero and both sides fall; the better side is taken.
 func (r *readout) improve(u []float64, j int, rows []float64, span float64) float64 {
-	width, cells := 1+len(u), 0.0 // that one unit of input crosses a second
-	for i := range r.next {
-		if g := rows[i*width+1+j]; g != 0 {
-			crossed := g / r.value.Spacing(i, r.next[i])
-			cells += crossed * crossed
-		}
-	}
-	if !(cells > 1e-200) {
+	cells := r.cells(j, rows)
+	if cells == 0 {
 		return 0
 	}
-	cells = math.Sqrt(cells)
-	impulse := readoutCells / cells
-	shifted := func(by float64) float64 {
-		for i := range r.probe {
-			r.probe[i] = r.next[i] + by*rows[i*width+1+j]
-		}
-		return r.value.At(r.probe)
-	}
-	middle := r.value.At(r.next)
-	rising, falling := (shifted(impulse)-middle)/impulse, (middle-shifted(-impulse))/impulse
+	impulse, middle := readoutCells/cells, r.value.At(r.next)
+	rising, falling := (r.pushed(j, rows, impulse)-middle)/impulse, (middle-r.pushed(j, rows, -impulse))/impulse
 	weight, within, from := r.plant.Spec.Inputs[j].Weight, r.plant.InputRange(j), u[j]
 	if bend := span * (rising - falling) / impulse; bend >= 0 {
 		u[j] = within.Clip((bend*from - (rising+falling)/2) / (2*weight + bend))
@@ -105,8 +100,57 @@ func (r *readout) improve(u []float64, j int, rows []float64, span float64) floa
 			u[j] = down
 		}
 	}
-	for i := range r.next {
-		r.next[i] += span * rows[i*width+1+j] * (u[j] - from)
-	}
+	r.push(r.next, j, rows, span*(u[j]-from))
 	return math.Abs(u[j]-from) * span * cells
+}
+
+// scan tries an input all over its range, if that spans many cells, and reports whether it did.
+// With so coarse a period V is ragged, and its slope says little of where the least value is.
+func (r *readout) scan(u []float64, j int, rows []float64, span float64) bool {
+	weight, within, from := r.plant.Spec.Inputs[j].Weight, r.plant.InputRange(j), u[j]
+	spanned := within.Width() * span * r.cells(j, rows)
+	if spanned < scanCells {
+		return false
+	}
+	least, count := r.value.At(r.next)+span*weight*from*from, math.Ceil(min(spanned, maxScan))
+	for k := 0.0; k <= count; k++ {
+		to := within.Clip(within.Low + within.Width()*k/count)
+		if cost := r.pushed(j, rows, span*(to-from)) + span*weight*to*to; cost < least {
+			least, u[j] = cost, to
+		}
+	}
+	r.push(r.next, j, rows, span*(u[j]-from))
+	return true
+}
+
+// cells returns how many cells one unit of an input carries the next state across in a second, or 0.
+func (r *readout) cells(j int, rows []float64) (cells float64) {
+	for i, width := 0, len(rows)/len(r.next); i < len(r.next); i++ {
+		if g := rows[i*width+1+j]; g != 0 {
+			crossed := g / r.value.Spacing(i, r.next[i])
+			cells += crossed * crossed
+		}
+	}
+	if !(cells > 1e-200) {
+		return 0
+	}
+	return math.Sqrt(cells)
+}
+
+// push sets dst to the next state after an impulse of one input.
+func (r *readout) push(dst []float64, j int, rows []float64, impulse float64) {
+	for i, width := 0, len(rows)/len(r.next); i < len(dst); i++ {
+		dst[i] = r.next[i] + impulse*rows[i*width+1+j]
+	}
+}
+
+// pushed returns V there.
+func (r *readout) pushed(j int, rows []float64, impulse float64) float64 {
+	r.push(r.probe, j, rows, impulse)
+	return r.value.At(r.probe)
+}
+
+// total returns the cost of the inputs over a span, and V after it.
+func (r *readout) total(u []float64, span float64) float64 {
+	return span*r.plant.InputCost(u) + r.value.At(r.next)
 }
