@@ -1,6 +1,7 @@
 package core_test
 
 import (
+	"maps"
 	"os"
 	"slices"
 	"testing"
@@ -46,17 +47,26 @@ func BenchmarkReplan(b *testing.B) {
 	const planning = 10 * time.Microsecond // A call that only follows the plan takes a hundredth of this.
 	var total, worst time.Duration
 	plans := 0
+	// Each call's best time leaves out the moments when the process was not running.
+	best := map[[2]int]time.Duration{}
+	for run, states := range runs {
+		for period := range states {
+			best[[2]int{run, period}] = time.Hour
+		}
+	}
 	b.ReportAllocs()
 	for k := 0; b.Loop(); k++ {
 		controller.Reset()
-		for _, x := range runs[k%len(runs)] {
+		for period, x := range runs[k%len(runs)] {
 			began := time.Now()
 			_ = controller.Act(u, x)
-			if took := time.Since(began); took > planning {
+			took, call := time.Since(began), [2]int{k % len(runs), period}
+			if best[call] = min(best[call], took); took > planning {
 				total, worst, plans = total+took, max(worst, took), plans+1
 			}
 		}
 	}
 	b.ReportMetric(float64(total)/float64(plans), "ns/plan")
 	b.ReportMetric(float64(worst), "ns/worst")
+	b.ReportMetric(float64(slices.Max(slices.Collect(maps.Values(best)))), "ns/dearest")
 }

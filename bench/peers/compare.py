@@ -107,7 +107,8 @@ def acting_rows(cartpole: ours.Learned) -> Iterator[Row]:
         nmpc = peer("casadi_nmpc.py", "--step", step)
         yield (
             "one re-plan; cost on the first 20 starts",
-            f"{plan['ns/plan'] / 1e3:.0f} µs, at worst {plan['ns/worst'] / 1e3:.0f} µs, "
+            f"{plan['ns/plan'] / 1e3:.0f} µs; the dearest {plan['ns/dearest'] / 1e3:.0f} µs, "
+            f"and at worst {plan['ns/worst'] / 1e6:.1f} ms; "
             f"{plan['allocs/op']:.0f} allocations; {score['cost']:.1f}",
             f"CasADi, {step} s steps: {nmpc['mean'] * 1e3:.1f} ms, "
             f"at worst {nmpc['worst'] * 1e3:.0f} ms; {nmpc['cost']:.1f}",

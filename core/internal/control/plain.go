@@ -46,7 +46,8 @@ func (r *readout) act(u, x, resting []float64, span float64) {
 		for j := range u {
 			farthest = max(farthest, r.improve(u, j, rows, span))
 		}
-		if farthest < readoutCells {
+		// A plan's long steps are only a seed, and one pass will do.
+		if farthest < readoutCells || span > r.plant.Spec.Period {
 			break
 		}
 	}

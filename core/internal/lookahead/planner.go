@@ -69,7 +69,10 @@ type Planner struct {
 	planned               bool
 	// Steps keep their place in time, so the first shrinks: this many periods of it are gone.
 	elapsed int
-	push    struct{ steps, turn int }
+	push    struct {
+		steps, turn int
+		due         bool
+	}
 
 	delta, mean []float64
 	backward
@@ -110,9 +113,9 @@ func (p *Planner) Act(u, z []float64) bool {
 	return true
 }
 
-// replan improves three seeds by one iLQR step each, and the cheapest once more.
-// The last plan carries on the work of earlier calls. A rollout of the guide lets the
-// value function change the strategy. A rollout that starts with a hard push finds
+// replan sets a rival against the last plan, which carries on the work of earlier
+// calls, and improves the cheaper. Two kinds of rival take turns. A rollout of the guide
+// lets the value function change the strategy. One that starts with a hard push finds
 // swings that only just succeed, which a lattice blurs into failures.
 func (p *Planner) replan(z []float64) bool {
 	shift := p.elapsed / (p.Interval * p.Stride)
@@ -121,11 +124,16 @@ func (p *Planner) replan(z []float64) bool {
 		p.roll(p.trial, z, p.current, shift, 0)
 		p.current, p.trial = p.trial, p.current
 	} else {
+		// A run's first choice matters most, so it has every kind of rival.
 		p.current.cost = math.Inf(1)
 		p.challenge(z, p.Steps/pushShare)
+		p.challenge(z, p.Steps/pushShare)
 	}
-	p.challenge(z, p.Steps/pushShare)
-	p.challenge(z, 0)
+	if p.push.due = p.planned && !p.push.due; p.push.due {
+		p.challenge(z, p.Steps/pushShare)
+	} else {
+		p.challenge(z, 0)
+	}
 	p.improve(&p.current)
 	p.planned = !math.IsInf(p.current.cost, 0) && small.Finite(p.current.u[0])
 	return p.planned
