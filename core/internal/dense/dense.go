@@ -47,7 +47,7 @@ type Settings struct {
 // Bytes returns the memory that Solve needs. It is a float so that it cannot overflow.
 func Bytes(samples float64, inputs int) float64 { return 8 * samples * samples * float64(2+inputs) }
 
-// spareBytes is the size under which one more matrix is kept, to save factoring it twice.
+// spareBytes is the size under which one more matrix is kept, to save computing two others twice.
 const spareBytes = 250e6
 
 // ErrDiverged is wrapped by every failure that other settings may avoid.
@@ -88,104 +88,6 @@ func newScheme(samples []Sample, inputs []problem.Input, settings Settings) *sch
 		s.centres = s.Kernel.Lift(s.centres, sample.State)
 	}
 	return s
-}
-
-func (s *scheme) assemble(ctx context.Context) error {
-	n := len(s.samples)
-	s.advance = mat.NewDense(n, n, linalg.Large[float64](n*n))
-	if err := s.fill(ctx, s.advance, s.shift(), identity); err != nil {
-		return err
-	}
-	work := mat.NewDense(n, n, linalg.Large[float64](n*n))
-	work.Copy(s.advance)
-	cholesky, err := linalg.NewCholesky(ctx, work)
-	if err != nil {
-		return err
-	}
-	for j := range s.inputs {
-		costate, err := s.costate(ctx, cholesky, j)
-		if err != nil {
-			return err
-		}
-		s.costates = append(s.costates, costate)
-	}
-	if Bytes(float64(n), len(s.inputs)+1) < spareBytes {
-		s.gram, work = cholesky, mat.NewDense(n, n, linalg.Large[float64](n*n))
-	}
-	err = s.fill(ctx, work, s.shift(), func(sample Sample) kernel.Operator {
-		return kernel.Operator{
-			Identity:  1 + s.TimeStep*s.Discount,
-			Drift:     scaled(-s.TimeStep, sample.Drift),
-			Diffusion: scaled(-s.TimeStep, s.Diffusion),
-		}
-	})
-	if err != nil {
-		return err
-	}
-	return divide(ctx, work, append([]*mat.Dense{s.advance}, s.costates...))
-}
-
-// divide replaces each numerator A by AM⁻¹, which is (M⁻ᵀAᵀ)ᵀ. It uses up m.
-func divide(ctx context.Context, m *mat.Dense, numerators []*mat.Dense) error {
-	linalg.Transpose(m)
-	lu, err := linalg.NewLU(ctx, m)
-	if err != nil {
-		return err
-	}
-	for _, a := range numerators {
-		linalg.Transpose(a)
-		if err := lu.Solve(ctx, a); err != nil {
-			return err
-		}
-		linalg.Transpose(a)
-	}
-	return nil
-}
-
-// costate returns KBⱼ as Kⱼ − NγBⱼ, which saves a product.
-func (s *scheme) costate(ctx context.Context, gram *linalg.Cholesky, j int) (*mat.Dense, error) {
-	n := len(s.samples)
-	b := mat.NewDense(n, n, linalg.Large[float64](n*n))
-	if err := s.fill(ctx, b, 0, control(j)); err != nil {
-		return nil, err
-	}
-	if err := gram.Solve(ctx, b); err != nil {
-		return nil, err
-	}
-	return b, s.eachRow(ctx, control(j), func(i int, row []float64) {
-		floats.AddScaledTo(b.RawRowView(i), row, -s.shift(), b.RawRowView(i))
-	})
-}
-
-func identity(Sample) kernel.Operator { return kernel.Operator{Identity: 1} }
-
-// control gives the rows of Kⱼ, the target matrix of the one-hot input j less that of no input.
-func control(j int) func(Sample) kernel.Operator {
-	return func(sample Sample) kernel.Operator { return kernel.Operator{Drift: sample.Control[j]} }
-}
-
-// shift is Nγ.
-func (s *scheme) shift() float64 { return float64(len(s.samples)) * s.Ridge }
-
-// fill sets dst to an operator's kernel matrix, plus diagonal times the identity.
-func (s *scheme) fill(ctx context.Context, dst *mat.Dense, diagonal float64, op func(Sample) kernel.Operator) error {
-	return s.eachRow(ctx, op, func(i int, row []float64) {
-		row[i] += diagonal
-		dst.SetRow(i, row)
-	})
-}
-
-// eachRow computes an operator's kernel matrix on all threads, without storing it.
-func (s *scheme) eachRow(ctx context.Context, op func(Sample) kernel.Operator, use func(i int, row []float64)) error {
-	const batch = 64
-	n, dim := len(s.samples), s.Kernel.Dim()
-	return linalg.Each(ctx, (n+batch-1)/batch, func(task int) {
-		row := make([]float64, n)
-		for i := task * batch; i < min(n, (task+1)*batch); i++ {
-			s.Kernel.Apply(row, op(s.samples[i]), s.centres[i*dim:][:dim], s.centres)
-			use(i, row)
-		}
-	})
 }
 
 // integrate returns K_γv, which is V at the samples but for the ridge.
@@ -234,7 +136,7 @@ func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]
 func (s *scheme) readOut(ctx context.Context, values []float64) (*Solution, error) {
 	gram := s.gram
 	if gram == nil {
-		err := s.fill(ctx, s.advance, s.shift(), identity)
+		err := s.fill(ctx, s.shift(), identity, s.advance)
 		if err != nil {
 			return nil, err
 		}

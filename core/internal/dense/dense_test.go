@@ -88,8 +88,8 @@ func TestWithNoInputsTheGeneratorHasTheKnownSpectrum(t *testing.T) {
 		gram, target := mat.NewDense(60, 60, nil), mat.NewDense(60, 60, nil)
 		var generator mat.Dense
 		if err := errors.Join(
-			s.fill(t.Context(), gram, s.shift(), identity),
-			s.fill(t.Context(), target, 0, func(x Sample) kernel.Operator { return kernel.Operator{Drift: x.Drift, Diffusion: s.Diffusion} }),
+			s.fill(t.Context(), s.shift(), identity, gram),
+			s.fill(t.Context(), 0, func(x Sample) kernel.Operator { return kernel.Operator{Drift: x.Drift, Diffusion: s.Diffusion} }, target),
 			generator.Solve(gram, target),
 		); err != nil {
 			t.Fatal(err)

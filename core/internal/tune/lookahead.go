@@ -11,7 +11,7 @@ import (
 const (
 	// In units of 1/Pace: the time between plans, and a step of one.
 	planInterval, planStep = 0.04, 0.08
-	planSteps              = 30
+	planSteps              = 26
 	guideLevel             = 10 // in CostScale/Pace
 	// trialShare of the budget goes to one trial with the look-ahead.
 	trialShare = 0.04
@@ -24,7 +24,7 @@ func (t *tuner) lookingAhead(plain *candidate) *candidate {
 	interval := periods(planInterval)
 	step, steps := planStep, float64(planSteps)
 	if len(spec.States) <= 2 { // Steps are cheap, and short ones can time a switch.
-		step, steps = 0.6*step, 1.5*steps
+		step, steps = 0.6*step, 45
 	}
 	stride := max(1, math.Round(periods(step)/interval))
 	if choice.Value > 0 {
