@@ -72,13 +72,13 @@ func newSimulator(n *node.Node) (node.Behaviour, error) {
 		return nil, err
 	}
 	s := &simulator{Node: n, spec: problem.Of(p)}
-	if err := s.Adopt(n.Values(), nil); err != nil {
-		return nil, err
-	}
 	if s.system, err = systems.Open(n.Context, p, n.Note); err != nil {
 		return nil, err
 	}
-	if err = s.startAnswering(); err == nil && stepping.In(n.Values()) != still {
+	if err = s.Adopt(n.Values(), nil); err == nil {
+		err = s.startAnswering()
+	}
+	if err == nil && stepping.In(n.Values()) != still {
 		err = s.startMoving()
 	}
 	if err != nil {
@@ -162,7 +162,7 @@ func (s *simulator) move() time.Duration {
 }
 
 func (s *simulator) Adopt(values param.Values, _ []string) error {
-	state, err := motion.Start(s.spec, start.In(values))
+	state, err := motion.Start(s.spec, s.system, start.In(values))
 	if err != nil {
 		return err
 	}

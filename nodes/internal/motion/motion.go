@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/hanging"
 	"github.com/khjb/khjb/internal/integrate"
 	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/ros/msg"
@@ -32,8 +33,8 @@ func NewRobot(spec *problem.Spec, system core.System) (*Robot, error) {
 	return &Robot{spec: spec, layout: layout, stepper: stepper, u: make([]float64, len(spec.Inputs))}, err
 }
 
-// Start returns the state to start from: the one given, or the problem's first, or one far from its goal.
-func Start(spec *problem.Spec, given []float64) ([]float64, error) {
+// Start returns the state to start from: the one given, or the problem's first, or hanging.
+func Start(spec *problem.Spec, system core.System, given []float64) ([]float64, error) {
 	switch {
 	case len(given) == len(spec.States):
 		return given, nil
@@ -42,23 +43,12 @@ func Start(spec *problem.Spec, given []float64) ([]float64, error) {
 	case len(spec.Run.Starts) > 0:
 		return spec.Run.Starts[0], nil
 	}
-	return costliestRest(spec), nil
-}
-
-// costliestRest has each state nearest to zero, and each angle half a turn on where that costs more.
-func costliestRest(spec *problem.Spec) []float64 {
-	cost := spec.StateCost.Evaluator()
-	x := make([]float64, len(spec.States))
+	rest := make([]float64, len(spec.States))
 	for i, state := range spec.States {
-		x[i] = state.Range.Clip(0)
+		rest[i] = state.Range.Clip(0)
 	}
-	for i, state := range spec.States {
-		turned := slices.Clone(x)
-		if turned[i] += math.Pi; state.Periodic && cost.Value(turned) > cost.Value(x) {
-			x = turned
-		}
-	}
-	return x
+	x, _ := hanging.State(spec, system, rest, 1e-9)
+	return x, nil
 }
 
 // Reset puts the robot in a state, with no effort, at the start of time.
