@@ -92,27 +92,26 @@ func newScheme(samples []Sample, inputs []problem.Input, settings Settings) *sch
 
 // integrate returns K_γv, which is V at the samples but for the ridge.
 func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]float64, error) {
-	n := len(s.samples)
-	right, values := make([]float64, n), make([]float64, n)
-	previous, read := make([]float64, n), make([]float64, len(s.inputs)*n)
-	// Both products of a step are of the same r. Taking them in turns from either end finds part of a matrix still in the cache.
-	results, matrices := append(slices.Collect(slices.Chunk(read, n)), values), append(slices.Clone(s.costates), s.advance)
+	recurrence := linalg.NewRecurrence(append([]*mat.Dense{s.advance}, s.costates...)...)
+	values, costates := recurrence.Products[0], recurrence.Products[1:]
+	right := func(i int) float64 {
+		rate := s.samples[i].Cost
+		for j := range s.inputs {
+			input, lambda := &s.inputs[j], costates[j][i]
+			u := input.Limits.Clip(-lambda / (2 * input.Weight))
+			rate += (input.Weight*u + lambda) * u // D_r(λ) = r(u*) + λu*
+		}
+		return values[i] + s.TimeStep*rate
+	}
+	recurrence.Step(right) // the first r, from V = 0
+	previous := make([]float64, len(values))
 	bounds, least, leastStep := newBounds(s.samples), math.Inf(1), 0
 	for step := 1; step <= s.Steps; step++ {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		copy(previous, values)
-		for j, input := range s.inputs {
-			for i, lambda := range read[j*n:][:n] {
-				u := input.Limits.Clip(-lambda / (2 * input.Weight))
-				values[i] += s.TimeStep * (input.Weight*u + lambda) * u // D_r(λ) = r(u*) + λu*
-			}
-		}
-		for i, sample := range s.samples {
-			right[i] = values[i] + s.TimeStep*sample.Cost
-		}
-		linalg.MulEach(results, matrices, right, step%2 == 0)
+		recurrence.Step(right)
 
 		elapsed := float64(step) * s.TimeStep
 		if symptom := bounds.broken(values, elapsed); symptom != "" {

@@ -1,6 +1,6 @@
 package linalg
 
-// The three inner loops, in plain Go. They serve processors without vector
+// The inner loops, in plain Go. They serve processors without vector
 // code, finish the ragged ends that it leaves, and are what it is tested against.
 
 // A tile of the result fills the 32 registers of AVX-512.
@@ -39,6 +39,12 @@ func addDotsPlain(y []float64, alpha float64, a view, x []float64) {
 		}
 		y[i] += alpha * sum
 	}
+}
+
+// addDotPairsPlain adds a·x to y, and a·w to z.
+func addDotPairsPlain(y, z []float64, a view, x, w []float64) {
+	addDotsPlain(y, 1, a, x)
+	addDotsPlain(z, 1, a, w)
 }
 
 // addRowsPlain adds alpha·Σ weights[i]·(row i of a) to y. weights has one column.

@@ -24,6 +24,11 @@ func quarterTileAVX2(c *float64, stride int, alpha float64, a, b *float64, terms
 //go:noescape
 func fourDotsAVX2(y *float64, alpha float64, a *float64, stride int, x *float64, n int)
 
+// fourDotPairsAVX2 updates y[0:4] and z[0:4]. n is a multiple of 4.
+//
+//go:noescape
+func fourDotPairsAVX2(y, z, a *float64, stride int, x, w *float64, n int)
+
 // addRowsAVX2 updates y[0:n]. n is a multiple of 4.
 //
 //go:noescape
@@ -58,6 +63,20 @@ func addDots(y []float64, alpha float64, a view, x []float64) {
 	}
 	addDotsPlain(y[:rows], alpha, a.block(0, cols, rows, len(x)-cols), x[cols:])
 	addDotsPlain(y[rows:], alpha, a.block(rows, 0, len(y)-rows, len(x)), x)
+}
+
+func addDotPairs(y, z []float64, a view, x, w []float64) {
+	rows, cols := len(y)&^3, len(x)&^3
+	if !hasAVX2 || rows == 0 || cols == 0 {
+		addDotPairsPlain(y, z, a, x, w)
+		return
+	}
+	_, _, _ = a.at(rows-1, cols-1), z[rows-1], w[cols-1]
+	for i := 0; i < rows; i += 4 {
+		fourDotPairsAVX2(&y[i], &z[i], &a.data[i*a.rowStride], a.rowStride, &x[0], &w[0], cols)
+	}
+	addDotPairsPlain(y[:rows], z[:rows], a.block(0, cols, rows, len(x)-cols), x[cols:], w[cols:])
+	addDotPairsPlain(y[rows:], z[rows:], a.block(rows, 0, len(y)-rows, len(x)), x, w)
 }
 
 func addRows(y []float64, alpha float64, weights, a view) {

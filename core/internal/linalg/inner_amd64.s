@@ -113,6 +113,14 @@ term:
 	VZEROUPPER
 	RET
 
+// TOTALS sets lane i of s0 to the sum of the lanes of si.
+#define TOTALS(s0, s1, s2, s3) \
+	VHADDPD    s1, s0, s0; \
+	VHADDPD    s3, s2, s2; \
+	VPERM2F128 $0x20, s2, s0, s1; \
+	VPERM2F128 $0x31, s2, s0, s3; \
+	VADDPD     s1, s3, s0
+
 // func fourDotsAVX2(y *float64, alpha float64, a *float64, stride int, x *float64, n int)
 TEXT ·fourDotsAVX2(SB), NOSPLIT, $0-48
 	MOVQ   y+0(FP), DI
@@ -138,15 +146,51 @@ columns:
 	SUBQ        $4, CX
 	JNZ         columns
 
-	// Lane i of Y0 becomes the sum of the lanes of Yi.
-	VHADDPD      Y1, Y0, Y0
-	VHADDPD      Y3, Y2, Y2
-	VPERM2F128   $0x20, Y2, Y0, Y1
-	VPERM2F128   $0x31, Y2, Y0, Y3
-	VADDPD       Y1, Y3, Y0
+	TOTALS(Y0, Y1, Y2, Y3)
 	VBROADCASTSD alpha+8(FP), Y4
 	VFMADD213PD  (DI), Y4, Y0
 	VMOVUPD      Y0, (DI)
+	VZEROUPPER
+	RET
+
+// PAIR adds four entries of a row, times Y8 and Y9, to its two sums.
+#define PAIR(entries, first, second) \
+	VMOVUPD     entries, Y10; \
+	VFMADD231PD Y10, Y8, first; \
+	VFMADD231PD Y10, Y9, second
+
+// func fourDotPairsAVX2(y, z, a *float64, stride int, x, w *float64, n int)
+TEXT ·fourDotPairsAVX2(SB), NOSPLIT, $0-56
+	MOVQ a+16(FP), SI
+	MOVQ stride+24(FP), DX
+	MOVQ x+32(FP), BX
+	MOVQ w+40(FP), AX
+	MOVQ n+48(FP), CX
+	SHLQ $3, DX
+	LEAQ (DX)(DX*2), R8
+	VZEROALL
+
+columns:
+	VMOVUPD (BX), Y8
+	VMOVUPD (AX), Y9
+	PAIR((SI), Y0, Y4)
+	PAIR((SI)(DX*1), Y1, Y5)
+	PAIR((SI)(DX*2), Y2, Y6)
+	PAIR((SI)(R8*1), Y3, Y7)
+	ADDQ    $32, SI
+	ADDQ    $32, BX
+	ADDQ    $32, AX
+	SUBQ    $4, CX
+	JNZ     columns
+
+	TOTALS(Y0, Y1, Y2, Y3)
+	TOTALS(Y4, Y5, Y6, Y7)
+	MOVQ    y+0(FP), DI
+	MOVQ    z+8(FP), SI
+	VADDPD  (DI), Y0, Y0
+	VADDPD  (SI), Y4, Y4
+	VMOVUPD Y0, (DI)
+	VMOVUPD Y4, (SI)
 	VZEROUPPER
 	RET
 

@@ -26,6 +26,7 @@ func TestVectorCodeMatchesItsPlainTwin(t *testing.T) {
 			check(t, AddMul(t.Context(), out, 0.7, random(rng, m+2, k), random(rng, k, n)))
 			MulVec(out.RawRowView(0), square, out.RawRowView(2))
 			MulVec(out.RawRowView(1), square.T(), out.RawRowView(2))
+			out.SetRow(2, recur(square, square, 4))
 			return out
 		}
 		plain := compute(false, false)

@@ -15,23 +15,6 @@ func MulVec(dst []float64, a mat.Matrix, x []float64) {
 	addMulVec(dst, 1, viewOf(a), x)
 }
 
-// MulEach sets each dst to its matrix times x. The matrices are of one size, and
-// are read from the last row of the last to the first row of the first if backwards is set.
-func MulEach(dst [][]float64, matrices []*mat.Dense, x []float64, backwards bool) {
-	rows, columns := matrices[0].Dims()
-	height := max(1, entriesPerTask/columns/16) * 16
-	bands := ceilDiv(rows, height)
-	_ = Each(context.Background(), bands*len(matrices), func(task int) {
-		if backwards {
-			task = bands*len(matrices) - 1 - task
-		}
-		top := task % bands * height
-		part := dst[task/bands][top:min(top+height, rows)]
-		clear(part)
-		addMulVecHere(part, 1, viewOf(matrices[task/bands]).block(top, 0, len(part), columns), x)
-	})
-}
-
 // addMulVec adds alpha·a·x to y.
 func addMulVec(y []float64, alpha float64, a view, x []float64) {
 	mustMatch(a.rows == len(y) && a.cols == len(x))
