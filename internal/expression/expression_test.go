@@ -66,3 +66,15 @@ func TestFaultsNameTheFix(t *testing.T) {
 		}
 	}
 }
+
+func TestAccentsAreReadHoweverTheyAreEncoded(t *testing.T) {
+	for _, declared := range []string{"é", "e\u0301"} {
+		parsed, err := Parse("é + 10*e\u0301 – θ̇^2 + $env['θ̇ − 1']", []string{declared, "θ̇", "θ̇ − 1"})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if got := parsed.Evaluator().Value([]float64{2, 3, 100}); got != 113 {
+			t.Errorf("with %+q: got %v, want 113", declared, got)
+		}
+	}
+}

@@ -5,12 +5,13 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/file"
 	"github.com/expr-lang/expr/parser"
+	"golang.org/x/text/unicode/norm"
 
 	"github.com/khjb/khjb/internal/suggest"
 )
@@ -68,14 +69,29 @@ func (b *builder) parse(text string) ref {
 	if len(text) > maxLength {
 		return b.fail("the expression has %d characters; the limit is %d", len(text), maxLength)
 	}
-	// Word processors turn - into −.
-	tree, err := parser.Parse(strings.ReplaceAll(text, "−", "-"))
+	tree, err := parser.Parse(respell(text))
 	if syntax := (*file.Error)(nil); errors.As(err, &syntax) {
 		return b.fail("%s at character %d of %q; check the brackets, and write products with *", syntax.Message, syntax.From+1, text)
 	} else if err != nil {
 		return b.fail("%v", err)
 	}
 	return b.build(tree.Node)
+}
+
+// awkward matches a quoted name, a typeset minus, or a name with a combining mark, such as θ̇.
+var awkward = regexp.MustCompile(`"[^"]*"|'[^']*'|[−–]|[\pL_][\pL\pN_]*\pM[\pL\pN\pM_]*`)
+
+// respell rewrites what the parser would refuse.
+func respell(text string) string {
+	return awkward.ReplaceAllStringFunc(norm.NFC.String(text), func(found string) string {
+		switch {
+		case found[0] == '"' || found[0] == '\'':
+			return found
+		case found == "−" || found == "–":
+			return "-"
+		}
+		return `$env["` + found + `"]`
+	})
 }
 
 func (b *builder) fail(format string, args ...any) ref {
@@ -119,7 +135,7 @@ func (b *builder) build(tree ast.Node) ref {
 }
 
 func (b *builder) name(name string) ref {
-	if i := slices.Index(b.names, name); i >= 0 {
+	if i := slices.IndexFunc(b.names, func(known string) bool { return norm.NFC.String(known) == name }); i >= 0 {
 		return b.variable(i)
 	}
 	if value, ok := constants[name]; ok {
