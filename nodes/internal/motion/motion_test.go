@@ -14,7 +14,7 @@ type still struct{}
 func (still) Derivative(dst, _, _ []float64) error { clear(dst); return nil }
 
 func TestTheDefaultStartHangs(t *testing.T) {
-	if x, err := Start(fixture.Problem(t), still{}, nil); err != nil || !slices.Equal(x, []float64{0, 0, -math.Pi}) {
+	if x, err := Start(fixture.Problem(t), still{}, nil); err != nil || !slices.Equal(x, []float64{0, 0, math.Pi}) {
 		t.Error(x, err)
 	}
 }
