@@ -55,6 +55,7 @@ func TestFaultsNameTheFix(t *testing.T) {
 		"vitesse_é^2":                `did you mean "Vitesse_é"`,
 		"sine(x)":                    `did you mean "sin`,
 		"2 x":                        "write products with *",
+		"θ̇ + 2 x":                   `character 16 of "$env[\"θ̇\"] + 2 x"`,
 		"(x":                         "brackets",
 		"atan2(x)":                   "takes 2",
 		`"x"`:                        "not arithmetic",

@@ -69,7 +69,8 @@ func (b *builder) parse(text string) ref {
 	if len(text) > maxLength {
 		return b.fail("the expression has %d characters; the limit is %d", len(text), maxLength)
 	}
-	tree, err := parser.Parse(respell(text))
+	text = respell(text) // An error counts its characters in this spelling.
+	tree, err := parser.Parse(text)
 	if syntax := (*file.Error)(nil); errors.As(err, &syntax) {
 		return b.fail("%s at character %d of %q; check the brackets, and write products with *", syntax.Message, syntax.From+1, text)
 	} else if err != nil {
