@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/khjb/khjb/core"
@@ -75,7 +76,7 @@ func newSimulator(n *node.Node) (node.Behaviour, error) {
 	if s.system, err = systems.Open(n.Context, p, n.Note); err != nil {
 		return nil, err
 	}
-	if err = s.Adopt(n.Values(), nil); err == nil {
+	if err = s.Adopt(n.Values(), []string{start.Name()}); err == nil {
 		err = s.startAnswering()
 	}
 	if err == nil && stepping.In(n.Values()) != still {
@@ -161,12 +162,15 @@ func (s *simulator) move() time.Duration {
 	return sleep - time.Since(now)
 }
 
-func (s *simulator) Adopt(values param.Values, _ []string) error {
-	state, err := motion.Start(s.spec, s.system, start.In(values))
-	if err != nil {
-		return err
+func (s *simulator) Adopt(values param.Values, changed []string) error {
+	if slices.Contains(changed, start.Name()) { // Finding where it hangs probes the system.
+		state, err := motion.Start(s.spec, s.system, start.In(values))
+		if err != nil {
+			return err
+		}
+		s.start = state
 	}
-	s.start, s.pacer.Lockstep = state, stepping.In(values) == lockstep
+	s.pacer.Lockstep = stepping.In(values) == lockstep
 	factor := cmp.Or(speed.In(values), 1)
 	if s.pacer.Lockstep && speed.In(values) == 0 {
 		factor = math.Inf(1)
