@@ -49,10 +49,7 @@ func (c *Controller) Act(dst, x []float64) error {
 	}
 	err := errStateNotFinite
 	if small.Finite(x) {
-		for i, value := range x {
-			c.wrapped[i] = c.spec.States[i].Wrap(value)
-		}
-		if c.actor.Act(dst, c.wrapped); small.Finite(dst) {
+		if c.actor.Act(dst, c.spec.Wrap(c.wrapped, x)); small.Finite(dst) {
 			return nil
 		}
 		err = errInputNotFinite

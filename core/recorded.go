@@ -35,9 +35,7 @@ func (all recorded) learn(ctx context.Context, spec *problem.Spec, progress repo
 		return nil, err
 	}
 	for _, x := range r.Visited {
-		for i := range x {
-			x[i] = spec.States[i].Wrap(x[i])
-		}
+		spec.Wrap(x, x)
 	}
 	forecast := summary.Forecast(r.Forecast)
 	return &evidence{

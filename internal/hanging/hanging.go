@@ -29,7 +29,7 @@ func State(spec *problem.Spec, system integrate.System, rest []float64, negligib
 	cost, least, fastest := spec.StateCost.Evaluator(), math.Inf(1), 0.0
 	for k := range poses {
 		p := &poses[k]
-		p.cost, p.growth = cost.Value(Wrapped(spec, p.x)), growth(spec, system, p.x)
+		p.cost, p.growth = cost.Value(spec.Wrap(slices.Clone(p.x), p.x)), growth(spec, system, p.x)
 		least, fastest = min(least, p.cost), max(fastest, p.growth)
 	}
 	poses = slices.DeleteFunc(poses, func(p pose) bool { return !(p.cost > least+negligible) })
@@ -45,15 +45,6 @@ func State(spec *problem.Spec, system integrate.System, rest []float64, negligib
 		}
 	}
 	return best.x, true
-}
-
-// Wrapped returns x with each angle in its range.
-func Wrapped(spec *problem.Spec, x []float64) []float64 {
-	wrapped := make([]float64, len(x))
-	for i := range x {
-		wrapped[i] = spec.States[i].Wrap(x[i])
-	}
-	return wrapped
 }
 
 func halfTurns(spec *problem.Spec, rest []float64) []pose {

@@ -100,6 +100,14 @@ func (s *State) Difference(a, b float64) float64 {
 	return a - b
 }
 
+// Wrap sets dst to x with each angle in its range, and returns it. dst may be x.
+func (s *Spec) Wrap(dst, x []float64) []float64 {
+	for i := range s.States {
+		dst[i] = s.States[i].Wrap(x[i])
+	}
+	return dst
+}
+
 // StateNames lists the states in order.
 func (s *Spec) StateNames() []string {
 	names := make([]string, len(s.States))

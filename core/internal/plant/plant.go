@@ -161,9 +161,4 @@ func (t *Task) Noisy() bool {
 	return false
 }
 
-func (p *Plant) wrap(x []float64) []float64 {
-	for i := range p.wrapped {
-		p.wrapped[i] = p.Spec.States[i].Wrap(x[i])
-	}
-	return p.wrapped
-}
+func (p *Plant) wrap(x []float64) []float64 { return p.Spec.Wrap(p.wrapped, x) }

@@ -42,7 +42,7 @@ func Scattered(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float6
 		starts = starts[:count-(count+3)/4]
 	}
 	for k := 0; len(starts) < count; k += 4 {
-		x := hanging.Wrapped(t.Spec, rest)
+		x := t.Spec.Wrap(slices.Clone(rest), rest)
 		if k > 0 {
 			nudge(t, x, random)
 		}
