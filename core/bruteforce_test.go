@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // bruteForce is plain dynamic programming on a problem's true equations: a uniform grid over two states, and a list of inputs.

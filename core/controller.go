@@ -8,7 +8,7 @@ import (
 	"github.com/khjb/khjb/core/internal/control"
 	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/small"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // Controller follows a policy through one run at a time. One goroutine may use it at a time.

@@ -12,8 +12,8 @@ import (
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/probe"
 	"github.com/khjb/khjb/core/internal/rollout"
-	"github.com/khjb/khjb/internal/problem"
-	"github.com/khjb/khjb/internal/summary"
+	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 // checkSamples is the most states sampled for the model on which a dense policy is checked.

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/testrig"
+	"github.com/khjb/khjb/internal/testing/testrig"
 )
 
 // paperText returns a file of params/, with pairs of old and new text exchanged.

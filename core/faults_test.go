@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/summary"
-	"github.com/khjb/khjb/internal/testrig"
+	"github.com/khjb/khjb/internal/spec/summary"
+	"github.com/khjb/khjb/internal/testing/testrig"
 )
 
 func TestFaultsAreNamed(t *testing.T) {

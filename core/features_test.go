@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/testrig"
+	"github.com/khjb/khjb/internal/testing/testrig"
 )
 
 const cart = `

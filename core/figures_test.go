@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/summary"
-	"github.com/khjb/khjb/internal/testrig"
+	"github.com/khjb/khjb/internal/spec/summary"
+	"github.com/khjb/khjb/internal/testing/testrig"
 )
 
 // scoreByHand applies the published scoring rule without core.Run.

@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/testfiles"
-	"github.com/khjb/khjb/internal/testrig"
+	"github.com/khjb/khjb/internal/testing/testfiles"
+	"github.com/khjb/khjb/internal/testing/testrig"
 )
 
 func paramsText(t testing.TB, name string) string {

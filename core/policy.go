@@ -8,9 +8,9 @@ import (
 	"github.com/khjb/khjb/core/internal/archive"
 	"github.com/khjb/khjb/core/internal/audit"
 	"github.com/khjb/khjb/core/internal/rollout"
-	"github.com/khjb/khjb/internal/atomicfile"
-	"github.com/khjb/khjb/internal/problem"
-	"github.com/khjb/khjb/internal/summary"
+	"github.com/khjb/khjb/internal/base/atomicfile"
+	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 // Policy is a feedback law with its problem, its model and the result of its check.

@@ -15,7 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/khjb/khjb/core"
-	_ "github.com/khjb/khjb/internal/testseed"
+	_ "github.com/khjb/khjb/internal/testing/testseed"
 )
 
 // Offsets in a policy file: docs/policy-file.md.

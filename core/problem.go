@@ -1,8 +1,8 @@
 package core
 
 import (
-	"github.com/khjb/khjb/internal/expression"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/expression"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // Problem is a checked problem file: states, inputs, cost and period. It is immutable.

@@ -4,8 +4,8 @@ import (
 	"context"
 
 	"github.com/khjb/khjb/core/internal/identify"
-	"github.com/khjb/khjb/internal/problem"
-	"github.com/khjb/khjb/internal/summary"
+	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 // Recording is one stretch of a log, without gaps.

@@ -9,10 +9,10 @@ import (
 	"testing"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/logs"
-	"github.com/khjb/khjb/internal/summary"
-	"github.com/khjb/khjb/internal/testfiles"
-	"github.com/khjb/khjb/internal/testrig"
+	"github.com/khjb/khjb/internal/files/logs"
+	"github.com/khjb/khjb/internal/spec/summary"
+	"github.com/khjb/khjb/internal/testing/testfiles"
+	"github.com/khjb/khjb/internal/testing/testrig"
 )
 
 // dfkiPendulum is a real rig, on which zero hangs down. Its equations are a physical fit to many of its logs.

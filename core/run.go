@@ -12,8 +12,8 @@ import (
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/small"
-	"github.com/khjb/khjb/internal/integrate"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/integrate"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // Outcome is one run of the closed loop.

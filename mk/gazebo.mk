@@ -17,6 +17,6 @@ $(GAZEBO)/.fetched: scripts/fetch-gazebo.sh
 	@scripts/fetch-gazebo.sh $(GAZEBO)
 	@touch $@
 
-bin/khjb-gazebo: internal/gazebo/engine/main.cc scripts/build-gazebo.sh $(GAZEBO)/.fetched
+bin/khjb-gazebo: internal/sim/gazebo/engine/main.cc scripts/build-gazebo.sh $(GAZEBO)/.fetched
 	@mkdir -p bin
 	scripts/build-gazebo.sh $(GAZEBO) $@

@@ -3,4 +3,4 @@
 .PHONY: bench-logs
 
 bench-logs:
-	go test -run '^$$' -bench Learn -benchtime 1x ./internal/logs
+	go test -run '^$$' -bench Learn -benchtime 1x ./internal/files/logs

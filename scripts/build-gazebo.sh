@@ -11,7 +11,7 @@ for headers in eigen3 sdformat-12.3 ignition/cmake2 ignition/common4 ignition/ma
 	set -- "$@" -isystem "$fetched/usr/include/$headers"
 done
 # An old-style rpath also serves the plugin, which is loaded while running.
-g++ -std=c++17 -Wall -Wextra "$(dirname "$0")/../internal/gazebo/engine/main.cc" -o "$program" "$@" \
+g++ -std=c++17 -Wall -Wextra "$(dirname "$0")/../internal/sim/gazebo/engine/main.cc" -o "$program" "$@" \
 	-DDART_PLUGIN="\"$libraries/libignition-physics5-dartsim-plugin.so.5\"" \
 	-L"$libraries" -Wl,--disable-new-dtags -Wl,-rpath,"$libraries" \
 	-lignition-physics5 -lignition-plugin1-loader -lignition-plugin1 -lignition-common4 -lignition-math6 -lsdformat12

@@ -11,7 +11,7 @@ import (
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/rcl"
-	"github.com/khjb/khjb/internal/systems"
+	"github.com/khjb/khjb/internal/sim/systems"
 )
 
 var (

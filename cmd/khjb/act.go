@@ -11,8 +11,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/summary"
-	"github.com/khjb/khjb/internal/textfile"
+	"github.com/khjb/khjb/internal/base/textfile"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 const maxLineBytes = 64 << 10

@@ -14,7 +14,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/khjb/khjb/core"
-	_ "github.com/khjb/khjb/internal/testseed"
+	_ "github.com/khjb/khjb/internal/testing/testseed"
 )
 
 func TestActAnswersEachLineBeforeTheNext(t *testing.T) {

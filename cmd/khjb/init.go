@@ -8,8 +8,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/khjb/khjb/internal/starter"
-	"github.com/khjb/khjb/internal/systems"
+	"github.com/khjb/khjb/cmd/khjb/internal/starter"
+	"github.com/khjb/khjb/internal/sim/systems"
 )
 
 var engines = []string{"mujoco", "gazebo"}

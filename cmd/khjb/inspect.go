@@ -6,10 +6,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/khjb/khjb/cmd/khjb/internal/report"
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/problem"
-	"github.com/khjb/khjb/internal/report"
-	"github.com/khjb/khjb/internal/summary"
+	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 func newInspectCommand() *cobra.Command {

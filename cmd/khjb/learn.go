@@ -10,11 +10,11 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/destination"
-	"github.com/khjb/khjb/internal/logs"
-	"github.com/khjb/khjb/internal/problem"
-	"github.com/khjb/khjb/internal/summary"
-	"github.com/khjb/khjb/internal/systems"
+	"github.com/khjb/khjb/internal/files/destination"
+	"github.com/khjb/khjb/internal/files/logs"
+	"github.com/khjb/khjb/internal/sim/systems"
+	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 type learnOptions struct {

@@ -7,10 +7,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/khjb/khjb/cmd/khjb/internal/report"
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/atomicfile"
-	"github.com/khjb/khjb/internal/destination"
-	"github.com/khjb/khjb/internal/report"
+	"github.com/khjb/khjb/internal/base/atomicfile"
+	"github.com/khjb/khjb/internal/files/destination"
 )
 
 func newReportCommand() *cobra.Command {

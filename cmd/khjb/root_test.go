@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/testfiles"
+	"github.com/khjb/khjb/internal/testing/testfiles"
 )
 
 func TestInspectGivesTheProblemBack(t *testing.T) {

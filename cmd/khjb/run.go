@@ -7,14 +7,14 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/khjb/khjb/cmd/khjb/internal/animation"
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/animation"
-	"github.com/khjb/khjb/internal/atomicfile"
-	"github.com/khjb/khjb/internal/destination"
-	"github.com/khjb/khjb/internal/logs"
-	"github.com/khjb/khjb/internal/problem"
-	"github.com/khjb/khjb/internal/summary"
-	"github.com/khjb/khjb/internal/systems"
+	"github.com/khjb/khjb/internal/base/atomicfile"
+	"github.com/khjb/khjb/internal/files/destination"
+	"github.com/khjb/khjb/internal/files/logs"
+	"github.com/khjb/khjb/internal/sim/systems"
+	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 type runOptions struct {

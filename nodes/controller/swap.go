@@ -9,11 +9,11 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/param"
 	"github.com/khjb/khjb/internal/ros/rcl"
-	"github.com/khjb/khjb/internal/summary"
+	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 	"github.com/khjb/khjb/nodes/internal/drive"
 )
 

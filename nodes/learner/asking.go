@@ -8,10 +8,10 @@ import (
 	"time"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/node"
 	"github.com/khjb/khjb/internal/ros/rcl"
+	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/nodes/internal/probing"
 )
 

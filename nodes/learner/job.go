@@ -11,7 +11,7 @@ import (
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/ros/msg"
-	"github.com/khjb/khjb/internal/summary"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 // job is one learn. It runs on a goroutine of its own, and hands its result to the main loop.

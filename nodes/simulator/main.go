@@ -11,12 +11,12 @@ import (
 	"time"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/node"
 	"github.com/khjb/khjb/internal/ros/param"
 	"github.com/khjb/khjb/internal/ros/rcl"
-	"github.com/khjb/khjb/internal/systems"
+	"github.com/khjb/khjb/internal/sim/systems"
+	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/nodes/internal/motion"
 	"github.com/khjb/khjb/nodes/internal/probing"
 )

@@ -15,8 +15,8 @@ import (
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/small"
 	"github.com/khjb/khjb/core/internal/spline"
-	"github.com/khjb/khjb/internal/problem"
-	"github.com/khjb/khjb/internal/summary"
+	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 // Contents is all that a policy holds. It has either a Law or a Dense solution.

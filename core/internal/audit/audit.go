@@ -11,8 +11,8 @@ import (
 	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
-	"github.com/khjb/khjb/internal/problem"
-	"github.com/khjb/khjb/internal/summary"
+	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
-	"github.com/khjb/khjb/internal/summary"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 func (a *audit) judgeModel() {

@@ -8,6 +8,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/kernel"
 	"github.com/khjb/khjb/core/internal/linalg"
+	"github.com/khjb/khjb/internal/base/parallel"
 )
 
 func (s *scheme) newMatrix() *mat.Dense {
@@ -82,7 +83,7 @@ func (s *scheme) costate(ctx context.Context, gram *linalg.Cholesky, j int, spar
 	if spare == nil {
 		return b, s.eachRow(ctx, control(j), subtract)
 	}
-	return b, linalg.Each(ctx, len(s.samples), func(i int) { subtract(i, spare.RawRowView(i)) })
+	return b, parallel.Each(ctx, len(s.samples), func(i int) { subtract(i, spare.RawRowView(i)) })
 }
 
 func identity(Sample) kernel.Operator { return kernel.Operator{Identity: 1} }
@@ -111,7 +112,7 @@ func (s *scheme) fill(ctx context.Context, diagonal float64, op func(Sample) ker
 func (s *scheme) eachRow(ctx context.Context, op func(Sample) kernel.Operator, use func(i int, row []float64)) error {
 	const batch = 64
 	n, dim := len(s.samples), s.Kernel.Dim()
-	return linalg.Each(ctx, (n+batch-1)/batch, func(task int) {
+	return parallel.Each(ctx, (n+batch-1)/batch, func(task int) {
 		row := make([]float64, n)
 		for i := task * batch; i < min(n, (task+1)*batch); i++ {
 			s.Kernel.Apply(row, op(s.samples[i]), s.centres[i*dim:][:dim], s.centres)

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/khjb/khjb/core/internal/kernel"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 const (

@@ -21,7 +21,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/kernel"
 	"github.com/khjb/khjb/core/internal/linalg"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // Sample is what is known at one state.

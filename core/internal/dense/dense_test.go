@@ -13,8 +13,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/khjb/khjb/core/internal/kernel"
-	"github.com/khjb/khjb/internal/problem"
-	"github.com/khjb/khjb/internal/testfiles"
+	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/testing/testfiles"
 )
 
 func parse(t *testing.T, text string) *problem.Spec {

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core/internal/kernel"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // Solution is a value function and its policy. Any number of threads may use it, and none allocates.

@@ -7,8 +7,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/khjb/khjb/core/internal/linalg"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/base/parallel"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 const (
@@ -142,7 +142,7 @@ type job struct {
 func heldOut(count int) int { return max(2, count/8) }
 
 func runJobs(ctx context.Context, jobs []job, states int) (*Fit, error) {
-	if err := cmp.Or(linalg.Each(ctx, len(jobs), func(e int) { jobs[e].run(ctx) }), ctx.Err()); err != nil {
+	if err := cmp.Or(parallel.Each(ctx, len(jobs), func(e int) { jobs[e].run(ctx) }), ctx.Err()); err != nil {
 		return nil, err
 	}
 	fit := &Fit{Generator: Generator{Rows: make([][]Function, states)}, Errors: make([]float64, states), HeldOut: heldOut(len(jobs[0].all.y))}

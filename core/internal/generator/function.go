@@ -8,7 +8,7 @@ package generator
 import (
 	"math"
 
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // Generator is f and G as kernel expansions.

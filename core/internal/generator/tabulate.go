@@ -11,7 +11,8 @@ import (
 
 	"github.com/khjb/khjb/core/internal/linalg"
 	"github.com/khjb/khjb/core/internal/spline"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/base/parallel"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 const (
@@ -125,7 +126,7 @@ func fillTable(ctx context.Context, table *spline.Table, spec *problem.Spec, gro
 		if tolerance > 100 {
 			return fmt.Errorf("the dynamics couple %d states, too many to tabulate; hold some joints fixed", len(states))
 		}
-		if err := linalg.Each(ctx, len(states), func(d int) {
+		if err := parallel.Each(ctx, len(states), func(d int) {
 			state := &spec.States[states[d]]
 			axis := spline.Axis{State: states[d], Low: state.Range.Low, High: state.Range.High, Periodic: state.Periodic}
 			table.Axes[d] = spline.Refine(axis, sections(group, states[d], tolerance))

@@ -9,7 +9,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/small"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // equilibrium is a local answer to: minimise q(x) + r(u) where f(x) + G(x)u = 0.

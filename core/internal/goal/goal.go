@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core/internal/plant"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // maxPoints is the most equally good steady states that count as separate goals, and not as a set.

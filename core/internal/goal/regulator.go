@@ -10,7 +10,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/small"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // Regulator is a steady state, and the LQR that holds it. It acts on δ, the

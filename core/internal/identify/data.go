@@ -8,7 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 const none = -1

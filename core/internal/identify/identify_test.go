@@ -19,9 +19,9 @@ import (
 	"github.com/khjb/khjb/core/internal/generator"
 	"github.com/khjb/khjb/core/internal/identify"
 	"github.com/khjb/khjb/core/internal/plant"
-	"github.com/khjb/khjb/internal/problem"
-	"github.com/khjb/khjb/internal/testrig"
-	_ "github.com/khjb/khjb/internal/testseed"
+	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/testing/testrig"
+	_ "github.com/khjb/khjb/internal/testing/testseed"
 )
 
 func newRig(t testing.TB, text string, step float64, noise ...float64) testrig.Rig {

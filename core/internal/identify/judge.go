@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/khjb/khjb/core/internal/generator"
-	"github.com/khjb/khjb/core/internal/linalg"
-	"github.com/khjb/khjb/internal/integrate"
+	"github.com/khjb/khjb/internal/base/parallel"
+	"github.com/khjb/khjb/internal/spec/integrate"
 )
 
 const mostTrials = 300
@@ -44,7 +44,7 @@ func (d *data) judge(ctx context.Context, g *generator.Generator, training, held
 	}
 	trials := d.trials(d.thin(heldOut, mostTrials), p.Horizon)
 	forecasts := make([][]float64, len(trials))
-	if err := linalg.Each(ctx, len(trials), func(k int) { forecasts[k] = d.forecast(g, trials[k]) }); err != nil {
+	if err := parallel.Each(ctx, len(trials), func(k int) { forecasts[k] = d.forecast(g, trials[k]) }); err != nil {
 		return p, nil, err
 	}
 	root, misses := math.Sqrt(float64(len(trials))), make([][]float64, n)

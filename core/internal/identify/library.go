@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core/internal/generator"
-	"github.com/khjb/khjb/core/internal/linalg"
+	"github.com/khjb/khjb/internal/base/parallel"
 )
 
 // Lengthscales and the widths of dry friction, in half-ranges.
@@ -32,7 +32,7 @@ func newLibrary(d *data, on windows, candidates [][]float64) *library {
 
 func (l *library) terms(ctx context.Context, shapes []shape) ([]*term, error) {
 	terms, faults := make([]*term, len(shapes)), make([]error, len(shapes))
-	err := linalg.Each(ctx, len(shapes), func(k int) {
+	err := parallel.Each(ctx, len(shapes), func(k int) {
 		if terms[k] = l.cache[fmt.Sprint(shapes[k])]; terms[k] == nil {
 			terms[k], faults[k] = newTerm(ctx, shapes[k], l.candidates, l.on)
 		}

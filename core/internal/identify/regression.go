@@ -10,7 +10,8 @@ import (
 
 	"github.com/khjb/khjb/core/internal/generator"
 	"github.com/khjb/khjb/core/internal/linalg"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/base/parallel"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 const (
@@ -223,7 +224,7 @@ func (r *regression) refit(ctx context.Context, on windows, t target) (*regressi
 	other := newRegression(on, t)
 	other.variances, other.terms = r.variances, make([]*term, len(r.terms))
 	// Only cancelling makes over fail, and Each reports that.
-	if err := linalg.Each(ctx, len(r.terms), func(k int) { other.terms[k], _ = r.terms[k].over(ctx, on) }); err != nil {
+	if err := parallel.Each(ctx, len(r.terms), func(k int) { other.terms[k], _ = r.terms[k].over(ctx, on) }); err != nil {
 		return nil, err
 	}
 	return &other, other.settle(ctx, 8)

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/khjb/khjb/core/internal/linalg"
+	"github.com/khjb/khjb/internal/base/parallel"
 )
 
 const (
@@ -77,7 +77,7 @@ func (l *library) offers(ctx context.Context, r *regression, shapes []shape) ([]
 		return nil, err
 	}
 	offers := make([]offer, len(terms))
-	err = linalg.Each(ctx, len(terms), func(k int) {
+	err = parallel.Each(ctx, len(terms), func(k int) {
 		if !slices.Contains(r.terms, terms[k]) {
 			gain, variance := r.gain(ctx, terms[k])
 			offers[k] = offer{terms[k], gain - r.price(shapes[k]), variance}

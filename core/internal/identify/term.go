@@ -10,7 +10,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/generator"
 	"github.com/khjb/khjb/core/internal/linalg"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // mostCandidates bounds the states from which centres are picked.

@@ -7,7 +7,7 @@ import (
 
 	"pgregory.net/rapid"
 
-	_ "github.com/khjb/khjb/internal/testseed"
+	_ "github.com/khjb/khjb/internal/testing/testseed"
 )
 
 func TestApplyMatchesFiniteDifferences(t *testing.T) {

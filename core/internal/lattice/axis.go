@@ -5,7 +5,7 @@ import (
 	"math"
 	"sort"
 
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // Axis holds the centres' positions along one state. A periodic axis ends with

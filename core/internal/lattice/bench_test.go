@@ -7,9 +7,9 @@ import (
 	"testing"
 
 	"github.com/khjb/khjb/core/internal/lattice"
-	"github.com/khjb/khjb/core/internal/linalg"
 	"github.com/khjb/khjb/core/internal/testplant"
-	"github.com/khjb/khjb/internal/testrig"
+	"github.com/khjb/khjb/internal/base/parallel"
+	"github.com/khjb/khjb/internal/testing/testrig"
 )
 
 func heapInUse() float64 {
@@ -50,6 +50,6 @@ func BenchmarkBandwidth(b *testing.B) {
 	from, to := []byte(strings.Repeat("x", size)), []byte(strings.Repeat("y", size))
 	b.SetBytes(2 * size)
 	for b.Loop() {
-		_ = linalg.Each(b.Context(), parts, func(k int) { copy(to[k*size/parts:][:size/parts], from[k*size/parts:]) })
+		_ = parallel.Each(b.Context(), parts, func(k int) { copy(to[k*size/parts:][:size/parts], from[k*size/parts:]) })
 	}
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/khjb/khjb/core/internal/linalg"
+	"github.com/khjb/khjb/internal/base/parallel"
 )
 
 // jump is a step of Brownian motion from one knot, as a move to one of two others.
@@ -46,7 +46,7 @@ func (s *solver) diffuse(ctx context.Context, dst, src []float32, axis int, jump
 	stride := s.strides[axis]
 	rows := s.centres / stride
 	batch := max(1, centreBatch/stride)
-	return linalg.Each(ctx, (rows+batch-1)/batch, func(task int) {
+	return parallel.Each(ctx, (rows+batch-1)/batch, func(task int) {
 		for row := task * batch; row < min(rows, (task+1)*batch); row++ {
 			knot := row % len(jumps)
 			j := jumps[knot]

@@ -7,7 +7,8 @@ import (
 
 	"github.com/khjb/khjb/core/internal/linalg"
 	"github.com/khjb/khjb/core/internal/plant"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/base/parallel"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 const (
@@ -44,7 +45,7 @@ func (s *solver) traceFlows(ctx context.Context) error {
 		}
 	}
 	batch, blends := max(1, flowBatch/len(s.inputs)), s.blends()
-	return linalg.Each(ctx, (distinct+batch-1)/batch, func(task int) {
+	return parallel.Each(ctx, (distinct+batch-1)/batch, func(task int) {
 		t := tracer{solver: s, plant: s.task.Plant(0), x: make([]float64, n), end: make([]float64, n), fractions: make([]uint16, n)}
 		t.blends, t.anchors = blends, [3][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}
 		for k := task * batch; k < min(distinct, (task+1)*batch); k++ {

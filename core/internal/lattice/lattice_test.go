@@ -11,8 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
-	"github.com/khjb/khjb/internal/problem"
-	_ "github.com/khjb/khjb/internal/testseed"
+	"github.com/khjb/khjb/internal/spec/problem"
+	_ "github.com/khjb/khjb/internal/testing/testseed"
 )
 
 // randomValue returns random values on unevenly spaced axes.

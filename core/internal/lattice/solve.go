@@ -9,6 +9,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/linalg"
 	"github.com/khjb/khjb/core/internal/plant"
+	"github.com/khjb/khjb/internal/base/parallel"
 )
 
 const (
@@ -152,7 +153,7 @@ func (s *solver) combineLevels(levels [][]float64) {
 // start fills in the cost of each centre, and its first value.
 func (s *solver) start(ctx context.Context, coarse *Value) error {
 	faults := make([]error, (s.centres+centreBatch-1)/centreBatch)
-	err := linalg.Each(ctx, len(faults), func(task int) {
+	err := parallel.Each(ctx, len(faults), func(task int) {
 		p, x := s.task.Plant(0), make([]float64, len(s.Axes))
 		var guess *Reader
 		if coarse != nil {
@@ -185,7 +186,7 @@ func (s *solver) sweep(ctx context.Context, shift float32) error {
 	}
 	f, total, decay := &s.flows, blocks(s.centres), float32(s.task.Decay(s.Tau))
 	group := max(1, cachedRecords/f.levels)
-	err := linalg.Each(ctx, (s.centres+centreBatch-1)/centreBatch, func(task int) {
+	err := parallel.Each(ctx, (s.centres+centreBatch-1)/centreBatch, func(task int) {
 		scratch := s.scratch.Get().(*[]float32)
 		defer s.scratch.Put(scratch)
 		corners, ends := (*scratch)[:len(s.pairs)*lanes], (*scratch)[len(s.pairs)*lanes:]

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/khjb/khjb/internal/base/parallel"
 )
 
 // ErrIndefinite means that a matrix is not positive definite to working precision, or is not finite.
@@ -97,7 +99,7 @@ func (c *Cholesky) Inverse(ctx context.Context, dst *mat.Dense) error {
 	for i := range n {
 		root.row(i)[i] = 1
 	}
-	err := Each(ctx, ceilDiv(n, band), func(i int) {
+	err := parallel.Each(ctx, ceilDiv(n, band), func(i int) {
 		left := i * band
 		c.u.transposed().corner(left, n-left).solveBand(ctx, root.block(left, left, n-left, min(band, n-left)))
 	})

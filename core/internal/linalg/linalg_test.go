@@ -12,7 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
-	_ "github.com/khjb/khjb/internal/testseed"
+	_ "github.com/khjb/khjb/internal/testing/testseed"
 )
 
 // random returns a window on a larger matrix, so that its stride is not its width.

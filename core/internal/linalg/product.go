@@ -5,6 +5,8 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/khjb/khjb/internal/base/parallel"
 )
 
 // A thread owns a block of the result. It keeps a depth×blockCols panel of b in
@@ -57,7 +59,7 @@ var sparePanels = sync.Pool{New: func() any { return new(panels) }}
 func (p product) add(ctx context.Context) error {
 	mustMatch(p.a.rows == p.c.rows && p.b.cols == p.c.cols && p.a.cols == p.b.rows)
 	across := ceilDiv(p.c.cols, blockCols)
-	return Each(ctx, across*ceilDiv(p.c.rows, blockRows), func(block int) {
+	return parallel.Each(ctx, across*ceilDiv(p.c.rows, blockRows), func(block int) {
 		p.addBlock(ctx, block/across*blockRows, block%across*blockCols)
 	})
 }

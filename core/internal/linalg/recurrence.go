@@ -5,6 +5,8 @@ import (
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/khjb/khjb/internal/base/parallel"
 )
 
 // stripRows is the height of one task of a recurrence.
@@ -46,7 +48,7 @@ func (r *Recurrence) Step(next func(i int) float64) {
 		r.finished[strip].Add(1)
 	}
 	// Tasks start in order, so one that is waited for is already running. None may be cancelled.
-	_ = Each(context.Background(), strips, func(strip int) {
+	_ = parallel.Each(context.Background(), strips, func(strip int) {
 		if r.upwards {
 			strip = strips - 1 - strip
 		}

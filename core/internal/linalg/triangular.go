@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/khjb/khjb/internal/base/parallel"
 )
 
 // triangle is the lower or upper half of a square view.
@@ -21,7 +23,7 @@ func (t triangle) corner(i, n int) triangle { return triangle{t.block(i, i, n, n
 // solve replaces b by t⁻¹b. Each thread takes a band of b's columns.
 func (t triangle) solve(ctx context.Context, b view) error {
 	mustMatch(t.rows == b.rows)
-	return Each(ctx, ceilDiv(b.cols, blockCols), func(band int) {
+	return parallel.Each(ctx, ceilDiv(b.cols, blockCols), func(band int) {
 		left := band * blockCols
 		t.solveBand(ctx, b.block(0, left, b.rows, min(blockCols, b.cols-left)))
 	})

@@ -4,6 +4,8 @@ import (
 	"context"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/khjb/khjb/internal/base/parallel"
 )
 
 const entriesPerTask = 1 << 15
@@ -27,7 +29,7 @@ func addMulVec(y []float64, alpha float64, a view, x []float64) {
 		rows = max(rows, 512) // a page of each stored row
 	}
 	// The background context is never cancelled, so there is no error.
-	_ = Each(context.Background(), ceilDiv(a.rows, rows), func(task int) {
+	_ = parallel.Each(context.Background(), ceilDiv(a.rows, rows), func(task int) {
 		top := task * rows
 		part := y[top:min(top+rows, a.rows)]
 		addMulVecHere(part, alpha, a.block(top, 0, len(part), a.cols), x)

@@ -6,9 +6,9 @@ import (
 
 	"github.com/khjb/khjb/core/internal/generator"
 	"github.com/khjb/khjb/core/internal/spline"
-	"github.com/khjb/khjb/internal/expression"
-	"github.com/khjb/khjb/internal/integrate"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/expression"
+	"github.com/khjb/khjb/internal/spec/integrate"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // Task is a problem and its learned model. It is immutable.

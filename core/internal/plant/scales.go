@@ -16,7 +16,7 @@ import (
 	"gonum.org/v1/gonum/stat/samplemv"
 
 	"github.com/khjb/khjb/core/internal/generator"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 const maxStepsInPeriod = 100

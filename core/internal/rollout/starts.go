@@ -6,7 +6,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/plant"
-	"github.com/khjb/khjb/internal/hanging"
+	"github.com/khjb/khjb/internal/spec/hanging"
 )
 
 // Starts returns states to run from: the problem's own if it has any, each

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core/internal/goal"
-	"github.com/khjb/khjb/core/internal/linalg"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/small"
+	"github.com/khjb/khjb/internal/base/parallel"
 )
 
 // Trial runs a policy from many starts on the learned model.
@@ -44,7 +44,7 @@ type Paths []Path
 // Run uses all threads, and gives the same result on any number.
 func (t Trial) Run(ctx context.Context) (Paths, error) {
 	paths := make(Paths, len(t.Starts))
-	err := linalg.Each(ctx, len(paths), func(k int) { paths[k] = t.follow(ctx, k) })
+	err := parallel.Each(ctx, len(paths), func(k int) { paths[k] = t.follow(ctx, k) })
 	return paths, err
 }
 

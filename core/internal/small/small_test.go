@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
-	_ "github.com/khjb/khjb/internal/testseed"
+	_ "github.com/khjb/khjb/internal/testing/testseed"
 )
 
 func draw(t *rapid.T, rows, columns int) *mat.Dense {

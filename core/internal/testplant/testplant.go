@@ -9,7 +9,7 @@ import (
 	"github.com/khjb/khjb/core/internal/generator"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/probe"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // Derivative sets dst to a problem's own equations.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/lattice"
 	"github.com/khjb/khjb/core/internal/plant"
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/khjb/khjb/internal/expression"
+	"github.com/khjb/khjb/internal/spec/expression"
 )
 
 // Word is a value as it was typed. Only its parameter's type says whether

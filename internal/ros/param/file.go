@@ -9,7 +9,7 @@ import (
 
 	"go.yaml.in/yaml/v3"
 
-	"github.com/khjb/khjb/internal/textfile"
+	"github.com/khjb/khjb/internal/base/textfile"
 )
 
 const (

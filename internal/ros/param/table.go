@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/khjb/khjb/internal/base/suggest"
 	"github.com/khjb/khjb/internal/ros/msg"
-	"github.com/khjb/khjb/internal/suggest"
 )
 
 // Table holds a node's parameters. One goroutine may use it.

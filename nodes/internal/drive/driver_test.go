@@ -10,7 +10,7 @@ import (
 
 	"github.com/khjb/khjb/internal/ros/clock"
 	"github.com/khjb/khjb/internal/ros/param"
-	_ "github.com/khjb/khjb/internal/testseed"
+	_ "github.com/khjb/khjb/internal/testing/testseed"
 	"github.com/khjb/khjb/nodes/internal/fixture"
 	"github.com/khjb/khjb/nodes/internal/joints"
 )

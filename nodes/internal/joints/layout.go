@@ -8,10 +8,10 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/khjb/khjb/internal/problem"
+	"github.com/khjb/khjb/internal/base/suggest"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/param"
-	"github.com/khjb/khjb/internal/suggest"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 var (

@@ -8,11 +8,11 @@ import (
 	"time"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/hanging"
-	"github.com/khjb/khjb/internal/integrate"
-	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/param"
+	"github.com/khjb/khjb/internal/spec/hanging"
+	"github.com/khjb/khjb/internal/spec/integrate"
+	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/nodes/internal/joints"
 )
 

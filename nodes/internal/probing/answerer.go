@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/ros/msg"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // maxQueued bounds the batches that wait. The learner repeats any that are dropped.

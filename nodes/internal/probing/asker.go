@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/ros/msg"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 const (

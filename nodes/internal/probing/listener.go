@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/ros/msg"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // MaxHeard is the most samples that a Listener keeps.

@@ -7,9 +7,9 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/param"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // belongs says why a message is not about the problem, or is not whole rows of it.

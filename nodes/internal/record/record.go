@@ -6,8 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/khjb/khjb/internal/problem"
 	"github.com/khjb/khjb/internal/ros/msg"
+	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/nodes/internal/joints"
 )
 

@@ -1,0 +1,272 @@
+package starter
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"gonum.org/v1/gonum/spatial/r1"
+
+	"github.com/khjb/khjb/internal/sim/robot"
+	"github.com/khjb/khjb/internal/spec/expression"
+)
+
+// The starting cost. Each term is of a quantity divided by its natural size, so it suits a robot of any scale.
+const (
+	angleCost  = 10  // per 1 − cos of a joint that gravity acts on
+	placeCost  = 1.5 // per unit² of one that it does not
+	swingCost  = 20  // at the end of the range of velocity, likewise
+	travelCost = 5
+	effortCost = 2 // at the natural effort
+)
+
+type page struct{ strings.Builder }
+
+func (p *page) linef(format string, args ...any) { fmt.Fprintf(p, format+"\n", args...) }
+
+// commentf wraps a comment. The model's own words stay inside it, whatever characters they hold.
+func (p *page) commentf(indent, format string, args ...any) {
+	const width = 110
+	line := indent + "#"
+	for _, word := range strings.FieldsFunc(fmt.Sprintf(format, args...), func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }) {
+		if len(line)+len(word) >= width && line != indent+"#" {
+			p.linef("%s", line)
+			line = indent + "#  "
+		}
+		line += " " + word
+	}
+	p.linef("%s", line)
+}
+
+func (d *draft) text() string {
+	p, names := &page{}, d.names()
+	p.commentf("", "A first problem for %s. Check the limits and the cost, and then:", filepath.Base(d.Path))
+	p.linef("#   khjb learn problem.yaml -o policy.khjb")
+	for _, note := range slices.Concat(d.robot.Notes, d.warnings) {
+		p.commentf("", "- %s.", note)
+	}
+	d.writeEquilibria(p)
+	d.writeStates(p, names)
+	d.writeInputs(p, names)
+	d.writeCost(p, names)
+	p.linef("\n# Seconds between commands. Guess: a twentieth of the time of a fall, or less. Use your control loop's.")
+	p.linef("period: %g", d.period)
+	d.writeSystem(p)
+	d.writeStarts(p)
+	return p.String()
+}
+
+func (d *draft) writeEquilibria(p *page) {
+	const shown = 16
+	p.linef("\n# Equilibria, the highest first:")
+	for _, e := range d.equilibria[:min(shown, len(d.equilibria))] {
+		var places []string
+		for j, joint := range d.joints {
+			if joint.level {
+				places = append(places, joint.Name+" anywhere")
+			} else {
+				places = append(places, joint.Name+" = "+position(e.position[j]))
+			}
+		}
+		kind := "unstable, partly up"
+		switch {
+		case e.falls+e.rests == 0:
+			kind = "neutral, as gravity does not act on it"
+		case e.falls == 0:
+			kind = "stable, hanging down"
+		case e.rests == 0:
+			kind = "unstable, upright"
+		}
+		p.commentf("", "- %s: %s", strings.Join(places, ", "), kind)
+	}
+	if len(d.equilibria) == 0 {
+		p.linef("# - none")
+	}
+	p.commentf("", "%s", d.goalSource)
+}
+
+func (d *draft) writeStates(p *page, names []jointNames) {
+	p.linef("\n# The policy is learned inside these ranges. Guess: the velocities cover a fall from the top.")
+	p.linef("states:")
+	for j, joint := range d.joints {
+		extent := "range: " + interval(joint.span)
+		switch {
+		case joint.wheel:
+			p.commentf("  ", "%s is a balanced wheel, so its position does not matter.", joint.Name)
+		case joint.periodic:
+			extent = "periodic: true"
+		case joint.narrowed:
+			p.commentf("  ", "Narrowed, to stay clear of contact.")
+			extent += ", limits: " + interval(joint.span)
+		case joint.span.Min == joint.Stops.Min || joint.span.Max == joint.Stops.Max:
+			p.commentf("  ", "The policy stays inside the joint's limits wherever it can.")
+			extent += ", limits: " + interval(joint.Stops)
+		default:
+			p.commentf("  ", "Guess: room enough to swing in.")
+		}
+		if !joint.wheel {
+			p.linef("  - {name: %s, joint: %s, of: position, %s}", names[j].position, scalar(joint.Name), extent)
+		}
+		extent = "range: " + interval(r1.Interval{Min: -joint.speed, Max: joint.speed})
+		if joint.governed {
+			p.commentf("  ", "The model limits this speed.")
+			extent += ", limits: " + interval(r1.Interval{Min: -joint.Speed, Max: joint.Speed})
+		} else if joint.Speed < joint.speed {
+			p.commentf("  ", "The model allows a speed of %s. To keep to that, add limits: [-%[1]s, %[1]s].", number(joint.Speed))
+		}
+		p.linef("  - {name: %s, joint: %s, of: velocity, %s}", names[j].velocity, scalar(joint.Name), extent)
+	}
+}
+
+func (d *draft) writeInputs(p *page, names []jointNames) {
+	p.linef("\n# Efforts at the joints, in N·m or N. Each costs weight·effort² a second. Guess: the weights.")
+	p.linef("inputs:")
+	for j, joint := range d.joints {
+		switch {
+		case !joint.driven:
+			continue
+		case joint.motorGuess != "":
+			p.commentf("  ", "Guess: the model names no motor, and %s is given one because %s.", joint.Name, joint.motorGuess)
+		default:
+			p.commentf("  ", "%s is driven by %s.", joint.Name, joint.DrivenBy)
+		}
+		if joint.limits != joint.Effort {
+			p.commentf("  ", "Guess: the model gives no effort limit. PUT YOUR MOTOR'S HERE.")
+		}
+		// A weak motor is used to the full, and so should not be charged as if it were strong.
+		usual := min(joint.effort, 3*max(-joint.limits.Min, joint.limits.Max))
+		p.linef("  - {name: %s, joint: %s, limits: %s, weight: %s}", names[j].effort, scalar(joint.Name), interval(joint.limits), weight(effortCost/(usual*usual)))
+	}
+}
+
+func (d *draft) writeCost(p *page, names []jointNames) {
+	var places, speeds []string
+	swings := slices.ContainsFunc(d.joints, func(j joint) bool { return !j.level })
+	for j, joint := range d.joints {
+		offset := names[j].position
+		if goal := position(joint.goal); goal[0] == '-' {
+			offset += " + " + goal[1:]
+		} else if goal != "0" {
+			offset += " - " + goal
+		}
+		square, speed := float64(angleCost)/2, float64(swingCost)
+		if joint.level && swings {
+			square, speed = placeCost, travelCost
+		}
+		switch {
+		case joint.wheel:
+		case joint.periodic:
+			places = append(places, fmt.Sprintf("%s*(1 - cos(%s))", weight(2*square), offset))
+		case offset == names[j].position:
+			places = append(places, fmt.Sprintf("%s*%s^2", weight(square/(joint.unit*joint.unit)), offset))
+		default:
+			places = append(places, fmt.Sprintf("%s*(%s)^2", weight(square/(joint.unit*joint.unit)), offset))
+		}
+		speeds = append(speeds, fmt.Sprintf("%s*%s^2", weight(speed/(joint.speed*joint.speed)), names[j].velocity))
+	}
+	p.linef("\n# The cost of a second in a state. The goal is wherever it is least. Guess: its weights.")
+	p.linef("cost: %s", strings.Join(append(places, speeds...), " + "))
+}
+
+func (d *draft) writeSystem(p *page) {
+	p.linef("\nsystem:\n  %s: %s", cmp.Or(d.Engine, "mujoco"), scalar(d.Path))
+	if len(d.Args) > 0 {
+		p.linef("  args:")
+	}
+	for _, arg := range d.Args {
+		p.linef("    - %s", scalar(arg))
+	}
+	held := slices.DeleteFunc(d.robot.Movable(), func(body int) bool {
+		return slices.Contains(d.moving, body) || d.robot.Bodies[body].Joint.Mimic != nil
+	})
+	if len(held) > 0 {
+		p.linef("  # These joints are rigid here, so the robot must hold them at the same positions.\n  hold:")
+	}
+	for _, body := range held {
+		p.linef("    - {joint: %s, at: %s}", scalar(d.robot.Bodies[body].Joint.Name), position(d.home[body]))
+	}
+}
+
+// writeStarts keeps runs near the goal where a joint has no motor and no room to swing, since most of its range is then lost.
+func (d *draft) writeStarts(p *page) {
+	if !slices.ContainsFunc(d.joints, func(j joint) bool { return !j.driven && !j.level && !j.periodic }) {
+		return
+	}
+	p.linef("\n# Guess: a joint with no motor cannot swing right round, so the policy is tried from near the goal.\nrun:\n  starts:")
+	for _, side := range []float64{-0.15, 0.15} {
+		var start []string
+		for _, joint := range d.joints {
+			if !joint.wheel {
+				start = append(start, digits(max(joint.span.Min, min(joint.span.Max, joint.goal+side*joint.unit)), 3))
+			}
+			start = append(start, "0")
+		}
+		p.linef("    - [%s]", strings.Join(start, ", "))
+	}
+}
+
+type jointNames struct{ position, velocity, effort string }
+
+var notInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
+
+// names makes of each joint's name three that a formula can use.
+func (d *draft) names() []jointNames {
+	var taken []string
+	unique := func(name string) string {
+		for slices.Contains(taken, name) {
+			name += "_"
+		}
+		taken = append(taken, name)
+		return name
+	}
+	names := make([]jointNames, len(d.joints))
+	for j, joint := range d.joints {
+		name := strings.Trim(notInName.ReplaceAllString(joint.Name, "_"), "_")
+		_, usable := expression.Parse("1 + cos("+name+" - 1)", []string{name})
+		if _, constant := expression.Number(name); name == "" || usable != nil || constant == nil || scalar(name) != name {
+			name = "q" + cmp.Or(name, strconv.Itoa(j+1))
+		}
+		effort := "_torque"
+		if joint.Kind == robot.Prismatic {
+			effort = "_force"
+		}
+		names[j] = jointNames{unique(name), unique(name + "_dot"), unique(name + effort)}
+	}
+	return names
+}
+
+var (
+	plainText = regexp.MustCompile(`^([A-Za-z_/]|\.\.?/)[\w./-]*$`)
+	yamlWord  = regexp.MustCompile(`(?i)^(null|true|false|y|n|yes|no|on|off)$`)
+)
+
+func scalar(text string) string {
+	if plainText.MatchString(text) && !yamlWord.MatchString(text) {
+		return text
+	}
+	return strconv.Quote(text)
+}
+
+func digits(x float64, count int) string {
+	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', count-1, 64), 64)
+	if x == 0 { // which may be −0
+		return "0"
+	}
+	return strconv.FormatFloat(x, 'f', -1, 64)
+}
+
+func number(x float64) string { return digits(x, 6) }
+func weight(x float64) string { return digits(x, 2) }
+
+func interval(i r1.Interval) string { return "[" + number(i.Min) + ", " + number(i.Max) + "]" }
+
+func position(x float64) string {
+	quarterTurns := map[float64]string{-2: "-pi", -1: "-pi/2", 1: "pi/2", 2: "pi"}
+	return cmp.Or(quarterTurns[x/(math.Pi/2)], number(x))
+}

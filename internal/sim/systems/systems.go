@@ -1,0 +1,43 @@
+// Package systems opens the simulator that a problem names.
+package systems
+
+import (
+	"context"
+
+	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/spec/problem"
+)
+
+// A Simulator is a system that holds a process or memory until it is closed.
+type Simulator interface {
+	core.System
+	Close() error
+}
+
+// Open starts the problem's system, which lives until it is closed or ctx ends. Before Open returns, notify is told
+// what was mended in a model and where it differs from the problem. notify may be nil.
+func Open(ctx context.Context, p *core.Problem, notify func(note string)) (Simulator, error) {
+	if notify == nil {
+		notify = func(string) {}
+	}
+	switch spec := problem.Of(p); {
+	case len(spec.System.Equations) > 0:
+		system, err := p.Equations()
+		if err != nil {
+			return nil, err
+		}
+		return equations{system}, nil
+	case len(spec.System.Command) > 0:
+		return openCommand(ctx, spec)
+	case len(spec.System.Logs) > 0:
+		return nil, spec.Errorf("system.logs", "logs cannot be simulated; use a problem with the same states and inputs whose system is mujoco, gazebo, equations or command")
+	case spec.System.MuJoCo != "" || spec.System.Gazebo != "":
+		return openRig(ctx, spec, notify)
+	default:
+		return nil, spec.NoSystem()
+	}
+}
+
+type equations struct{ core.System }
+
+func (equations) Close() error { return nil }

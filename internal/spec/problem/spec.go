@@ -1,0 +1,159 @@
+// Package problem reads and checks the problem file.
+package problem
+
+import (
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"math"
+	"path/filepath"
+
+	"github.com/khjb/khjb/internal/spec/expression"
+)
+
+// Spec is a checked problem file. It is not changed after Parse.
+type Spec struct {
+	States   []State `mapstructure:"states"`
+	Inputs   []Input `mapstructure:"inputs"`
+	Cost     string  `mapstructure:"cost"`
+	Period   float64 `mapstructure:"period"`
+	Until    string  `mapstructure:"until"`    // A run ends, at no further cost, where this holds.
+	Discount float64 `mapstructure:"discount"` // per second
+	Noise    float64 `mapstructure:"noise"`    // ε of states that give none of their own
+	System   System  `mapstructure:"system"`
+	Solver   Solver  `mapstructure:"solver"`
+	Run      Run     `mapstructure:"run"`
+
+	Path string `mapstructure:"-"`
+	Text string `mapstructure:"-"` // as UTF-8
+
+	StateCost *expression.Expression `mapstructure:"-"`
+	Finished  *expression.Expression `mapstructure:"-"` // nil without Until
+
+	lines map[string]int
+}
+
+// State is one coordinate of the state.
+type State struct {
+	Name      string   `mapstructure:"name"`
+	Joint     string   `mapstructure:"joint"`
+	Of        string   `mapstructure:"of"`
+	Range     Interval `mapstructure:"range"` // One turn if Periodic, by default from −π.
+	Periodic  bool     `mapstructure:"periodic"`
+	Limits    Interval `mapstructure:"limits"`    // to stay inside; infinite when absent
+	Saturates bool     `mapstructure:"saturates"` // The system itself stops this state at the ends of Range.
+	Tolerance float64  `mapstructure:"tolerance"` // A run has settled this close to the goal.
+	Noise     float64  `mapstructure:"noise"`
+	Column    `mapstructure:",squash"`
+}
+
+// The values of State.Of.
+const (
+	Position = "position"
+	Velocity = "velocity"
+)
+
+// Input is one coordinate of the input. It costs Weight·u² + RateWeight·u̇² a second.
+type Input struct {
+	Name       string   `mapstructure:"name"`
+	Joint      string   `mapstructure:"joint"`
+	Limits     Interval `mapstructure:"limits"` // infinite when absent
+	Weight     float64  `mapstructure:"weight"`
+	RateWeight float64  `mapstructure:"rate_weight"`
+	Column     `mapstructure:",squash"`
+}
+
+// Run says how a policy is tried. Zero values are chosen when it is learned.
+type Run struct {
+	Duration float64     `mapstructure:"duration"`
+	Starts   [][]float64 `mapstructure:"starts"`
+}
+
+// Interval is written [low, high].
+type Interval struct{ Low, High float64 }
+
+// Unbounded is the interval of limits that are absent.
+var Unbounded = Interval{math.Inf(-1), math.Inf(1)}
+
+// Width is High − Low.
+func (i Interval) Width() float64 { return i.High - i.Low }
+
+// Clip returns the point of the interval nearest to x.
+func (i Interval) Clip(x float64) float64 { return max(i.Low, min(i.High, x)) }
+
+// Contains reports whether Low ≤ x ≤ High.
+func (i Interval) Contains(x float64) bool { return i.Low <= x && x <= i.High }
+
+// Wrap brings a periodic state into its range, and returns any other unchanged.
+func (s *State) Wrap(x float64) float64 {
+	if !s.Periodic || s.Range.Low <= x && x < s.Range.High {
+		return x
+	}
+	return x - 2*math.Pi*math.Floor((x-s.Range.Low)/(2*math.Pi))
+}
+
+// Difference returns a − b, the short way round if the state is periodic.
+func (s *State) Difference(a, b float64) float64 {
+	if s.Periodic {
+		return math.Remainder(a-b, 2*math.Pi)
+	}
+	return a - b
+}
+
+// Wrap sets dst to x with each angle in its range, and returns it. dst may be x.
+func (s *Spec) Wrap(dst, x []float64) []float64 {
+	for i := range s.States {
+		dst[i] = s.States[i].Wrap(x[i])
+	}
+	return dst
+}
+
+// StateNames lists the states in order.
+func (s *Spec) StateNames() []string {
+	names := make([]string, len(s.States))
+	for i, state := range s.States {
+		names[i] = state.Name
+	}
+	return names
+}
+
+// InputNames lists the inputs in order.
+func (s *Spec) InputNames() []string {
+	names := make([]string, len(s.Inputs))
+	for i, input := range s.Inputs {
+		names[i] = input.Name
+	}
+	return names
+}
+
+// Resolve returns a path that the file mentions as one that can be opened.
+func (s *Spec) Resolve(path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(filepath.Dir(s.Path), path)
+}
+
+// Fingerprint is equal for two problems whose samples mean the same thing,
+// so that a cost or a range can change while the simulator keeps running.
+func (s *Spec) Fingerprint() string {
+	hash := sha256.New()
+	for _, state := range s.States {
+		fmt.Fprintf(hash, "state %q %q %q\n", state.Name, state.Joint, state.Of)
+	}
+	for _, input := range s.Inputs {
+		fmt.Fprintf(hash, "input %q %q\n", input.Name, input.Joint)
+	}
+	return hex.EncodeToString(hash.Sum(nil)[:8])
+}
+
+// Handle lets core.Problem carry a Spec without exporting it.
+type Handle struct{ spec *Spec }
+
+// NewHandle wraps a Spec.
+func NewHandle(spec *Spec) Handle { return Handle{spec} }
+
+func (h Handle) unwrap() *Spec { return h.spec }
+
+// Of returns the Spec of a *core.Problem.
+func Of(p interface{ unwrap() *Spec }) *Spec { return p.unwrap() }
