@@ -24,6 +24,7 @@ PYTHON := $(VENV)/bin/python
 STATICCHECK_VERSION := v0.8.2
 STATICCHECK := .deps/staticcheck-$(STATICCHECK_VERSION)/staticcheck
 PROGRAMS := $(wildcard ./cmd/khjb ./nodes/learner ./nodes/controller ./nodes/simulator)
+SOURCES := $(filter-out bin/ build/ dist/,$(wildcard */))
 
 # Starts a recipe that needs ROS or MuJoCo.
 WITH_DEPS := . .deps/env.sh &&
@@ -45,8 +46,9 @@ build: .deps/env.sh
 deps: .deps/env.sh $(VENV)/.tools
 
 lint: deps $(STATICCHECK) $(TEST_NEEDS)
-	@unformatted=$$(gofmt -l $$(ls -d */ | grep -vxE 'bin/|build/|dist/')) && test -z "$$unformatted" || \
+	@unformatted=$$(gofmt -l $(SOURCES)) && test -z "$$unformatted" || \
 		{ echo "run gofmt -w on: $$unformatted" >&2; exit 1; }
+	go run ./scripts/density $(SOURCES)
 	go vet ./...
 	$(WITH_DEPS) go vet $(GO_TAGS) ./...
 	$(WITH_DEPS) $(STATICCHECK) $(GO_TAGS) ./...

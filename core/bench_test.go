@@ -61,7 +61,8 @@ func BenchmarkReplan(b *testing.B) {
 			began := time.Now()
 			_ = controller.Act(u, x)
 			took, call := time.Since(began), [2]int{k % len(runs), period}
-			if best[call] = min(best[call], took); took > planning {
+			best[call] = min(best[call], took)
+			if took > planning {
 				total, worst, plans = total+took, max(worst, took), plans+1
 			}
 		}

@@ -11,7 +11,8 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// bruteForce is plain dynamic programming on a problem's true equations: a uniform grid over two states, and a list of inputs.
+// bruteForce is plain dynamic programming on a problem's true equations: a uniform grid over two states, and a list
+// of inputs.
 type bruteForce struct {
 	spec   *problem.Spec
 	system core.System
@@ -26,7 +27,8 @@ func inputGrid(spec *problem.Spec, count int, reach float64) [][]float64 {
 	grid := [][]float64{{}}
 	for _, input := range spec.Inputs {
 		var longer [][]float64
-		for _, value := range floats.Span(make([]float64, count), max(input.Limits.Low, -reach), min(input.Limits.High, reach)) {
+		for _, value := range floats.Span(make([]float64, count), max(input.Limits.Low, -reach),
+			min(input.Limits.High, reach)) {
 			for _, u := range grid {
 				longer = append(longer, append(slices.Clone(u), value))
 			}
@@ -91,7 +93,8 @@ func solveByBruteForce(t *testing.T, p *core.Problem, inputs [][]float64, span f
 			}
 			next[k] = least
 		}
-		if d.value, next = next, d.value; 2*sweep >= sweeps {
+		d.value, next = next, d.value
+		if 2*sweep >= sweeps {
 			floats.AddScaled(mean, 2/float64(sweeps), d.value)
 		}
 	}
@@ -131,7 +134,8 @@ func TestExamplesAreWithinTwoPercentOfBruteForce(t *testing.T) {
 			span, fine := 2*p.Period(), inputGrid(problem.Of(p), 3*example.levels, example.reach)
 			d, theirs := solveByBruteForce(t, p, inputGrid(problem.Of(p), example.levels, example.reach), span), 0.0
 			for k, start := range starts {
-				if theirs += d.run(start, fine, span) / float64(len(starts)); !outcomes[k].Settled {
+				theirs += d.run(start, fine, span) / float64(len(starts))
+				if !outcomes[k].Settled {
 					t.Errorf("the run from %.3g does not settle", start)
 				}
 			}

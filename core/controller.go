@@ -49,7 +49,8 @@ func (c *Controller) Act(dst, x []float64) error {
 	}
 	err := errStateNotFinite
 	if small.Finite(x) {
-		if c.actor.Act(dst, c.spec.Wrap(c.wrapped, x)); small.Finite(dst) {
+		c.actor.Act(dst, c.spec.Wrap(c.wrapped, x))
+		if small.Finite(dst) {
 			return nil
 		}
 		err = errInputNotFinite

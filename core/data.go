@@ -98,6 +98,9 @@ func (o observed) learn(ctx context.Context, spec *problem.Spec, progress report
 func newEvidence(source string, r *probe.Result) *evidence {
 	return &evidence{
 		generator: &r.Generator, points: r.Points, warnings: r.Warnings,
-		model: summary.Model{Source: source, Samples: len(r.States), HeldOut: r.HeldOut, Errors: r.Errors, States: r.States[:min(len(r.States), summary.MaxStates)]},
+		model: summary.Model{
+			Source: source, Samples: len(r.States), HeldOut: r.HeldOut, Errors: r.Errors,
+			States: r.States[:min(len(r.States), summary.MaxStates)],
+		},
 	}
 }

@@ -41,7 +41,9 @@ func probeGrid(ctx context.Context, spec *problem.Spec, ask probe.Ask, progress 
 
 // solveDense runs Algorithm 1 with each setting worth trying, and keeps the
 // best in rollouts. It returns the time that a run needs.
-func solveDense(ctx context.Context, c *archive.Contents, points []generator.Point, progress reporter) (patience float64, err error) {
+func solveDense(
+	ctx context.Context, c *archive.Contents, points []generator.Point, progress reporter,
+) (patience float64, err error) {
 	samples, err := denseSamples(c.Task, points)
 	if err != nil {
 		return 0, err
@@ -51,11 +53,13 @@ func solveDense(ctx context.Context, c *archive.Contents, points []generator.Poi
 	patience = max(spec.Run.Duration, 30/c.Task.Pace)
 	candidates := dense.Candidates(spec, samples)
 	// Kernels go wrong at the edge of the box first, so some runs start out there.
-	starts := append(rollout.Starts(c.Task, c.Goal, 12, 10), plant.Scatter(plant.Box(spec), 12, uint64(spec.Solver.Seed), 11)...)
+	starts := append(rollout.Starts(c.Task, c.Goal, 12, 10),
+		plant.Scatter(plant.Box(spec), 12, uint64(spec.Solver.Seed), 11)...)
 	for _, settings := range candidates {
 		stage := summary.Stage{Centres: len(samples)}
 		solution, failure := dense.Solve(ctx, samples, spec.Inputs, settings, func(step int, change float64) {
-			if stage.Sweeps = step; step%10 == 0 && change < math.MaxFloat64 {
+			stage.Sweeps = step
+			if step%10 == 0 && change < math.MaxFloat64 {
 				stage.Residuals = append(stage.Residuals, change)
 			}
 			progress("solving", step, settings.Steps)
@@ -68,7 +72,9 @@ func solveDense(ctx context.Context, c *archive.Contents, points []generator.Poi
 		score, settled := 0.0, 0.0
 		if len(candidates) > 1 {
 			actor := func() rollout.Actor { return denseActor{solution, spec.Inputs} }
-			paths, err := rollout.Trial{Task: c.Task, Goal: c.Goal, NewActor: actor, Starts: starts, Duration: patience}.Run(ctx)
+			paths, err := rollout.Trial{
+				Task: c.Task, Goal: c.Goal, NewActor: actor, Starts: starts, Duration: patience,
+			}.Run(ctx)
 			if err != nil {
 				return 0, err
 			}
@@ -78,7 +84,9 @@ func solveDense(ctx context.Context, c *archive.Contents, points []generator.Poi
 		// Cost is flat near the optimum, so a tie goes to the earlier and smoother kernel.
 		if margin := denseTie * math.Abs(score); score < best-margin {
 			best, c.Dense = score, solution
-			c.Summary.Solve = summary.Solve{Solver: problem.Dense, Centres: len(samples), Step: settings.TimeStep, Stages: []summary.Stage{stage}}
+			c.Summary.Solve = summary.Solve{
+				Solver: problem.Dense, Centres: len(samples), Step: settings.TimeStep, Stages: []summary.Stage{stage},
+			}
 		} else if score < best+margin/10 && settled == 1 {
 			break // Two kernels that agree so closely have both found the optimum.
 		}
@@ -105,7 +113,9 @@ func denseSamples(t *plant.Task, points []generator.Point) ([]dense.Sample, erro
 			return nil, err
 		}
 		for _, x := range grid {
-			points = append(points, generator.Point{State: x, Rows: slices.Collect(slices.Chunk(slices.Clone(p.Rows(x)), width))})
+			points = append(points, generator.Point{
+				State: x, Rows: slices.Collect(slices.Chunk(slices.Clone(p.Rows(x)), width)),
+			})
 		}
 	}
 	samples := make([]dense.Sample, len(points))
@@ -114,7 +124,9 @@ func denseSamples(t *plant.Task, points []generator.Point) ([]dense.Sample, erro
 		for e, value := range slices.Concat(point.Rows...) {
 			columns[e%width] = append(columns[e%width], value)
 		}
-		samples[k] = dense.Sample{State: point.State, Drift: columns[0], Control: columns[1:], Cost: p.Cost(point.State)}
+		samples[k] = dense.Sample{
+			State: point.State, Drift: columns[0], Control: columns[1:], Cost: p.Cost(point.State),
+		}
 		if math.IsNaN(samples[k].Cost - samples[k].Cost) {
 			return nil, plant.CostError(t.Spec, point.State)
 		}

@@ -31,7 +31,8 @@ func TestDenseMatchesThePaperOnTheOscillator(t *testing.T) {
 			squares += math.Pow(u[0]+x[0]*x[1], 2)
 		}
 		rmse := math.Sqrt(squares / points)
-		if t.Logf("N = %d: RMSE %.4f", side*side, rmse); rmse > published {
+		t.Logf("N = %d: RMSE %.4f", side*side, rmse)
+		if rmse > published {
 			t.Errorf("the paper has %v", published)
 		}
 	}
@@ -41,7 +42,8 @@ func TestDenseSwingsThePendulumUp(t *testing.T) {
 	starts := testrig.Starts(t, "pendulum")
 	for settings, text := range map[string]string{"the paper's": paperText(t, "pendulum"), "its own": pendulumText(t) + "solver: {name: dense}"} {
 		cost, _ := runAll(t, mustLearn(t, text), starts)
-		if t.Logf("%s settings: cost %.2f", settings, cost); cost > 130 {
+		t.Logf("%s settings: cost %.2f", settings, cost)
+		if cost > 130 {
 			t.Error("that is over 130")
 		}
 	}
@@ -147,7 +149,8 @@ func TestDenseAgreesWithTheRiccatiGain(t *testing.T) {
 			u.AddVec(u, &optimal)
 			miss, size = math.Hypot(miss, u.Norm(2)), math.Hypot(size, optimal.Norm(2))
 		}
-		if t.Logf("%d states, %d inputs: %.2f%%", n, m, 100*miss/size); miss > tolerance*size {
+		t.Logf("%d states, %d inputs: %.2f%%", n, m, 100*miss/size)
+		if miss > tolerance*size {
 			t.Errorf("too far from the Riccati gain: %s", text)
 		}
 	}

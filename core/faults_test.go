@@ -62,7 +62,8 @@ func TestAPolicyThatMissesItsGoalIsUnfit(t *testing.T) {
 
 func TestANarrowRangeIsNamed(t *testing.T) {
 	policy := mustLearn(t, strings.Replace(pendulumText(t), "[-12, 12]", "[-6, 6]", 1)+"solver: {seconds: 0.2}")
-	if warnings := strings.Join(policy.Warnings(), "\n"); !strings.Contains(warnings, "theta_dot reaches") || summary.Of(policy).Check.Left == 0 {
+	if warnings := strings.Join(policy.Warnings(), "\n"); !strings.Contains(warnings, "theta_dot reaches") ||
+		summary.Of(policy).Check.Left == 0 {
 		t.Errorf("the warnings are %q", warnings)
 	}
 }
@@ -76,7 +77,8 @@ func TestCancellingStopsEveryStage(t *testing.T) {
 				cancel()
 			}
 		})
-		if cancel(); policy != nil || !errors.Is(err, context.Canceled) {
+		cancel()
+		if policy != nil || !errors.Is(err, context.Canceled) {
 			t.Errorf("cancelled while %s, Learn gives the error %v", stage, err)
 		}
 	}

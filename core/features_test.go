@@ -66,7 +66,8 @@ func TestResumingCarriesOnFromTheLastInput(t *testing.T) {
 	_, outcomes := runAll(t, policy, [][]float64{{1.5, 0}})
 	o, controller, u := outcomes[0], policy.Controller(), []float64{0}
 	controller.Resume(o.Inputs[19])
-	if err := controller.Act(u, o.States[20]); err != nil || math.Abs(u[0]-o.Inputs[20][0]) > 0.1 || math.Abs(u[0]) < 1 {
+	if err := controller.Act(u, o.States[20]); err != nil || math.Abs(u[0]-o.Inputs[20][0]) > 0.1 ||
+		math.Abs(u[0]) < 1 {
 		t.Errorf("the input is %.3g, %v; the unbroken run's is %.3g", u, err, o.Inputs[20])
 	}
 }
@@ -139,7 +140,10 @@ func TestSamplesThatNobodyAskedForGiveAPolicy(t *testing.T) {
 		var samples []core.Sample
 		for k := 0.0; k < 300; k++ {
 			for _, u := range inputs(k) {
-				s := core.Sample{State: []float64{math.Remainder(2.4*k, 2*math.Pi), 12 * (k/150 - 1)}, Input: []float64{u}, Derivative: make([]float64, 2)}
+				s := core.Sample{
+					State: []float64{math.Remainder(2.4*k, 2*math.Pi), 12 * (k/150 - 1)}, Input: []float64{u},
+					Derivative: make([]float64, 2),
+				}
 				_ = system.Derivative(s.Derivative, s.State, s.Input)
 				samples = append(samples, s)
 			}
@@ -152,7 +156,8 @@ func TestSamplesThatNobodyAskedForGiveAPolicy(t *testing.T) {
 			t.Errorf("%s: the pendulum does not come up", name)
 		}
 		slices.Reverse(samples)
-		if again, _ := core.Learn(t.Context(), p, core.Observed(samples), nil); !slices.Equal(again.Bytes(), policy.Bytes()) {
+		if again, _ := core.Learn(t.Context(), p, core.Observed(samples), nil); !slices.Equal(again.Bytes(),
+			policy.Bytes()) {
 			t.Errorf("%s: the order of the samples changes the policy", name)
 		}
 	}

@@ -11,7 +11,9 @@ import (
 )
 
 // scoreByHand applies the published scoring rule without core.Run.
-func scoreByHand(t *testing.T, policy *core.Policy, start []float64, duration float64, cost func(x []float64, u float64) float64) (total float64, end []float64) {
+func scoreByHand(
+	t *testing.T, policy *core.Policy, start []float64, duration float64, cost func(x []float64, u float64) float64,
+) (total float64, end []float64) {
 	system, controller, period := systemOf(t, policy.Problem()), policy.Controller(), policy.Problem().Period()
 	x, u := slices.Clone(start), []float64{0}
 	for range int(math.Round(duration / period)) {
@@ -35,7 +37,8 @@ func TestTheShippedRobotsReachTheirFigures(t *testing.T) {
 			return 60*(1-math.Cos(x[0])) + x[1]*x[1] + 0.5*u*u
 		}},
 		{"cartpole", cartpoleText(t), 10, 220.95, 2, func(x []float64, u float64) float64 {
-			return 10*math.Pow(x[0]-math.Sin(x[2]), 2) + 100*math.Pow(math.Cos(x[2])-1, 2) + x[1]*x[1] + x[3]*x[3] + 0.2*u*u
+			return 10*math.Pow(x[0]-math.Sin(x[2]), 2) + 100*math.Pow(math.Cos(x[2])-1, 2) + x[1]*x[1] +
+				x[3]*x[3] + 0.2*u*u
 		}},
 	} {
 		t.Run(robot.name, func(t *testing.T) {
@@ -44,7 +47,8 @@ func TestTheShippedRobotsReachTheirFigures(t *testing.T) {
 			for _, start := range starts {
 				cost, x := scoreByHand(t, policy, start, robot.duration, robot.cost)
 				mean += cost / float64(len(starts))
-				if math.Abs(math.Remainder(x[robot.angle], 2*math.Pi)) >= 0.1 || math.Abs(x[robot.angle+1]) >= 0.5 || robot.angle > 0 && math.Abs(x[0]) >= 0.25 {
+				if math.Abs(math.Remainder(x[robot.angle], 2*math.Pi)) >= 0.1 || math.Abs(x[robot.angle+1]) >= 0.5 ||
+					robot.angle > 0 && math.Abs(x[0]) >= 0.25 {
 					t.Errorf("the run from %.3g ends at %.3g", start, x)
 				}
 			}
@@ -65,7 +69,8 @@ func TestTheQuadrotorRecoversFromUpsideDown(t *testing.T) {
 	_, outcomes := runAll(t, policy, policy.Starts())
 	for _, o := range outcomes {
 		end := o.States[len(o.States)-1]
-		if math.Cos(o.States[0][2]) > -0.8 || math.Cos(end[2]) < 0.999 || math.Hypot(end[0], end[1]) > 0.05 || !o.Settled {
+		if math.Cos(o.States[0][2]) > -0.8 || math.Cos(end[2]) < 0.999 ||
+			math.Hypot(end[0], end[1]) > 0.05 || !o.Settled {
 			t.Errorf("the run from %.3g ends at %.3g", o.States[0], end)
 		}
 	}

@@ -62,7 +62,8 @@ func randomLinear(random *rand.Rand, n, m int) (text string, gain *mat.Dense) {
 		}
 		if value, gain := heldRiccati(a, b, q, 0.5, 0.02); value.Trace() < 3*float64(n) {
 			return fmt.Sprintf("states: [%s]\ninputs: [%s]\ncost: %s\nperiod: 0.02\nsystem: {equations: [%s]}\n",
-				strings.Join(states, ", "), strings.Join(inputs, ", "), strings.Join(squares, " + "), strings.Join(equations, ", ")), gain
+				strings.Join(states, ", "), strings.Join(inputs, ", "), strings.Join(squares, " + "),
+				strings.Join(equations, ", ")), gain
 		}
 	}
 }
@@ -101,7 +102,8 @@ func TestTheLatticeAgreesWithRiccati(t *testing.T) {
 						t.Fatal(err)
 					}
 					miss := gainError(t, policy, gain, rand.New(rand.NewPCG(1, 1)))
-					if t.Logf("%s: %.4f", solver, miss); miss > tolerance {
+					t.Logf("%s: %.4f", solver, miss)
+					if miss > tolerance {
 						t.Errorf("with solver: %s the policy is %.3g from the Riccati gain; want at most %g", solver, miss, tolerance)
 					}
 				}
@@ -112,7 +114,8 @@ func TestTheLatticeAgreesWithRiccati(t *testing.T) {
 
 func TestNoisyRunsCostWhatRiccatiSays(t *testing.T) {
 	const epsilon, duration = 0.2, 20
-	value, _ := heldRiccati(mat.NewDense(2, 2, []float64{0, 1, 1, 0}), mat.NewDense(2, 1, []float64{0, 1}), mat.NewDense(2, 2, []float64{2, 0, 0, 0.5}), 0.5, 0.02)
+	value, _ := heldRiccati(mat.NewDense(2, 2, []float64{0, 1, 1, 0}), mat.NewDense(2, 1, []float64{0, 1}),
+		mat.NewDense(2, 2, []float64{2, 0, 0, 0.5}), 0.5, 0.02)
 	want := 2 * epsilon * value.At(1, 1)
 	starts := make([][]float64, 200)
 	for k := range starts {

@@ -74,7 +74,8 @@ func TestWindingDoesNotChangeTheInput(t *testing.T) {
 		angle, speed := rapid.Float64Range(-3, 3).Draw(t, "angle"), rapid.Float64Range(-10, 10).Draw(t, "speed")
 		plain, wound := []float64{0}, []float64{0}
 		_ = policy.PlainController().Act(plain, []float64{angle, speed})
-		_ = policy.PlainController().Act(wound, []float64{angle + 2*math.Pi*float64(rapid.IntRange(-50, 50).Draw(t, "turns")), speed})
+		_ = policy.PlainController().Act(wound,
+			[]float64{angle + 2*math.Pi*float64(rapid.IntRange(-50, 50).Draw(t, "turns")), speed})
 		if math.Abs(plain[0]-wound[0]) > 1e-6 {
 			t.Fatalf("the input is %g, and %g when wound", plain, wound)
 		}
@@ -105,7 +106,8 @@ func TestDamagedFilesAreRefusedByName(t *testing.T) {
 		}
 		_, parsing := core.ParsePolicy(c.file)
 		_, loading := core.LoadPolicy(path)
-		if parsing == nil || loading == nil || !strings.Contains(parsing.Error(), c.want) || loading.Error() != path+": "+parsing.Error() {
+		if parsing == nil || loading == nil || !strings.Contains(parsing.Error(), c.want) ||
+			loading.Error() != path+": "+parsing.Error() {
 			t.Errorf("the errors are %v and %v; want them to say %q", parsing, loading, c.want)
 		}
 	}
@@ -136,7 +138,8 @@ func FuzzParsePolicy(f *testing.F) {
 		}
 		controller, u := policy.Controller(), make([]float64, len(policy.Problem().Inputs()))
 		for _, x := range append(policy.Starts()[:1], []float64{0.01, 0}, []float64{1, 20}) {
-			if _ = controller.Act(u, x); slices.ContainsFunc(u, func(v float64) bool { return math.IsNaN(v - v) }) {
+			_ = controller.Act(u, x)
+			if slices.ContainsFunc(u, func(v float64) bool { return math.IsNaN(v - v) }) {
 				t.Errorf("Act(%g) gives %g", x, u)
 			}
 		}

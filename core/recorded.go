@@ -40,6 +40,9 @@ func (all recorded) learn(ctx context.Context, spec *problem.Spec, progress repo
 	forecast := summary.Forecast(r.Forecast)
 	return &evidence{
 		generator: &r.Generator, warnings: r.Warnings,
-		model: summary.Model{Source: "logs", Samples: r.Rows, HeldOut: r.HeldOut, Errors: r.Errors, States: r.Visited, Forecast: &forecast},
+		model: summary.Model{
+			Source: "logs", Samples: r.Rows, HeldOut: r.HeldOut, Errors: r.Errors, States: r.Visited,
+			Forecast: &forecast,
+		},
 	}, nil
 }

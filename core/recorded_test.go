@@ -89,14 +89,17 @@ system: {equations: [0, 0, 0, 0]}`), "dfki_double_pendulum/sys_id_143339")
 func TestAMinuteOfNoisyLogsComesNearTheOptimum(t *testing.T) {
 	const optimum = 123.23
 	p := testrig.Parse(t, pendulumText(t)+"solver: {centres: 40000, lookahead: off}")
-	rig := testrig.Rig{Problem: p, Step: 0.01, Jitter: 0.2, Noise: []float64{0.005, 0.1}, Random: rand.New(rand.NewPCG(1, 1))}
+	rig := testrig.Rig{
+		Problem: p, Step: 0.01, Jitter: 0.2, Noise: []float64{0.005, 0.1}, Random: rand.New(rand.NewPCG(1, 1)),
+	}
 	log := rig.Record([]float64{math.Pi, 0}, 60, rig.Wander(1.5, 1))
 	policy, err := core.Learn(t.Context(), p, core.Recorded([]core.Recording{log}), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
 	cost, _ := runAll(t, policy, testrig.Starts(t, "pendulum"))
-	if t.Logf("cost %.2f", cost); cost > 1.03*optimum {
+	t.Logf("cost %.2f", cost)
+	if cost > 1.03*optimum {
 		t.Error("that is over 3% above the optimum")
 	}
 }
@@ -105,7 +108,9 @@ func TestAMinuteOfNoisyLogsComesNearTheOptimum(t *testing.T) {
 func TestRoundsOfRunRecordAndLearnSwingTheCartpoleUp(t *testing.T) {
 	const rounds = 6
 	p := testrig.Parse(t, cartpoleText(t)+"solver: {centres: 60000, lookahead: off, explore: true}")
-	rig := testrig.Rig{Problem: p, Step: p.Period(), Noise: []float64{0.001, 0.02, 0.002, 0.04}, Random: rand.New(rand.NewPCG(1, 1))}
+	rig := testrig.Rig{
+		Problem: p, Step: p.Period(), Noise: []float64{0.001, 0.02, 0.002, 0.04}, Random: rand.New(rand.NewPCG(1, 1)),
+	}
 	hanging, wander := []float64{0, 0, math.Pi, 0}, rig.Wander(1.5, 2)
 	recordings := []core.Recording{rig.Record(hanging, 20, func(u []float64, time float64, x []float64) {
 		wander(u, time, x)
@@ -119,12 +124,14 @@ func TestRoundsOfRunRecordAndLearnSwingTheCartpoleUp(t *testing.T) {
 		cost, outcomes := runAll(t, policy, [][]float64{hanging})
 		end, supported := outcomes[0].States[len(outcomes[0].States)-1], summary.Of(policy).Check.Supported
 		t.Logf("round %d: %.0f%% of the path has data; from hanging the cost is %.0f", round, 100*supported, cost)
-		if math.Abs(math.Remainder(end[2], 2*math.Pi)) < 0.1 && math.Abs(end[3]) < 0.5 && math.Abs(end[0]) < 0.25 && supported > 0.8 {
+		if math.Abs(math.Remainder(end[2], 2*math.Pi)) < 0.1 && math.Abs(end[3]) < 0.5 && math.Abs(end[0]) < 0.25 &&
+			supported > 0.8 {
 			return
 		}
 		controller, noise, action := policy.Controller(), rig.Wander(1, 3), []float64{0}
 		recordings = append(recordings, rig.Record(hanging, 10, func(u []float64, time float64, x []float64) {
-			if noise(u, time, x); controller.Act(action, x) == nil {
+			noise(u, time, x)
+			if controller.Act(action, x) == nil {
 				u[0] += action[0]
 			}
 		}))

@@ -48,7 +48,8 @@ func Run(ctx context.Context, p *Problem, system System, policy *Policy, start [
 	}
 	task, o := &plant.Task{Spec: spec, Model: c.Task.Model, Scales: c.Task.Scales}, &Outcome{}
 	loop := rollout.Loop{
-		Costs: task.Plant(0), Goal: withTolerances(c.Goal, spec), Actor: runActor{policy.Controller()}, Advance: stepper.Period,
+		Costs: task.Plant(0), Goal: withTolerances(c.Goal, spec), Actor: runActor{policy.Controller()},
+		Advance:  stepper.Period,
 		Duration: cmp.Or(spec.Run.Duration, c.Summary.Check.Duration),
 		Watch: func(time float64, x, u []float64, rate float64) bool {
 			o.Times, o.Costs = append(o.Times, time), append(o.Costs, rate)

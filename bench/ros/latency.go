@@ -80,7 +80,9 @@ func latency(b *bench) error {
 		last = contenders[turn%len(contenders)*(1+round%2)%len(contenders)]
 		turn++
 		x := states[round%len(states)]
-		state := msg.JointState{Name: []string{"slider", "hinge"}, Position: []float64{x[0], x[2]}, Velocity: []float64{x[1], x[3]}}
+		state := msg.JointState{
+			Name: []string{"slider", "hinge"}, Position: []float64{x[0], x[2]}, Velocity: []float64{x[1], x[3]},
+		}
 		state.Header.Stamp = msg.TimeAt(time.Duration(float64(round+1) * p.Period() * 1e9))
 		last.sent = time.Now()
 		check(last.states.Publish(&state))

@@ -38,7 +38,8 @@ Each guess is marked in a comment. NAME:=VALUE is an argument of a xacro file.`,
 	cmd.Flags().StringSliceVar(&options.Goal, "goal", nil, "the `POSITIONS` to reach, in order (pi,0) or by joint (elbow=0.5); by default the highest equilibrium")
 	cmd.Flags().StringSliceVar(&options.Joints, "joints", nil, "the `NAMES` of the joints that move, by default at most two; the rest are held")
 	cmd.Flags().StringVar(&options.Engine, "engine", engines[0], "the physics `ENGINE`: mujoco or gazebo")
-	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("engine", cobra.FixedCompletions(engines, cobra.ShellCompDirectiveNoFileComp)))
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("engine",
+		cobra.FixedCompletions(engines, cobra.ShellCompDirectiveNoFileComp)))
 	return cmd
 }
 

@@ -17,7 +17,8 @@ func TestLearnSavesTheLibrarysPolicy(t *testing.T) {
 	if err != nil || json.Unmarshal([]byte(stdout), &result) != nil {
 		t.Fatalf("%v\n%s%s", err, stdout, stderr)
 	}
-	if !result.Fit || !slices.Equal(result.States, []string{"x", "v"}) || result.Bytes != len(cartPolicy()) || result.Seconds <= 0 {
+	if !result.Fit || !slices.Equal(result.States, []string{"x", "v"}) || result.Bytes != len(cartPolicy()) ||
+		result.Seconds <= 0 {
 		t.Errorf("got %s", stdout)
 	}
 	if d.read("new.khjb") != string(cartPolicy()) {

@@ -33,7 +33,8 @@ func (m *meter) show(p core.Progress) {
 		m.clear()
 		m.bar = newBar(m.out, p)
 	}
-	if m.last = p; m.bar != nil && p.Total > 0 {
+	m.last = p
+	if m.bar != nil && p.Total > 0 {
 		_ = m.bar.Set(min(p.Done, p.Total)) // A bar that cannot be drawn must not stop the work.
 	}
 }

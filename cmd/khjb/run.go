@@ -71,7 +71,9 @@ func (o *runOptions) run(cmd *cobra.Command, problemPath, policyPath string) err
 	return result.print(cmd.OutOrStdout(), p.States())
 }
 
-func (o *runOptions) chooseStarts(ctx context.Context, p *core.Problem, policy *core.Policy, meter *meter) ([][]float64, error) {
+func (o *runOptions) chooseStarts(
+	ctx context.Context, p *core.Problem, policy *core.Policy, meter *meter,
+) ([][]float64, error) {
 	if o.starts != "" {
 		return logs.ReadStates(ctx, p, o.starts, meter.note)
 	} else if own := problem.Of(p).Run.Starts; len(own) > 0 {
@@ -81,7 +83,9 @@ func (o *runOptions) chooseStarts(ctx context.Context, p *core.Problem, policy *
 }
 
 // closeLoop runs from each start, and writes the files that were asked for once all have run.
-func (o *runOptions) closeLoop(ctx context.Context, p *core.Problem, policy *core.Policy, starts [][]float64, meter *meter) (*tally, error) {
+func (o *runOptions) closeLoop(
+	ctx context.Context, p *core.Problem, policy *core.Policy, starts [][]float64, meter *meter,
+) (*tally, error) {
 	simulator, err := systems.Open(ctx, p, meter.note)
 	if err != nil {
 		return nil, err

@@ -60,7 +60,8 @@ func TestTrajectoriesAddUpToTheCost(t *testing.T) {
 	d := newDesk(t)
 	result := d.run("--csv runs.csv --gif run.gif")
 	rows, err := csv.NewReader(strings.NewReader(d.read("runs.csv"))).ReadAll()
-	if err != nil || !slices.Equal(rows[0], []string{"time", "x", "v", "push", "cost", "run"}) || len(rows) != 1+2*1000 {
+	if err != nil || !slices.Equal(rows[0], []string{"time", "x", "v", "push", "cost", "run"}) ||
+		len(rows) != 1+2*1000 {
 		t.Fatalf("got %d rows and %v", len(rows), err)
 	}
 	costs, before := make([]float64, 2), -1.0

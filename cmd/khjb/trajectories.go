@@ -37,7 +37,8 @@ func newTrajectories(p *core.Problem) *trajectories {
 
 // heading keeps a name on one line, and keeps a spreadsheet from running it as a formula.
 func heading(name string) string {
-	if name = printable(strings.Join(strings.Fields(name), " ")); strings.IndexAny(name, "=+-@") == 0 {
+	name = printable(strings.Join(strings.Fields(name), " "))
+	if strings.IndexAny(name, "=+-@") == 0 {
 		return "'" + name
 	}
 	return name
@@ -55,7 +56,8 @@ func (t *trajectories) add(run *core.Outcome) error {
 	t.runs++
 	for k := range run.Times {
 		t.text = strconv.AppendFloat(t.text, float64(t.periods+k)*t.period, 'g', 12, 64)
-		t.text = appendNumbers(append(t.text, ','), slices.Concat(run.States[k], run.Inputs[k], []float64{run.Costs[k], float64(t.runs)}))
+		t.text = appendNumbers(append(t.text, ','),
+			slices.Concat(run.States[k], run.Inputs[k], []float64{run.Costs[k], float64(t.runs)}))
 		t.text = append(t.text, '\n')
 	}
 	t.periods += len(run.Times) + pausePeriods

@@ -33,10 +33,11 @@ func main() {
 	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 2)
 	signal.Ignore(syscall.SIGTSTP) // Ctrl-Z would leave the last effort on the motors.
 	node.Main(node.Program{
-		Name:       "controller",
-		Purpose:    "Answers joint states with a policy's efforts.",
-		Parameters: append([]param.Declared{policyFile, fromTopic, autostart, lookahead, problemFile}, drive.Parameters...),
-		Start:      newController,
+		Name:    "controller",
+		Purpose: "Answers joint states with a policy's efforts.",
+		Parameters: append([]param.Declared{policyFile, fromTopic, autostart, lookahead, problemFile},
+			drive.Parameters...),
+		Start: newController,
 	})
 }
 
@@ -69,7 +70,8 @@ func newController(n *node.Node) (node.Behaviour, error) {
 		return nil, err
 	}
 	if fromTopic.In(n.Values()) {
-		if _, err := rcl.Subscribe(n.Loop, "policy", rcl.QoS{Depth: 1, Latched: true, Bulky: true}, c.hearPolicy); err != nil {
+		if _, err := rcl.Subscribe(n.Loop, "policy", rcl.QoS{Depth: 1, Latched: true, Bulky: true},
+			c.hearPolicy); err != nil {
 			return nil, err
 		}
 	} else if c.running.spec == nil {
@@ -89,10 +91,13 @@ func (c *controller) startControlLoop() error {
 		return err
 	}
 	// The queue rides out a stall of the thread. Best-effort hears publishers of either kind.
-	states, err := rcl.Subscribe(loop, "joint_states", rcl.QoS{Depth: 1024, BestEffort: true}, func(m *msg.JointState, arrival rcl.Arrival) {
-		now := c.Clock.Now()
-		c.driver.Hear(joints.Heard{JointState: m, Publisher: arrival.Publisher, At: now.Before(arrival.Waited())}, now)
-	})
+	states, err := rcl.Subscribe(loop, "joint_states", rcl.QoS{Depth: 1024, BestEffort: true},
+		func(m *msg.JointState, arrival rcl.Arrival) {
+			now := c.Clock.Now()
+			c.driver.Hear(joints.Heard{
+				JointState: m, Publisher: arrival.Publisher, At: now.Before(arrival.Waited()),
+			}, now)
+		})
 	if err != nil {
 		return err
 	}

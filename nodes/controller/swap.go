@@ -36,7 +36,8 @@ func lawOf(policy *core.Policy, source string) (law, error) {
 // install hands a law to the driver. After an error the old one is still running.
 func (c *controller) install(next law, values param.Values) error {
 	if ahead := lookahead.In(values); next.policy != nil && (next.actor == nil || ahead != next.lookahead) {
-		if next.lookahead = ahead; ahead {
+		next.lookahead = ahead
+		if ahead {
 			next.actor = next.policy.Controller()
 		} else {
 			next.actor = next.policy.PlainController()

@@ -46,7 +46,8 @@ func (s *listening) diagnose(r *node.Report) {
 		return
 	}
 	text := fmt.Sprintf("waiting for %d samples on %s", s.wanted, s.samples.Topic())
-	if r.Say(msg.OK, "%s", text); heard == 0 {
+	r.Say(msg.OK, "%s", text)
+	if heard == 0 {
 		r.Say(msg.Warn, "%s", text)
 		s.Complain(text)
 	}

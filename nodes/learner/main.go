@@ -34,10 +34,11 @@ var (
 
 func main() {
 	node.Main(node.Program{
-		Name:       "learner",
-		Purpose:    "Learns a policy from samples or from a recording, saves it and publishes it.",
-		Parameters: append([]param.Declared{problemFile, outputFile, listen, recordingFile, effortFrom}, joints.ReadOnlyParameters...),
-		Start:      newLearner,
+		Name:    "learner",
+		Purpose: "Learns a policy from samples or from a recording, saves it and publishes it.",
+		Parameters: append([]param.Declared{problemFile, outputFile, listen, recordingFile, effortFrom},
+			joints.ReadOnlyParameters...),
+		Start: newLearner,
 	})
 }
 
@@ -100,7 +101,8 @@ func load(values param.Values) (p *core.Problem, output string, err error) {
 	if p, err = core.LoadProblem(path); err != nil {
 		return nil, "", err
 	}
-	if output = outputFile.In(values); output == "" {
+	output = outputFile.In(values)
+	if output == "" {
 		output = strings.TrimSuffix(filepath.Base(path), filepath.Ext(path)) + ".khjb"
 	}
 	if output, err = filepath.Abs(output); err == nil {

@@ -69,7 +69,8 @@ const holdBack = 100 * time.Millisecond
 
 func (r *recording) flush() {
 	until := time.Now().Add(-holdBack)
-	if r.states.Drain(r.hearState); r.commands != nil {
+	r.states.Drain(r.hearState)
+	if r.commands != nil {
 		r.commands.Drain(r.hearCommand)
 	}
 	r.recorder.Flush(until)

@@ -100,9 +100,10 @@ func (s *simulator) startAnswering() (err error) {
 			s.Complain("ignoring probes: " + err.Error())
 		}
 	})
-	_, overhearing := rcl.Subscribe(s.Loop, "samples", rcl.QoS{Depth: 64, BestEffort: true}, func(m *msg.Samples, _ rcl.Arrival) {
-		s.answerer.Overhear(m)
-	})
+	_, overhearing := rcl.Subscribe(s.Loop, "samples", rcl.QoS{Depth: 64, BestEffort: true},
+		func(m *msg.Samples, _ rcl.Arrival) {
+			s.answerer.Overhear(m)
+		})
 	return errors.Join(err, overhearing)
 }
 
@@ -112,7 +113,8 @@ func (s *simulator) answer() time.Duration {
 	if samples == nil {
 		return math.MaxInt64
 	}
-	if s.failure = samples.Error; s.failure != "" {
+	s.failure = samples.Error
+	if s.failure != "" {
 		s.Complain("cannot answer probes: " + s.failure)
 	}
 	s.answered += len(samples.Derivatives) / len(s.spec.States)
@@ -132,13 +134,14 @@ func (s *simulator) startMoving() (err error) {
 	}
 	s.robot.Reset(s.start)
 	s.Loop.Chore(s.move)
-	_, err = rcl.Subscribe(s.Loop, "commands", rcl.QoS{Depth: 10, BestEffort: true}, func(m *msg.Float64MultiArray, _ rcl.Arrival) {
-		if err := s.robot.Command(m.Data); err != nil {
-			s.Complain("ignoring a command: " + err.Error())
-		} else {
-			s.pacer.Commanded(time.Now())
-		}
-	})
+	_, err = rcl.Subscribe(s.Loop, "commands", rcl.QoS{Depth: 10, BestEffort: true},
+		func(m *msg.Float64MultiArray, _ rcl.Arrival) {
+			if err := s.robot.Command(m.Data); err != nil {
+				s.Complain("ignoring a command: " + err.Error())
+			} else {
+				s.pacer.Commanded(time.Now())
+			}
+		})
 	return errors.Join(err, s.OnTrigger("reset", func() (string, error) {
 		s.robot.Reset(s.start)
 		s.pacer.Restart()

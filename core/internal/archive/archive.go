@@ -85,7 +85,8 @@ func (c *Contents) decode(body []byte) error {
 	if err := json.Unmarshal(text, &h); err != nil {
 		return err
 	}
-	if c.Task == nil || c.Task.Model == nil || c.Goal == nil || (c.Law == nil) == (c.Dense == nil) || c.Law != nil && c.Law.Value == nil {
+	if c.Task == nil || c.Task.Model == nil || c.Goal == nil || (c.Law == nil) == (c.Dense == nil) ||
+		c.Law != nil && c.Law.Value == nil {
 		return errors.New("a part is missing")
 	}
 	if c.Task.Spec, err = problem.Parse([]byte(h.Problem), h.Name); err != nil {
@@ -135,7 +136,8 @@ func (c *Contents) prepare() error {
 type element interface{ byte | float32 | float64 }
 
 func appendArray[T element](file []byte, values []T) []byte {
-	file, _ = binary.Append(binary.LittleEndian.AppendUint64(file, uint64(len(values))), binary.LittleEndian, values) // It takes every element type.
+	// It takes every element type.
+	file, _ = binary.Append(binary.LittleEndian.AppendUint64(file, uint64(len(values))), binary.LittleEndian, values)
 	return file
 }
 

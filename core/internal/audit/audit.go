@@ -42,8 +42,14 @@ type audit struct {
 
 // Check fills in a summary's goal, check, warnings and verdict.
 // Any refusals that are known already make the policy unfit.
-func Check(ctx context.Context, s *summary.Summary, t *plant.Task, g *goal.Goal, newActor func() rollout.Actor, effort Effort, refusals []string) error {
-	trial := rollout.Trial{Task: t, Goal: g, NewActor: newActor, Starts: rollout.Starts(t, g, effort.Runs, Stream), Duration: max(effort.Patience, t.Spec.Run.Duration), Hasty: true}
+func Check(
+	ctx context.Context, s *summary.Summary, t *plant.Task, g *goal.Goal, newActor func() rollout.Actor, effort Effort,
+	refusals []string,
+) error {
+	trial := rollout.Trial{
+		Task: t, Goal: g, NewActor: newActor, Starts: rollout.Starts(t, g, effort.Runs, Stream),
+		Duration: max(effort.Patience, t.Spec.Run.Duration), Hasty: true,
+	}
 	paths, err := trial.Run(ctx)
 	if err != nil {
 		return err
@@ -55,7 +61,8 @@ func Check(ctx context.Context, s *summary.Summary, t *plant.Task, g *goal.Goal,
 	a.judgeGoal()
 	a.judgeRuns()
 	a.judgeRanges()
-	if s.Fit = len(a.refusals) == 0; !s.Fit {
+	s.Fit = len(a.refusals) == 0
+	if !s.Fit {
 		s.Verdict, s.Warnings = a.refusals[0], slices.Concat(a.refusals[1:], s.Warnings)
 	} else if a.exploring {
 		s.Verdict = fmt.Sprintf("for gathering data only: %s on a model that is a guess there", a.tally())
@@ -94,7 +101,8 @@ func (a *audit) measure(patience float64) {
 	duration := spec.Run.Duration
 	if duration == 0 {
 		// Long enough for the slowest run that settles, in a round number.
-		if duration = 1.5 * a.slowest(); a.Goal.Kind == summary.Motion || duration == 0 {
+		duration = 1.5 * a.slowest()
+		if a.Goal.Kind == summary.Motion || duration == 0 {
 			duration = patience
 		}
 		unit := math.Pow(10, math.Floor(math.Log10(duration)))

@@ -29,7 +29,8 @@ func (a *audit) judgeGoal() {
 	if a.Goal.Kind == summary.Region || len(t.Spec.Inputs) == 0 || a.goal.Rate-t.LeastCost < 0.01*t.CostScale {
 		return
 	}
-	visited := a.paths.Quantile(0.5, func(p *rollout.Path) float64 { return p.LeastLate })-t.LeastCost < 0.01*t.CostScale
+	visited := a.paths.Quantile(0.5, func(p *rollout.Path) float64 { return p.LeastLate })-
+		t.LeastCost < 0.01*t.CostScale
 	if input, needed := a.beyondLimit(); input >= 0 {
 		in := t.Spec.Inputs[input]
 		text := fmt.Sprintf("the cost is least at %s, and holding that takes %s = %.3g, beyond its limits [%g, %g]; widen them, or move the goal",

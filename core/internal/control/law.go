@@ -50,12 +50,16 @@ type Controller struct {
 func (l *Law) Controller(lookAhead bool) *Controller {
 	n, m := len(l.Task.Spec.States), len(l.Task.Spec.Inputs)
 	c := &Controller{
-		Law:     l,
-		readout: readout{l.Task.Plant(0), l.Value.Reader(), l.Tau, make([]float64, n), make([]float64, n), make([]float64, m)},
-		z:       make([]float64, n+m), delta: make([]float64, goal.Size(l.Task)), resting: make([]float64, m), scratch: make([]float64, n*n),
+		Law: l,
+		readout: readout{
+			l.Task.Plant(0), l.Value.Reader(), l.Tau, make([]float64, n), make([]float64, n), make([]float64, m),
+		},
+		z: make([]float64, n+m), delta: make([]float64, goal.Size(l.Task)), resting: make([]float64, m),
+		scratch: make([]float64, n*n),
 	}
 	for j, input := range l.Task.Spec.Inputs {
-		if c.resting[j] = input.Limits.Clip(0); len(l.Goal.Points) > 0 {
+		c.resting[j] = input.Limits.Clip(0)
+		if len(l.Goal.Points) > 0 {
 			c.resting[j] = l.Goal.Points[0].Input[j]
 		}
 	}
@@ -88,7 +92,8 @@ func (c *Controller) Act(u, x []float64) {
 	copy(c.z, x)
 	if c.planner == nil {
 		c.Propose(u, c.z, c.Task.Spec.Period)
-	} else if r := c.Goal.Holding(c.delta, c.Task.Spec, c.z); r != nil && r.Height(c.delta) < c.Release*r.Level || !c.planner.Act(u, c.z) {
+	} else if r := c.Goal.Holding(c.delta, c.Task.Spec, c.z); r != nil && r.Height(c.delta) < c.Release*r.Level ||
+		!c.planner.Act(u, c.z) {
 		c.planner.Reset()
 		c.Propose(u, c.z, c.Task.Spec.Period)
 	}

@@ -97,7 +97,8 @@ func (r *readout) improve(u []float64, j int, rows []float64, span float64) floa
 		u[j] = within.Clip((bend*from - (rising+falling)/2) / (2*weight + bend))
 	} else {
 		up, down := within.Clip(max(from, -rising/(2*weight))), within.Clip(min(from, -falling/(2*weight)))
-		if u[j] = up; weight*down*down+falling*(down-from) < weight*up*up+rising*(up-from) {
+		u[j] = up
+		if weight*down*down+falling*(down-from) < weight*up*up+rising*(up-from) {
 			u[j] = down
 		}
 	}

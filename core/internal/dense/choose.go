@@ -147,7 +147,8 @@ func laplaceCandidates(spec *problem.Spec, base Settings, pace float64) []Settin
 func (s Settings) with(spec *problem.Spec, shape kernel.Shape, width, ridge float64) Settings {
 	s.Kernel.Shape, s.Ridge = shape, cmp.Or(spec.Solver.Ridge, ridge)
 	for _, state := range spec.States {
-		s.Kernel.Lengthscales = append(s.Kernel.Lengthscales, cmp.Or(spec.Solver.Lengthscale, width*state.Range.Width()/2))
+		s.Kernel.Lengthscales = append(s.Kernel.Lengthscales,
+			cmp.Or(spec.Solver.Lengthscale, width*state.Range.Width()/2))
 		s.Kernel.Periodic = append(s.Kernel.Periodic, state.Periodic)
 		s.Diffusion = append(s.Diffusion, state.Noise+spec.Solver.Epsilon)
 	}

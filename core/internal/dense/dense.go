@@ -55,7 +55,10 @@ var ErrDiverged = errors.New("the dense solver diverged")
 
 // Solve integrates from V = 0. After each step it calls progress with the change:
 // the share by which V's shape would move if it kept this pace for as long again.
-func Solve(ctx context.Context, samples []Sample, inputs []problem.Input, settings Settings, progress func(step int, change float64)) (*Solution, error) {
+func Solve(
+	ctx context.Context, samples []Sample, inputs []problem.Input, settings Settings,
+	progress func(step int, change float64),
+) (*Solution, error) {
 	s := newScheme(samples, inputs, settings)
 	if err := s.assemble(ctx); err != nil {
 		return nil, s.explain(err)
@@ -148,7 +151,10 @@ func (s *scheme) readOut(ctx context.Context, values []float64) (*Solution, erro
 	solution := &Solution{Kernel: s.Kernel, Centres: s.centres, Values: v, Arctan: s.Arctan}
 	for j := range s.inputs {
 		weights := make([]float64, len(v))
-		if err := s.eachRow(ctx, control(j), func(i int, row []float64) { weights[i] = floats.Dot(row, v) }); err != nil {
+		if err := s.eachRow(ctx, control(j), func(i int, row []float64) {
+			weights[i] = floats.Dot(row,
+				v)
+		}); err != nil {
 			return nil, err
 		}
 		gram.SolveVec(weights)

@@ -89,7 +89,9 @@ func TestWithNoInputsTheGeneratorHasTheKnownSpectrum(t *testing.T) {
 		var generator mat.Dense
 		if err := errors.Join(
 			s.fill(t.Context(), s.shift(), identity, gram),
-			s.fill(t.Context(), 0, func(x Sample) kernel.Operator { return kernel.Operator{Drift: x.Drift, Diffusion: s.Diffusion} }, target),
+			s.fill(t.Context(), 0, func(x Sample) kernel.Operator {
+				return kernel.Operator{Drift: x.Drift, Diffusion: s.Diffusion}
+			}, target),
 			generator.Solve(gram, target),
 		); err != nil {
 			t.Fatal(err)
@@ -97,7 +99,9 @@ func TestWithNoInputsTheGeneratorHasTheKnownSpectrum(t *testing.T) {
 		var eigen mat.Eigen
 		eigen.Factorize(&generator, mat.EigenNone)
 		for _, want := range c.want {
-			if !slices.ContainsFunc(eigen.Values(nil), func(got complex128) bool { return cmplx.Abs(got-want) < 0.01 }) {
+			if !slices.ContainsFunc(eigen.Values(nil), func(got complex128) bool {
+				return cmplx.Abs(got-want) < 0.01
+			}) {
 				t.Errorf("%s: no eigenvalue near %v in %.3f", name, want, eigen.Values(nil))
 			}
 		}
@@ -170,11 +174,13 @@ func TestActingIsClippedOrSmoothedAndDoesNotAllocate(t *testing.T) {
 		solution.Act(u, c.x, spec.Inputs)
 		smoothed := 2 * c.limit / math.Pi * math.Atan(u[0])
 		limited := []problem.Input{{Weight: 0.5, Limits: problem.Interval{Low: -1, High: 2}}}
-		if solution.Act(u, c.x, limited); u[0] != c.clipped {
+		solution.Act(u, c.x, limited)
+		if u[0] != c.clipped {
 			t.Errorf("clipped at %v: got %v, want %v", c.x, u[0], c.clipped)
 		}
 		solution.Arctan = true
-		if solution.Act(u, c.x, limited); math.Abs(u[0]-smoothed) > 1e-12 {
+		solution.Act(u, c.x, limited)
+		if math.Abs(u[0]-smoothed) > 1e-12 {
 			t.Errorf("smoothed at %v: got %v, want %v", c.x, u[0], smoothed)
 		}
 		if n := testing.AllocsPerRun(10, func() { solution.Act(u, c.x, limited); solution.Value(c.x) }); n != 0 {
@@ -195,7 +201,8 @@ func BenchmarkPendulum(b *testing.B) {
 	samples := sampled(b, spec)
 	var solution *Solution
 	for b.Loop() {
-		if solution, err = Solve(b.Context(), samples, spec.Inputs, Candidates(spec, samples)[0], func(int, float64) {}); err != nil {
+		if solution, err = Solve(b.Context(), samples, spec.Inputs, Candidates(spec, samples)[0],
+			func(int, float64) {}); err != nil {
 			b.Fatal(err)
 		}
 	}

@@ -26,7 +26,9 @@ func (r regression) start(family kernelFamily) design {
 	d := design{ridge: 1e-6}
 	for i := range r.states {
 		state := &r.states[i]
-		d.factors = append(d.factors, Factor{State: i, Lengthscale: 1.5 * halfWidth(state), Periodic: state.Periodic, Rough: family == rough})
+		d.factors = append(d.factors, Factor{
+			State: i, Lengthscale: 1.5 * halfWidth(state), Periodic: state.Periodic, Rough: family == rough,
+		})
 		if state.Periodic {
 			continue
 		}
@@ -90,7 +92,8 @@ func (r regression) optimise(ctx context.Context, d design, runs int) solution {
 			move(2*k, &f.Lengthscale, length/50, length*1e5)
 		}
 		move(len(steps)-1, &d.ridge, leastRidge, 100)
-		if s, previous = r.solve(ctx, d), gradient; s.surprise < best.surprise {
+		s, previous = r.solve(ctx, d), gradient
+		if s.surprise < best.surprise {
 			best = s
 		}
 	}

@@ -39,7 +39,9 @@ type Fit struct {
 // FitPoints regresses each entry of f and G. The last eighth of the points is
 // held out. inputSizes are the inputs at which G's error is weighed against f.
 // The kernels of an earlier fit, to fewer points, are kept where they did well.
-func FitPoints(ctx context.Context, spec *problem.Spec, points []Point, inputSizes []float64, earlier *Fit) (*Fit, error) {
+func FitPoints(
+	ctx context.Context, spec *problem.Spec, points []Point, inputSizes []float64, earlier *Fit,
+) (*Fit, error) {
 	n, width := len(spec.States), 1+len(spec.Inputs)
 	x, one := make([][]float64, len(points)), slices.Repeat([][]float64{{1}}, len(points))
 	for p, point := range points {
@@ -91,7 +93,8 @@ func FitScattered(ctx context.Context, spec *problem.Spec, states, inputs, rates
 		u := column(inputs, j)
 		sizes[j] = rms(u)
 		explained := job{all: regression{spec.States, states, mix, u}, size: sizes[j]}
-		if explained.run(ctx); explained.miss <= 0.02*sizes[j] {
+		explained.run(ctx)
+		if explained.miss <= 0.02*sizes[j] {
 			return nil, cmp.Or(ctx.Err(), spec.Errorf("inputs", "%s: %w", spec.Inputs[j].Name, ErrInputFollowsState))
 		}
 		for p := range mix {
@@ -145,7 +148,10 @@ func runJobs(ctx context.Context, jobs []job, states int) (*Fit, error) {
 	if err := cmp.Or(parallel.Each(ctx, len(jobs), func(e int) { jobs[e].run(ctx) }), ctx.Err()); err != nil {
 		return nil, err
 	}
-	fit := &Fit{Generator: Generator{Rows: make([][]Function, states)}, Errors: make([]float64, states), HeldOut: heldOut(len(jobs[0].all.y))}
+	fit := &Fit{
+		Generator: Generator{Rows: make([][]Function, states)}, Errors: make([]float64, states),
+		HeldOut: heldOut(len(jobs[0].all.y)),
+	}
 	for _, j := range jobs {
 		if j.functions == nil {
 			return nil, errors.New("the samples are too few, or too alike, to fit a model; sample more states, across the whole of each range")
@@ -172,7 +178,8 @@ func (j *job) run(ctx context.Context) {
 		}
 		return j.miss <= TargetError/2*j.size
 	}
-	if d, exact := train.head(maxTuningRows).affine(ctx, j.size); exact && enough(d) || j.earlier != nil && enough(*j.earlier) {
+	if d, exact := train.head(maxTuningRows).affine(ctx, j.size); exact && enough(d) ||
+		j.earlier != nil && enough(*j.earlier) {
 		return
 	}
 	for _, family := range []kernelFamily{smooth, stepping, rough} {

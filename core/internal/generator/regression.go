@@ -82,7 +82,8 @@ func (r regression) solve(ctx context.Context, d design) solution {
 			row[i] += d.ridge
 		}
 		var err error
-		if s.factor, err = linalg.NewCholesky(ctx, mat.DenseCopyOf(s.gram)); err != nil || s.factor.Whiten(ctx, &white) != nil {
+		if s.factor, err = linalg.NewCholesky(ctx, mat.DenseCopyOf(s.gram)); err != nil ||
+			s.factor.Whiten(ctx, &white) != nil {
 			return s
 		}
 		logDet = s.factor.LogDet()

@@ -62,7 +62,9 @@ type lane struct {
 	size   float64 // of the whole function
 }
 
-func tabulateField(ctx context.Context, spec *problem.Spec, functions []Function, tolerance float64) (*spline.Field, error) {
+func tabulateField(
+	ctx context.Context, spec *problem.Spec, functions []Function, tolerance float64,
+) (*spline.Field, error) {
 	field := &spline.Field{}
 	var lanes []lane
 	for entry, f := range functions {
@@ -109,7 +111,8 @@ func share(lanes []lane) (groups [][]lane) {
 	slices.SortStableFunc(lanes, func(a, b lane) int { return cmp.Compare(len(b.states), len(a.states)) })
 	for _, l := range lanes {
 		i := slices.IndexFunc(groups, func(group []lane) bool {
-			return len(group) < spline.Lanes && !slices.ContainsFunc(l.states, func(s int) bool { return !slices.Contains(group[0].states, s) })
+			return len(group) < spline.Lanes &&
+				!slices.ContainsFunc(l.states, func(s int) bool { return !slices.Contains(group[0].states, s) })
 		})
 		if i < 0 {
 			i, groups = len(groups), append(groups, nil)
@@ -128,7 +131,9 @@ func fillTable(ctx context.Context, table *spline.Table, spec *problem.Spec, gro
 		}
 		if err := parallel.Each(ctx, len(states), func(d int) {
 			state := &spec.States[states[d]]
-			axis := spline.Axis{State: states[d], Low: state.Range.Low, High: state.Range.High, Periodic: state.Periodic}
+			axis := spline.Axis{
+				State: states[d], Low: state.Range.Low, High: state.Range.High, Periodic: state.Periodic,
+			}
 			table.Axes[d] = spline.Refine(axis, sections(group, states[d], tolerance))
 		}); err != nil {
 			return err
@@ -184,7 +189,8 @@ func sections(group []lane, state int, tolerance float64) spline.Curves {
 	return func(points []float64) *mat.Dense {
 		curves := mat.NewDense(len(points), len(group)*testLines, nil)
 		for k, l := range group {
-			curves.Slice(0, len(points), k*testLines, (k+1)*testLines).(*mat.Dense).Mul(l.along(state)(points), weights[k])
+			curves.Slice(0, len(points), k*testLines, (k+1)*testLines).(*mat.Dense).Mul(l.along(state)(points),
+				weights[k])
 		}
 		return curves
 	}

@@ -65,7 +65,8 @@ func (r *Regulator) whiten(p *plant.Plant, delta []float64) {
 		copy(system[i*n:(i+1)*n], r.Curvature[i*size:])
 		width := p.Spec.States[i].Range.Width()
 		system[i*(n+1)] += 1e-3 * p.CostScale / p.Pace / (width * width)
-		if delta[i] /= width * width; r.Tolerance[i] == 0 {
+		delta[i] /= width * width
+		if r.Tolerance[i] == 0 {
 			delta[i] = 0
 		}
 	}

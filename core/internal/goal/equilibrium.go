@@ -24,7 +24,8 @@ func equilibria(p *plant.Plant, cheapest []float64) []equilibrium {
 	starts := plant.Scatter(plant.Box(p.Spec), 256, 0, 2)
 	slices.SortStableFunc(starts, func(a, b []float64) int { return cmp.Compare(p.Cost(a), p.Cost(b)) })
 	var found []equilibrium
-	for _, start := range slices.Concat([][]float64{cheapest}, starts[:12], [][]float64{starts[40], starts[90], starts[170]}) {
+	for _, start := range slices.Concat([][]float64{cheapest}, starts[:12],
+		[][]float64{starts[40], starts[90], starts[170]}) {
 		if e, ok := search.from(start); ok {
 			found = append(found, e)
 		}
@@ -49,7 +50,10 @@ type search struct {
 
 func newSearch(p *plant.Plant) *search {
 	n := len(p.Spec.States)
-	s := &search{Plant: p, n: n, size: n + len(p.Spec.Inputs), bounds: plant.Box(p.Spec), multipliers: make([]float64, n), drift: make([]float64, n)}
+	s := &search{
+		Plant: p, n: n, size: n + len(p.Spec.Inputs), bounds: plant.Box(p.Spec), multipliers: make([]float64, n),
+		drift: make([]float64, n),
+	}
 	for j := range p.Spec.Inputs {
 		s.bounds = append(s.bounds, p.InputRange(j))
 	}
@@ -105,12 +109,14 @@ func (s *search) descend(z []float64) {
 			copy(trial, gradient)
 			small.Solve(system, trial, 1)
 			floats.SubTo(trial, z, trial)
-			if s.confine(trial); s.merit(trial) <= merit {
+			s.confine(trial)
+			if s.merit(trial) <= merit {
 				break
 			}
 		}
 		copy(z, trial)
-		if damping = max(damping/8, 1e-5); merit-s.merit(z) < 1e-15 {
+		damping = max(damping/8, 1e-5)
+		if merit-s.merit(z) < 1e-15 {
 			return
 		}
 	}

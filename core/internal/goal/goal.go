@@ -82,7 +82,8 @@ func (g *Goal) Near(spec *problem.Spec, x []float64) bool {
 func (g *Goal) Holding(delta []float64, spec *problem.Spec, z []float64) *Regulator {
 	for i := range g.Points {
 		if r := &g.Points[i]; r.Level > 0 {
-			if r.Offset(delta, spec, z); r.Height(delta) < r.Level {
+			r.Offset(delta, spec, z)
+			if r.Height(delta) < r.Level {
 				return r
 			}
 		}

@@ -22,7 +22,8 @@ func find(t *testing.T, cost, equations string) *goal.Goal {
 
 func TestTheDoubleIntegratorHasItsTextbookRegulator(t *testing.T) {
 	r, root := find(t, "x^2 + v^2", "[v, u]").Points[0], math.Sqrt(3)
-	if !floats.EqualApprox(r.Gain, []float64{1, root}, 2e-3) || !floats.EqualApprox(r.Curvature, []float64{root, 1, 1, root}, 2e-3) {
+	if !floats.EqualApprox(r.Gain, []float64{1, root}, 2e-3) ||
+		!floats.EqualApprox(r.Curvature, []float64{root, 1, 1, root}, 2e-3) {
 		t.Errorf("the gain is %.4g, and the value %.4g", r.Gain, r.Curvature)
 	}
 }
@@ -30,7 +31,8 @@ func TestTheDoubleIntegratorHasItsTextbookRegulator(t *testing.T) {
 func TestHoldingAgainstASpringTradesStateForInput(t *testing.T) {
 	// At rest u = x, and 3(x − 2)² + x² is least at 1.5.
 	g := find(t, "3*(x - 2)^2", "[v, u - x]")
-	if r := g.Points[0]; len(g.Points) != 1 || !floats.EqualApprox([]float64{r.State[0], r.State[1], r.Input[0], g.Rate}, []float64{1.5, 0, 1.5, 3}, 1e-4) {
+	if r := g.Points[0]; len(g.Points) != 1 ||
+		!floats.EqualApprox([]float64{r.State[0], r.State[1], r.Input[0], g.Rate}, []float64{1.5, 0, 1.5, 3}, 1e-4) {
 		t.Errorf("the goal is %+v", g)
 	}
 }

@@ -63,7 +63,8 @@ func Size(t *plant.Task) int {
 func newRegulator(p *plant.Plant, e equilibrium) Regulator {
 	r := Regulator{State: e.x, Input: e.u}
 	for i, state := range p.Spec.States {
-		if r.Tolerance = append(r.Tolerance, 0); p.Matters(i) {
+		r.Tolerance = append(r.Tolerance, 0)
+		if p.Matters(i) {
 			r.Tolerance[i] = state.Tolerance
 		}
 	}
@@ -98,7 +99,8 @@ func steadyCostate(p *plant.Plant, e equilibrium) []float64 {
 	floats.Scale(-1, pull)
 	var system mat.Dense
 	var svd mat.SVD
-	if system.Augment(mat.NewDense(n, n, a), mat.NewDense(n, m, b)); svd.Factorize(system.T(), mat.SVDThin) && svd.Rank(1e-10) > 0 {
+	system.Augment(mat.NewDense(n, n, a), mat.NewDense(n, m, b))
+	if svd.Factorize(system.T(), mat.SVDThin) && svd.Rank(1e-10) > 0 {
 		svd.SolveVecTo(mat.NewVecDense(n, costate), mat.NewVecDense(n+m, pull), svd.Rank(1e-10))
 	}
 	return costate
@@ -132,7 +134,8 @@ func discretise(p *plant.Plant, e equilibrium, costate []float64) (a, b, q, cros
 	q.Slice(0, n, 0, n).(*mat.Dense).Scale(h/2, lagrangianHessian(p, e, costate))
 	for j, input := range p.Spec.Inputs {
 		change := input.RateWeight / h
-		if r.Set(j, j, h*input.Weight+change); size > n {
+		r.Set(j, j, h*input.Weight+change)
+		if size > n {
 			b.Set(n+j, j, root)
 			q.Set(n+j, n+j, change)
 			cross.Set(n+j, j, -change)

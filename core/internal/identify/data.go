@@ -41,9 +41,15 @@ func (t *track) rowsIn(span float64) int { return int(min(span/t.step+0.45, 1e9)
 
 func newData(spec *problem.Spec, recordings []Recording) (*data, error) {
 	n := len(spec.States)
-	d := &data{spec: spec, velocity: slices.Repeat([]int{none}, n), position: slices.Repeat([]int{none}, n), exact: make([]bool, n)}
+	d := &data{
+		spec: spec, velocity: slices.Repeat([]int{none}, n), position: slices.Repeat([]int{none}, n),
+		exact: make([]bool, n),
+	}
 	for q, state := range spec.States {
-		v := slices.IndexFunc(spec.States, func(o problem.State) bool { return o.Joint == state.Joint && o.Of == problem.Velocity })
+		v := slices.IndexFunc(spec.States, func(o problem.State) bool {
+			return o.Joint == state.Joint &&
+				o.Of == problem.Velocity
+		})
 		if state.Of == problem.Position && v != none {
 			d.velocity[q], d.position[v], d.exact[q] = v, q, true
 		}
@@ -221,7 +227,8 @@ func (d *data) findPartners() {
 				ratios = append(ratios, d.rateRatios(&d.tracks[k], q, v)...)
 			}
 			// Nearly, it shapes the terms that are tried. Within a sensor's accuracy, it is taken as exact.
-			if off := max(1-quantile(0.25, ratios), quantile(0.75, ratios)-1); len(ratios) >= leastRatios && off < 0.15 {
+			if off := max(1-quantile(0.25, ratios),
+				quantile(0.75, ratios)-1); len(ratios) >= leastRatios && off < 0.15 {
 				d.velocity[q], d.position[v], d.exact[q] = v, q, off < 0.02
 			}
 		}

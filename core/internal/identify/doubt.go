@@ -33,7 +33,8 @@ func doubt(spec *problem.Spec, g *generator.Generator, on windows) *generator.Fu
 		states = append(states, w.nodes[len(w.nodes)/4].x, w.nodes[len(w.nodes)*3/4].x)
 	}
 	landmarks := cover(kernels, states)
-	lifted, weights, row := liftAll(kernels, landmarks), make([]float64, len(landmarks)), make([]float64, len(landmarks))
+	lifted, weights, row := liftAll(kernels, landmarks), make([]float64, len(landmarks)),
+		make([]float64, len(landmarks))
 	for c, z := range lifted {
 		kernelRow(row, z, lifted)
 		weights[c] = -1 / floats.Sum(row) / (knownDensity - unknownDensity)
@@ -61,6 +62,8 @@ func cover(kernels []generator.Factor, states [][]float64) (landmarks [][]float6
 func uses(g *generator.Generator, state int) bool {
 	return slices.ContainsFunc(slices.Concat(g.Rows...), func(f generator.Function) bool {
 		return f.Slopes != nil && f.Slopes[state] != 0 ||
-			slices.ContainsFunc(f.Terms, func(e generator.Expansion) bool { return shape{kernels: e.Factors}.uses(state) })
+			slices.ContainsFunc(f.Terms, func(e generator.Expansion) bool {
+				return shape{kernels: e.Factors}.uses(state)
+			})
 	})
 }

@@ -116,7 +116,8 @@ func (l *library) fragility(ctx context.Context, m model) (input int, share floa
 		for j := range shifts {
 			for _, x := range evenly(l.candidates, 50) {
 				g := before[1+j].At(x)
-				shifts[j], sizes[j] = math.Hypot(shifts[j], (after[1+j].At(x)-g)/l.scales[i]), math.Hypot(sizes[j], g/l.scales[i])
+				shifts[j], sizes[j] = math.Hypot(shifts[j], (after[1+j].At(x)-g)/l.scales[i]),
+					math.Hypot(sizes[j], g/l.scales[i])
 			}
 		}
 	}

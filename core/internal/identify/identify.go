@@ -52,7 +52,9 @@ type Result struct {
 }
 
 // Learn fits f and G to recordings. It calls progress as each state is done.
-func Learn(ctx context.Context, spec *problem.Spec, recordings []Recording, progress func(done, total int)) (*Result, error) {
+func Learn(
+	ctx context.Context, spec *problem.Spec, recordings []Recording, progress func(done, total int),
+) (*Result, error) {
 	d, err := newData(spec, recordings)
 	if err != nil {
 		return nil, err
@@ -64,7 +66,10 @@ func Learn(ctx context.Context, spec *problem.Spec, recordings []Recording, prog
 	}
 	training, heldOut := holdOut(all)
 	searched, fitted := d.thin(training, searchWindows), d.thin(all, finalWindows)
-	result := &Result{Rows: d.rows, HeldOut: d.rows * len(heldOut) / len(all), Visited: d.windows(evenly(fitted, mostCandidates)).middles()}
+	result := &Result{
+		Rows: d.rows, HeldOut: d.rows * len(heldOut) / len(all),
+		Visited: d.windows(evenly(fitted, mostCandidates)).middles(),
+	}
 	library := newLibrary(d, d.windows(searched), result.Visited)
 	if result.Warnings, err = checkExcitation(ctx, library); err != nil {
 		return nil, err
@@ -103,7 +108,8 @@ type model []*regression
 func (l *library) chooseModel(ctx context.Context, progress func(done, total int)) (m model, err error) {
 	m = make(model, len(l.spec.States))
 	for i := 0; i < len(m) && err == nil; i++ {
-		if progress(i, len(m)); !l.exact[i] {
+		progress(i, len(m))
+		if !l.exact[i] {
 			m[i], err = l.choose(ctx, l.on.target(i))
 		}
 	}

@@ -53,7 +53,8 @@ func miss(t *testing.T, rig testrig.Rig, r *identify.Result) (worst float64) {
 	}
 	truth, _ := rig.Problem.Equations()
 	n, learned := len(spec.States), task.Plant(0)
-	got, want, misses, sizes, u := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, len(spec.Inputs))
+	got, want, misses, sizes, u := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n),
+		make([]float64, len(spec.Inputs))
 	for _, x := range r.Visited {
 		for j, input := range spec.Inputs {
 			u[j] = input.Limits.Low + rig.Random.Float64()*input.Limits.Width()
@@ -116,7 +117,10 @@ func TestTheLearnedGeneratorMatchesTheEquations(t *testing.T) {
 		"the input of the step before": {newRig(t, testrig.Pendulum, 0.04, 0.001, 0.02), hanging, 60, 1.5, 2, func(log *core.Recording) {
 			copy(log.Inputs[0][1:], log.Inputs[0])
 		}, 0.02},
-		"cartpole": {newRig(t, testrig.Cartpole, 0.005, 0.001, 0.02, 0.002, 0.05), []float64{0, 0, math.Pi, 0}, 60, 3, 1.5, nil, 0.03},
+		"cartpole": {
+			newRig(t, testrig.Cartpole, 0.005, 0.001, 0.02, 0.002, 0.05), []float64{0, 0, math.Pi, 0}, 60, 3,
+			1.5, nil, 0.03,
+		},
 		"no joints, and a G that depends on the state": {newRig(t, problemOf("{name: a, range: [-3, 3]}, {name: b, range: [-3, 3]}", unitPush,
 			"b, -a + b*(1 - a^2)/2 + a*u"), 0.02, 0.005, 0.005), []float64{1, 0}, 120, 0.8, 0.5, nil, 0.03},
 		"dry friction and drag": {newRig(t, problemOf(joint, unitPush, "b, 12*u - 9*a - tanh(b/0.1) - 0.4*b*abs(b)"), 0.005, 0.001, 0.02), []float64{0, 0}, 60, 0.8, 1, nil, 0.03},
@@ -153,18 +157,21 @@ func TestAnInputThatFollowsTheStateIsRefusedOrWarnedOf(t *testing.T) {
 		record := func(dither float64) (logs []core.Recording) {
 			for range 12 {
 				wander := rig.Wander(dither, 2)
-				logs = append(logs, rig.Record([]float64{6 * rig.Random.Float64(), 3 * rig.Random.NormFloat64()}, 4, func(u []float64, time float64, x []float64) {
-					wander(u, time, x)
-					u[0] += max(-1.5, min(1.5, law(x)))
-				}))
+				logs = append(logs, rig.Record([]float64{6 * rig.Random.Float64(), 3 * rig.Random.NormFloat64()}, 4,
+					func(u []float64, time float64, x []float64) {
+						wander(u, time, x)
+						u[0] += max(-1.5, min(1.5, law(x)))
+					}))
 			}
 			return logs
 		}
 		r, err := learn(t.Context(), rig, record(0)...)
-		if !errors.Is(err, generator.ErrInputFollowsState) && (err != nil || !strings.Contains(strings.Join(r.Warnings, ""), "hardly varies independently")) {
+		if !errors.Is(err, generator.ErrInputFollowsState) &&
+			(err != nil || !strings.Contains(strings.Join(r.Warnings, ""), "hardly varies independently")) {
 			t.Errorf("%s: got %v", name, err)
 		}
-		if r, err = learn(t.Context(), rig, record(0.4)...); err != nil || len(r.Warnings) > 0 || miss(t, rig, r) > 0.02 {
+		if r, err = learn(t.Context(), rig, record(0.4)...); err != nil || len(r.Warnings) > 0 ||
+			miss(t, rig, r) > 0.02 {
 			t.Errorf("%s, with noise added: got %v, %v", name, err, r != nil && len(r.Warnings) > 0)
 		}
 	}
@@ -217,7 +224,8 @@ func TestADelayIsFoundAndReported(t *testing.T) {
 func TestRareKicksAreExcitationEnough(t *testing.T) {
 	rig := newRig(t, testrig.Pendulum, 0.01, 0.001, 0.02)
 	r, err := learn(t.Context(), rig, rig.Record([]float64{1, 0}, 90, func(u []float64, time float64, _ []float64) {
-		if u[0] = 0; math.Mod(time, 4.3) < 0.3 {
+		u[0] = 0
+		if math.Mod(time, 4.3) < 0.3 {
 			u[0] = 1.5 * math.Cos(math.Floor(time/4.3))
 		}
 	}))

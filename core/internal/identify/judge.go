@@ -32,7 +32,9 @@ type trial struct {
 
 // judge also returns each state's typical miss as a share of its change. That is a
 // quantile, which a few pushes by hand do not move as they do a root-mean-square.
-func (d *data) judge(ctx context.Context, g *generator.Generator, training, heldOut []span) (p Forecast, shares []float64, err error) {
+func (d *data) judge(
+	ctx context.Context, g *generator.Generator, training, heldOut []span,
+) (p Forecast, shares []float64, err error) {
 	n := len(d.spec.States)
 	p = Forecast{Horizon: 0.1, Model: make([]float64, n), Linear: make([]float64, n), Change: make([]float64, n)}
 	if d.pace < 0.02 || d.pace > 0.5 {
@@ -76,7 +78,8 @@ func (d *data) trials(spans []span, horizon float64) (trials []trial) {
 		t := trial{span: s}
 		for i, x := range s.States {
 			early, late := d.denoise(s.track, i, s.from), d.denoise(s.track, i, s.to)
-			t.start, t.change = append(t.start, x[s.from]+early), append(t.change, d.travel(s.track, i, s.from, s.to)+late-early)
+			t.start, t.change = append(t.start, x[s.from]+early),
+				append(t.change, d.travel(s.track, i, s.from, s.to)+late-early)
 		}
 		trials = append(trials, t)
 	}
@@ -132,7 +135,8 @@ func (d *data) fitLinear(ctx context.Context, trials []trial) (func(trial) []flo
 	middle := make([]float64, n)
 	for i, state := range d.spec.States {
 		starts := sampled(len(trials), func(k int) float64 { return trials[k].start[i] })
-		if middle[i] = stat.Mean(starts, nil); state.Periodic {
+		middle[i] = stat.Mean(starts, nil)
+		if state.Periodic {
 			middle[i] = stat.CircularMean(starts, nil)
 		}
 	}

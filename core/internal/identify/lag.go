@@ -40,7 +40,8 @@ func (d *data) alignInputs(ctx context.Context, m model, spans []span) (float64,
 	unshifted, err := noise(0)
 	best, least := 0, unshifted
 	for _, direction := range []int{1, -1} {
-		for steps := direction; err == nil && best == steps-direction && math.Abs(float64(best))*step < 2*d.pace; steps += direction {
+		for steps := direction; err == nil && best == steps-direction &&
+			math.Abs(float64(best))*step < 2*d.pace; steps += direction {
 			var now float64
 			if now, err = noise(steps); now < least {
 				best, least = steps, now

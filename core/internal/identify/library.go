@@ -33,7 +33,8 @@ func newLibrary(d *data, on windows, candidates [][]float64) *library {
 func (l *library) terms(ctx context.Context, shapes []shape) ([]*term, error) {
 	terms, faults := make([]*term, len(shapes)), make([]error, len(shapes))
 	err := parallel.Each(ctx, len(shapes), func(k int) {
-		if terms[k] = l.cache[fmt.Sprint(shapes[k])]; terms[k] == nil {
+		terms[k] = l.cache[fmt.Sprint(shapes[k])]
+		if terms[k] == nil {
 			terms[k], faults[k] = newTerm(ctx, shapes[k], l.candidates, l.on)
 		}
 	})
@@ -137,7 +138,8 @@ func (l *library) neighbours(s shape, mechanical bool) (shapes []shape) {
 		fewer.kernels = slices.Delete(slices.Clone(s.kernels), k, k+1)
 		shapes = append(shapes, fewer)
 		for _, by := range []float64{0.5, 2} {
-			if length := by * f.Lengthscale / halfWidth(&l.spec.States[f.State]); length >= shortest && length <= longest {
+			if length := by * f.Lengthscale / halfWidth(&l.spec.States[f.State]); length >= shortest &&
+				length <= longest {
 				shapes = append(shapes, l.times(fewer, length, f.State))
 			}
 		}

@@ -27,7 +27,8 @@ func (l *library) newNeighbourhood(input int) *neighbourhood {
 	}
 	for _, w := range l.on {
 		for _, at := range []node{w.nodes[len(w.nodes)/4], w.middle()} {
-			n.lifted, n.inputs, n.blocks = append(n.lifted, lift(nil, n.kernels, at.x)), append(n.inputs, at.u[input]), append(n.blocks, w.block)
+			n.lifted, n.inputs, n.blocks = append(n.lifted, lift(nil, n.kernels, at.x)), append(n.inputs, at.u[input]),
+				append(n.blocks, w.block)
 		}
 	}
 	return n
@@ -38,7 +39,8 @@ func (n *neighbourhood) miss(ctx context.Context, w window) float64 {
 	z := lift(nil, n.kernels, w.middle().x)
 	distances, order := make([]float64, len(n.lifted)), make([]int, len(n.lifted))
 	for k, other := range n.lifted {
-		if distances[k] = squaredDistance(z, other); n.blocks[k] == w.block {
+		distances[k] = squaredDistance(z, other)
+		if n.blocks[k] == w.block {
 			distances[k] = math.Inf(1)
 		}
 	}

@@ -56,7 +56,8 @@ func (r regression) with(t *term, variance float64) regression {
 }
 
 func (r regression) without(k int) regression {
-	r.terms, r.variances = slices.Delete(slices.Clone(r.terms), k, k+1), slices.Delete(slices.Clone(r.variances), k, k+1)
+	r.terms, r.variances = slices.Delete(slices.Clone(r.terms), k, k+1),
+		slices.Delete(slices.Clone(r.variances), k, k+1)
 	return r
 }
 
@@ -167,7 +168,8 @@ func (r *regression) reweigh(misses []float64) {
 // With S = ΨC⁻¹Ψᵀ and q = ΨC⁻¹y in S's eigenvectors, that is ½ Σ a·q²/(1 + a·s) − log(1 + a·s).
 func (r *regression) gain(ctx context.Context, t *term) (gain, variance float64) {
 	count := len(t.centres)
-	features, shared, s := mat.NewDense(count, len(r.y), nil), mat.NewDense(len(r.weights), count, nil), mat.NewDense(count, count, nil)
+	features, shared, s := mat.NewDense(count, len(r.y), nil), mat.NewDense(len(r.weights), count, nil),
+		mat.NewDense(count, count, nil)
 	r.scaled(features, 0, t, 1)
 	var eigen mat.EigenSym
 	if linalg.Mul(ctx, shared, r.design, features.T()) != nil || r.factor.Whiten(ctx, shared) != nil ||
@@ -224,7 +226,10 @@ func (r *regression) refit(ctx context.Context, on windows, t target) (*regressi
 	other := newRegression(on, t)
 	other.variances, other.terms = r.variances, make([]*term, len(r.terms))
 	// Only cancelling makes over fail, and Each reports that.
-	if err := parallel.Each(ctx, len(r.terms), func(k int) { other.terms[k], _ = r.terms[k].over(ctx, on) }); err != nil {
+	if err := parallel.Each(ctx, len(r.terms), func(k int) {
+		other.terms[k], _ = r.terms[k].over(ctx,
+			on)
+	}); err != nil {
 		return nil, err
 	}
 	return &other, other.settle(ctx, 8)

@@ -133,7 +133,8 @@ func (l *library) revise(ctx context.Context, r *regression, fixed int, mechanic
 		if err != nil {
 			return err
 		}
-		if *r = rest; len(offers) > 0 {
+		*r = rest
+		if len(offers) > 0 {
 			*r = rest.with(offers[0].term, offers[0].variance)
 		}
 	}

@@ -42,7 +42,8 @@ func (d *data) spans() (all []span) {
 func (d *data) isPlausible(s span) bool {
 	from, to := max(0, 2*s.from-s.to), min(len(s.Times), 2*s.to-s.from+1)
 	for i, series := range slices.Concat(s.States, s.Inputs) {
-		if !d.plausible[i].Contains(floats.Min(series[from:to])) || !d.plausible[i].Contains(floats.Max(series[from:to])) {
+		if !d.plausible[i].Contains(floats.Min(series[from:to])) ||
+			!d.plausible[i].Contains(floats.Max(series[from:to])) {
 			return false
 		}
 	}
@@ -86,7 +87,8 @@ func (d *data) thin(spans []span, limit int) (kept []span) {
 	seen := map[string]int{}
 	for k, s := range spans {
 		before, crowd := seen[cells[k]], crowds[cells[k]]
-		if seen[cells[k]]++; (before+1)*most/crowd > before*most/crowd {
+		seen[cells[k]]++
+		if (before+1)*most/crowd > before*most/crowd {
 			kept = append(kept, s)
 		}
 	}

@@ -24,7 +24,9 @@ type shape struct {
 }
 
 func (s shape) uses(state int) bool {
-	return slices.ContainsFunc(slices.Concat(s.powers, s.kernels), func(f generator.Factor) bool { return f.State == state })
+	return slices.ContainsFunc(slices.Concat(s.powers, s.kernels), func(f generator.Factor) bool {
+		return f.State == state
+	})
 }
 
 // term is a shape as features whose weights are independent a priori.
@@ -92,7 +94,9 @@ func reference(power generator.Factor) float64 { return max(power.Lengthscale, 1
 
 // addTo adds the term, with weights for its features, to a row of the generator.
 func (t *term) addTo(row []generator.Function, spec *problem.Spec, weights []float64) {
-	f, expansion := &row[1+t.input], generator.Expansion{Factors: slices.Concat(t.powers, t.kernels), Weights: make([]float64, len(weights))}
+	f, expansion := &row[1+t.input], generator.Expansion{
+		Factors: slices.Concat(t.powers, t.kernels), Weights: make([]float64, len(weights)),
+	}
 	linalg.MulVec(expansion.Weights, t.whitener.T(), weights)
 	switch {
 	case len(expansion.Factors) == 0:
@@ -174,5 +178,7 @@ func kernelRow(dst, z []float64, centres [][]float64) {
 }
 
 func rbf(spec *problem.Spec, state int, halfWidths float64) generator.Factor {
-	return generator.Factor{State: state, Lengthscale: halfWidths * halfWidth(&spec.States[state]), Periodic: spec.States[state].Periodic}
+	return generator.Factor{
+		State: state, Lengthscale: halfWidths * halfWidth(&spec.States[state]), Periodic: spec.States[state].Periodic,
+	}
 }

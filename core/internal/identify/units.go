@@ -9,7 +9,8 @@ import (
 // leastRatios is how many moving spans it takes to compare a position with a velocity.
 const leastRatios = 10
 
-// checkUnits catches degrees and milliseconds that nobody declared. They would give a model that fits well and is wrong.
+// checkUnits catches degrees and milliseconds that nobody declared. They would give a model that fits well and is
+// wrong.
 func (d *data) checkUnits(t *track) error {
 	const declareTime = "if time is not in seconds, say so under system, as in time: {unit: ms}"
 	if t.step > 0.5 && t.step > 20*d.spec.Period {
@@ -18,7 +19,10 @@ func (d *data) checkUnits(t *track) error {
 	for i, state := range d.spec.States {
 		x := t.States[i]
 		if state.Periodic {
-			if jump := sizeAt(0.9, sampled(len(x)-1, func(row int) float64 { return shortWay(x[row+1] - x[row]) })); jump > 2 && len(x) > 20 {
+			if jump := sizeAt(0.9, sampled(len(x)-1, func(row int) float64 {
+				return shortWay(x[row+1] -
+					x[row])
+			})); jump > 2 && len(x) > 20 {
 				return fmt.Errorf("%s jumps by %.2g radians from row to row; if it is in degrees, give it unit: deg, and otherwise record faster", state.Name, jump)
 			}
 		}
@@ -26,11 +30,13 @@ func (d *data) checkUnits(t *track) error {
 		if q == none || x == nil {
 			continue
 		}
-		if speed := sizeAt(0.95, sampled(len(x), func(row int) float64 { return x[row] })); speed > 8*max(-state.Range.Low, state.Range.High) {
+		if speed := sizeAt(0.95, sampled(len(x), func(row int) float64 { return x[row] })); speed > 8*
+			max(-state.Range.Low, state.Range.High) {
 			return fmt.Errorf("%s reaches %.3g, far outside its range; state its unit, as in unit: deg/s, or widen the range", state.Name, speed)
 		}
 		ratios := d.rateRatios(t, q, i)
-		if ratio := quantile(0.5, ratios); len(ratios) >= leastRatios && (quantile(0.75, ratios) < 0.85 || quantile(0.25, ratios) > 1.15) {
+		if ratio := quantile(0.5, ratios); len(ratios) >= leastRatios &&
+			(quantile(0.75, ratios) < 0.85 || quantile(0.25, ratios) > 1.15) {
 			return fmt.Errorf("%s is %.3g times the rate of %s, where it should equal it; check the columns, give each its unit or scale (as in unit: deg), and %s",
 				state.Name, cmp.Or(ratio, 0), d.spec.States[q].Name, declareTime)
 		}
@@ -50,8 +56,12 @@ func (d *data) rateRatios(t *track, q, v int) (ratios []float64) {
 	}
 	integrals := sampled(count, integral)
 	travels := sampled(count, func(span int) float64 { return d.travel(t, q, span*length, (span+1)*length) })
-	jitter := sizeAt(0.5, sampled(len(t.Times)-2, func(row int) float64 { return d.travel(t, q, row+1, row+2) - d.travel(t, q, row, row+1) }))
-	least := max(3*jitter, 0.25*sizeAt(0.95, integrals), 0.25*sizeAt(0.95, travels), 0.04*halfWidth(&d.spec.States[v])*float64(length)*t.step)
+	jitter := sizeAt(0.5, sampled(len(t.Times)-2, func(row int) float64 {
+		return d.travel(t, q, row+1, row+2) -
+			d.travel(t, q, row, row+1)
+	}))
+	least := max(3*jitter, 0.25*sizeAt(0.95, integrals), 0.25*sizeAt(0.95, travels),
+		0.04*halfWidth(&d.spec.States[v])*float64(length)*t.step)
 	for k, travel := range travels {
 		if travel != 0 && max(math.Abs(travel), math.Abs(integrals[k])) > least {
 			ratios = append(ratios, integrals[k]/travel)

@@ -38,7 +38,10 @@ func (d *data) windows(spans []span) windows {
 // window takes φ = sin² at the rows and straight between them, the states straight and the inputs held.
 func (d *data) window(s span) window {
 	n, steps := len(s.States), s.to-s.from
-	w := window{nodes: make([]node, min(mostNodes, steps)), block: s.block, rates: make([]float64, n), curves: make([]float64, n)}
+	w := window{
+		nodes: make([]node, min(mostNodes, steps)), block: s.block, rates: make([]float64, n),
+		curves: make([]float64, n),
+	}
 	for k := range w.nodes {
 		sums := make([]float64, n+len(s.Inputs))
 		w.nodes[k].x, w.nodes[k].u = sums[:n:n], sums[n:]

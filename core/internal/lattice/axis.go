@@ -28,13 +28,15 @@ func (a *Axis) prepare() error {
 	}
 	a.perUnit, a.cellOfBin = make([]float64, cells), make([]int32, 4*cells+1)
 	for c := range a.perUnit {
-		if a.perUnit[c] = 1 / (a.Knots[c+1] - a.Knots[c]); !(a.perUnit[c] > 0 && a.perUnit[c] < 1e100) {
+		a.perUnit[c] = 1 / (a.Knots[c+1] - a.Knots[c])
+		if !(a.perUnit[c] > 0 && a.perUnit[c] < 1e100) {
 			return errors.New("the lattice's centres are out of order")
 		}
 	}
 	a.binsPerUnit = float64(4*cells) / (a.Knots[cells] - a.Knots[0])
 	for bin := range a.cellOfBin {
-		a.cellOfBin[bin] = int32(max(0, min(cells, sort.SearchFloat64s(a.Knots, a.Knots[0]+float64(bin)/a.binsPerUnit))-1))
+		a.cellOfBin[bin] = int32(max(0, min(cells,
+			sort.SearchFloat64s(a.Knots, a.Knots[0]+float64(bin)/a.binsPerUnit))-1))
 	}
 	return nil
 }
@@ -83,7 +85,8 @@ func Spread(over problem.Interval, anchor float64, count int, density func(x flo
 		k := max(1, min(parts, sort.SearchFloat64s(mass, target)))
 		points[i] = over.Low + part*(float64(k)-(mass[k]-target)/(mass[k]-mass[k-1]))
 	}
-	if points[0], points[count-1] = over.Low, over.High; anchored {
+	points[0], points[count-1] = over.Low, over.High
+	if anchored {
 		points[index] = anchor
 	}
 	return points

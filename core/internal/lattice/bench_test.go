@@ -26,7 +26,8 @@ func BenchmarkSweep(b *testing.B) {
 	for _, counts := range [][]int{{9, 11, 49, 33}, {16, 20, 85, 59}, {29, 35, 152, 104}} {
 		settings := lattice.Settings{Levels: [][]float64{lattice.Spread(task.InputRange(0), 0, 7, even)}, Tau: 0.07}
 		for d, state := range task.Spec.States {
-			settings.Axes = append(settings.Axes, lattice.Axis{Knots: lattice.Spread(state.Range, 0, counts[d], even), Periodic: state.Periodic})
+			settings.Axes = append(settings.Axes,
+				lattice.Axis{Knots: lattice.Spread(state.Range, 0, counts[d], even), Periodic: state.Periodic})
 		}
 		b.Run(fmt.Sprint(int(lattice.Centres(settings.Axes))), func(b *testing.B) {
 			before := heapInUse()

@@ -35,7 +35,8 @@ func (a *Axis) jumps(variance float64) []jump {
 		up, above := walk(i, 1)
 		jumps[i] = jump{down: down, up: up}
 		if spread := min(variance, below*above); spread > 0 {
-			jumps[i].downChance, jumps[i].upChance = float32(spread/(below*(below+above))), float32(spread/(above*(below+above)))
+			jumps[i].downChance, jumps[i].upChance = float32(spread/(below*(below+above))),
+				float32(spread/(above*(below+above)))
 		}
 	}
 	return jumps

@@ -33,7 +33,10 @@ func blocks(centres int) int { return (centres + lanes - 1) / lanes }
 
 func (s *solver) traceFlows(ctx context.Context) error {
 	n, records := len(s.Axes), blocks(s.centres)*len(s.inputs)*lanes
-	s.flows = flows{len(s.inputs), n, linalg.Large[int32](records), linalg.Large[uint16](records * (n + 1)), int32(blocks(s.centres) * lanes)}
+	s.flows = flows{
+		len(s.inputs), n, linalg.Large[int32](records), linalg.Large[uint16](records * (n + 1)),
+		int32(blocks(s.centres) * lanes),
+	}
 	// Along an axis that the model ignores, every centre makes the same move.
 	var moving, shared []int
 	distinct := 1
@@ -46,7 +49,10 @@ func (s *solver) traceFlows(ctx context.Context) error {
 	}
 	batch, blends := max(1, flowBatch/len(s.inputs)), s.blends()
 	return parallel.Each(ctx, (distinct+batch-1)/batch, func(task int) {
-		t := tracer{solver: s, plant: s.task.Plant(0), x: make([]float64, n), end: make([]float64, n), fractions: make([]uint16, n)}
+		t := tracer{
+			solver: s, plant: s.task.Plant(0), x: make([]float64, n), end: make([]float64, n),
+			fractions: make([]uint16, n),
+		}
 		t.blends, t.anchors = blends, [3][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}
 		for k := task * batch; k < min(distinct, (task+1)*batch); k++ {
 			t.trace(k, moving, shared)
@@ -63,7 +69,8 @@ func Shares(t *plant.Task, axis int) bool {
 // step a flow is nearly affine in a bounded input, but only a dear model repays the error.
 func Blends(t *plant.Task) bool {
 	spec := t.Spec
-	return len(spec.Inputs) == 1 && !math.IsInf(spec.Inputs[0].Limits.Width(), 0) && len(spec.States) > 2 && t.Model.Dynamics.Reads() >= 64 &&
+	return len(spec.Inputs) == 1 && !math.IsInf(spec.Inputs[0].Limits.Width(), 0) && len(spec.States) > 2 &&
+		t.Model.Dynamics.Reads() >= 64 &&
 		spec.Finished == nil && !slices.ContainsFunc(spec.States, func(s problem.State) bool { return s.Saturates })
 }
 
@@ -75,7 +82,10 @@ func (s *solver) blends() (weights [][3]float64) {
 	a, b, c := s.inputs[0][0], s.inputs[len(s.inputs)/2][0], s.inputs[len(s.inputs)-1][0]
 	for _, input := range s.inputs {
 		u := input[0]
-		weights = append(weights, [3]float64{(u - b) * (u - c) / ((a - b) * (a - c)), (u - a) * (u - c) / ((b - a) * (b - c)), (u - a) * (u - b) / ((c - a) * (c - b))})
+		weights = append(weights, [3]float64{
+			(u - b) * (u - c) / ((a - b) * (a - c)), (u - a) * (u - c) / ((b - a) * (b - c)),
+			(u - a) * (u - b) / ((c - a) * (c - b)),
+		})
 	}
 	return weights
 }

@@ -19,7 +19,9 @@ import (
 func randomValue(t *rapid.T) (*Value, *rand.Rand) {
 	random, v := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0)), &Value{}
 	for range rapid.IntRange(1, 5).Draw(t, "axes") {
-		knots := Spread(problem.Interval{Low: -1, High: 1}, 0, 3+random.IntN(4), func(x float64) float64 { return 2 + x })
+		knots := Spread(problem.Interval{Low: -1, High: 1}, 0, 3+random.IntN(4), func(x float64) float64 {
+			return 2 + x
+		})
 		v.Axes = append(v.Axes, Axis{Knots: knots})
 	}
 	for range int(Centres(v.Axes)) {
@@ -101,14 +103,18 @@ func TestVectorCodeMatchesItsPlainTwin(t *testing.T) {
 			cells[k] = random.Int32N(int32(len(v.Data) - v.pairs[len(v.pairs)-1] - 1))
 		}
 		for k := range fractions {
-			if fractions[k] = uint16(random.Uint32()); k/lanes%(n+1) == n {
+			fractions[k] = uint16(random.Uint32())
+			if k/lanes%(n+1) == n {
 				fractions[k] = uint16(math.Float32bits(random.Float32()) >> 16)
 			}
 		}
 		var edges []edge
 		for level := range int32(levels - 1) {
 			curvature := random.Float32() + 0.01
-			edges = append(edges, edge{level * lanes, (level + 1) * lanes, random.Float32(), random.Float32() - 0.5, curvature, -0.5 / curvature})
+			edges = append(edges, edge{
+				level * lanes, (level + 1) * lanes, random.Float32(), random.Float32() - 0.5, curvature,
+				-0.5 / curvature,
+			})
 		}
 		var ends, least [2][]float32
 		for k := range 2 {
@@ -119,14 +125,17 @@ func TestVectorCodeMatchesItsPlainTwin(t *testing.T) {
 		interpolatePlain(ends[1], v.Data, cells, fractions, v.pairs, n, 0.9, scratch)
 		minimise(least[0], ends[0], ends[0], edges, levels, -0.25)
 		minimisePlain(least[1], ends[0], ends[0], edges, levels, -0.25)
-		if diff := cmp.Diff([][]float32{ends[1], least[1]}, [][]float32{ends[0], least[0]}, cmpopts.EquateApprox(0, 1e-5)); diff != "" {
+		if diff := cmp.Diff([][]float32{ends[1], least[1]}, [][]float32{ends[0], least[0]},
+			cmpopts.EquateApprox(0, 1e-5)); diff != "" {
 			t.Fatal(diff)
 		}
 	})
 }
 
 func TestJumpsHaveBrownianMoments(t *testing.T) {
-	axis := Axis{Knots: Spread(problem.Interval{Low: -4, High: 4}, 0, 41, func(x float64) float64 { return 1 / (1 + x*x) })}
+	axis := Axis{
+		Knots: Spread(problem.Interval{Low: -4, High: 4}, 0, 41, func(x float64) float64 { return 1 / (1 + x*x) }),
+	}
 	for _, variance := range []float64{1e-4, 0.01, 0.3} {
 		for k, j := range axis.jumps(variance)[5:36] {
 			down, up := axis.Knots[j.down]-axis.Knots[k+5], axis.Knots[j.up]-axis.Knots[k+5]

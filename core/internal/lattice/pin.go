@@ -42,7 +42,8 @@ func (s *solver) placePins(pins *Pins) {
 // cheap until the sweeps have filled it in; from above, every way down leads to a pin.
 func (s *solver) startHigh(fresh bool) {
 	for i := range s.now[:s.centres] {
-		if s.now[i] *= coarseMargin; fresh {
+		s.now[i] *= coarseMargin
+		if fresh {
 			s.now[i] = float32(firstValue * s.task.CostScale / s.task.Pace)
 		}
 	}

@@ -37,7 +37,8 @@ func (a *Axis) stencil(s *stencil, x float64, stride int) {
 	if !a.Periodic {
 		middle = max(1, min(last-1, middle))
 	}
-	if t += float64(cell - middle); beyond != 0 {
+	t += float64(cell - middle)
+	if beyond != 0 {
 		slope = 0
 	}
 	before, after := middle-1, middle+1
@@ -93,8 +94,10 @@ func (r *Reader) Smooth(gradient, hessian, x []float64) float64 {
 	for k, part := range parts[1:] {
 		if i, j := part[0], part[1]; j >= 0 {
 			hessian[i*n+j], hessian[j*n+i] = from[k+1], from[k+1]
-		} else if gradient[i] = from[k+1]; r.stencils[i].beyond != 0 {
+		} else if r.stencils[i].beyond != 0 {
 			gradient[i] = math.Copysign(r.Axes[i].Charge, r.stencils[i].beyond)
+		} else {
+			gradient[i] = from[k+1]
 		}
 	}
 	return from[0] + charge

@@ -56,7 +56,9 @@ type solver struct {
 // Solve steps V⁺(x) = minᵤ [cost over τ + E V(flow of x under u over τ)] until
 // it converges, starting from a coarser solution, or from zero if that is nil.
 // Each sweep reads only the last, so the result is the same at any thread count.
-func Solve(ctx context.Context, task *plant.Task, settings Settings, coarse *Value, swept func(sweeps int)) (*Solution, error) {
+func Solve(
+	ctx context.Context, task *plant.Task, settings Settings, coarse *Value, swept func(sweeps int),
+) (*Solution, error) {
 	s, err := newSolver(ctx, task, settings, coarse)
 	if err != nil {
 		return nil, err
@@ -74,7 +76,8 @@ func Solve(ctx context.Context, task *plant.Task, settings Settings, coarse *Val
 			least = 0
 		}
 		solution.Sweeps += sweepsPerCheck
-		if residual, least = s.measure(relative); !relative {
+		residual, least = s.measure(relative)
+		if !relative {
 			least = 0
 		}
 		solution.Residuals = append(solution.Residuals, residual)
@@ -139,7 +142,8 @@ func (s *solver) combineLevels(levels [][]float64) {
 				weight, step := s.Tau*s.task.Spec.Inputs[j].Weight, values[k+1]-values[k]
 				s.edges = append(s.edges, edge{
 					int32(from * lanes), int32((from + stride) * lanes),
-					float32(s.Tau * s.task.InputCost(u)), float32(2 * weight * values[k] * step), float32(weight * step * step),
+					float32(s.Tau * s.task.InputCost(u)), float32(2 * weight * values[k] * step),
+					float32(weight * step * step),
 					float32(max(-0.5/(weight*step*step), -1e30)),
 				})
 			}
@@ -161,7 +165,8 @@ func (s *solver) start(ctx context.Context, coarse *Value) error {
 		}
 		for i := task * centreBatch; i < min(s.centres, (task+1)*centreBatch); i++ {
 			s.centre(x, i)
-			if s.stage[i] = float32(s.Tau * p.Cost(x)); s.stage[i]-s.stage[i] != 0 {
+			s.stage[i] = float32(s.Tau * p.Cost(x))
+			if s.stage[i]-s.stage[i] != 0 {
 				faults[task] = plant.CostError(s.task.Spec, x)
 				return
 			}
@@ -190,9 +195,11 @@ func (s *solver) sweep(ctx context.Context, shift float32) error {
 		scratch := s.scratch.Get().(*[]float32)
 		defer s.scratch.Put(scratch)
 		corners, ends := (*scratch)[:len(s.pairs)*lanes], (*scratch)[len(s.pairs)*lanes:]
-		for block, stop := task*centreBatch/lanes, min(total, (task+1)*centreBatch/lanes); block < stop; block += group {
+		for block, stop := task*centreBatch/lanes,
+			min(total, (task+1)*centreBatch/lanes); block < stop; block += group {
 			first, last := block*lanes, min(stop, block+group)*lanes
-			interpolate(ends, source, f.cells[first*f.levels:last*f.levels], f.fractions[first*f.levels*(f.axes+1):], s.pairs, f.axes, decay, corners)
+			interpolate(ends, source, f.cells[first*f.levels:last*f.levels], f.fractions[first*f.levels*(f.axes+1):],
+				s.pairs, f.axes, decay, corners)
 			minimise(s.next[first:last], s.stage[first:last], ends, s.edges, f.levels, shift)
 		}
 	})

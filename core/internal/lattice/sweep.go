@@ -13,7 +13,9 @@ type edge struct {
 
 // interpolatePlain sets each row of dst to decay·V(end of flow) + charge, for one record each.
 // scratch has a row for each pair.
-func interpolatePlain(dst, values []float32, cells []int32, fractions []uint16, pairs []int, axes int, decay float32, scratch []float32) {
+func interpolatePlain(
+	dst, values []float32, cells []int32, fractions []uint16, pairs []int, axes int, decay float32, scratch []float32,
+) {
 	for k, cell := range cells {
 		rows := fractions[k/lanes*(axes+1)*lanes+k%lanes:]
 		corners, t := scratch[:len(pairs)], float32(rows[(axes-1)*lanes])*(1.0/fractionOne)

@@ -68,7 +68,10 @@ type Reader struct {
 
 // Reader returns a new reader of a prepared value function.
 func (v *Value) Reader() *Reader {
-	return &Reader{Value: v, fractions: make([]float64, len(v.Axes)), corners: make([]float64, len(v.pairs)), smoothing: newSmoothing(len(v.Axes))}
+	return &Reader{
+		Value: v, fractions: make([]float64, len(v.Axes)), corners: make([]float64, len(v.pairs)),
+		smoothing: newSmoothing(len(v.Axes)),
+	}
 }
 
 // At returns the multilinear interpolant at x.
@@ -123,5 +126,6 @@ func (r *Reader) Bend(x []float64, axis int) float64 {
 		values[k] = r.At(x)
 	}
 	x[axis] = kept
-	return 2 * ((values[2]-values[1])/(knots[2]-knots[1]) - (values[1]-values[0])/(knots[1]-knots[0])) / (knots[2] - knots[0])
+	return 2 * ((values[2]-values[1])/(knots[2]-knots[1]) - (values[1]-values[0])/(knots[1]-knots[0])) /
+		(knots[2] - knots[0])
 }

@@ -41,7 +41,9 @@ func factorCholesky(ctx context.Context, a triangle) error {
 	if err := head.transposed().solve(ctx, coupling); err != nil {
 		return err
 	}
-	if err := (product{c: tail.view, alpha: -1, a: coupling.transposed(), b: coupling, upper: true}).add(ctx); err != nil {
+	if err := (product{
+		c: tail.view, alpha: -1, a: coupling.transposed(), b: coupling, upper: true,
+	}).add(ctx); err != nil {
 		return err
 	}
 	return factorCholesky(ctx, tail)

@@ -30,7 +30,8 @@ func TestVectorCodeMatchesItsPlainTwin(t *testing.T) {
 			return out
 		}
 		plain := compute(false, false)
-		if !mat.EqualApprox(compute(true, false), plain, 1e-11) || !mat.EqualApprox(compute(true, avx512), plain, 1e-11) {
+		if !mat.EqualApprox(compute(true, false), plain, 1e-11) ||
+			!mat.EqualApprox(compute(true, avx512), plain, 1e-11) {
 			t.Fatal("vector code and plain Go differ")
 		}
 	})

@@ -153,7 +153,8 @@ func TestResultsAreTheSameBitsAtAnyThreadCount(t *testing.T) {
 
 func TestMatricesWithoutFactorsAreErrors(t *testing.T) {
 	for _, corner := range []float64{1, math.NaN(), math.Inf(1)} {
-		if _, err := NewCholesky(t.Context(), mat.NewDense(2, 2, []float64{1, 1, 1, corner})); !errors.Is(err, ErrIndefinite) {
+		if _, err := NewCholesky(t.Context(), mat.NewDense(2, 2, []float64{1, 1, 1, corner})); !errors.Is(err,
+			ErrIndefinite) {
 			t.Errorf("Cholesky with %v: %v", corner, err)
 		}
 		if _, err := NewLU(t.Context(), mat.NewDense(2, 2, []float64{1, 1, 1, corner})); !errors.Is(err, ErrSingular) {

@@ -47,7 +47,9 @@ func (lu *LU) eliminate(ctx context.Context, left, width int) error {
 		return err
 	}
 	below := a.rows - middle
-	update := product{c: a.block(middle, middle, below, width-n), alpha: -1, a: a.block(middle, left, below, n), b: coupling}
+	update := product{
+		c: a.block(middle, middle, below, width-n), alpha: -1, a: a.block(middle, left, below, n), b: coupling,
+	}
 	if err := update.add(ctx); err != nil {
 		return err
 	}

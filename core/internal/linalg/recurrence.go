@@ -32,11 +32,14 @@ type Recurrence struct {
 // NewRecurrence takes square matrices of one size.
 func NewRecurrence(matrices ...*mat.Dense) *Recurrence {
 	n, _ := matrices[0].Dims()
-	r := &Recurrence{x: make([]float64, n), fresh: make([]float64, n), finished: make([]sync.WaitGroup, ceilDiv(n, stripRows))}
+	r := &Recurrence{
+		x: make([]float64, n), fresh: make([]float64, n), finished: make([]sync.WaitGroup, ceilDiv(n, stripRows)),
+	}
 	for _, matrix := range matrices {
 		a := viewOf(matrix)
 		mustMatch(a.rows == n && a.cols == n)
-		r.matrices, r.Products, r.begun = append(r.matrices, a), append(r.Products, make([]float64, n)), append(r.begun, make([]float64, n))
+		r.matrices, r.Products, r.begun = append(r.matrices, a), append(r.Products, make([]float64, n)),
+			append(r.begun, make([]float64, n))
 	}
 	return r
 }

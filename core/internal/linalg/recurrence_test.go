@@ -39,7 +39,8 @@ func TestARecurrenceMatchesWholeProductsAtAnyThreadCount(t *testing.T) {
 			if !floats.EqualApprox(alone, ax.RawVector().Data, 1e-12) {
 				t.Fatalf("size %d differs from gonum's after %d steps", n, steps)
 			}
-			if runtime.GOMAXPROCS(5); !slices.Equal(recur(a, b, steps), alone) {
+			runtime.GOMAXPROCS(5)
+			if !slices.Equal(recur(a, b, steps), alone) {
 				t.Fatalf("size %d: one thread and five differ after %d steps", n, steps)
 			}
 		}

@@ -20,7 +20,8 @@ func newBackward(p *Planner) backward {
 	n, m, size, width := p.n, p.m, p.size, p.size+p.m
 	zeros := func(count int) []float64 { return make([]float64, count) }
 	return backward{
-		change: rows(p.Steps, m), slope: zeros(size), bend: zeros(size * size), pull: zeros(width), curve: zeros(width * width),
+		change: rows(p.Steps, m), slope: zeros(size), bend: zeros(size * size), pull: zeros(width),
+		curve:      zeros(width * width),
 		transition: zeros(size * width), bent: zeros(size * width), x: zeros(n), gradient: zeros(n),
 		hessian: zeros(n * n), a: zeros(n * n), b: zeros(n * m),
 		series: zeros(n * (n + m)), term: zeros(n * (n + m)), power: zeros(n * (n + m)),

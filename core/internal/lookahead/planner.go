@@ -37,7 +37,8 @@ func (s Settings) Horizon(period float64) float64 {
 
 // Check reports whether settings that were read from a file can be used.
 func (s Settings) Check(t *plant.Task) error {
-	if s.Interval < 1 || s.Stride < 1 || s.Stride > MaxStride || s.Steps < 2 || s.Steps > MaxSteps || len(t.Spec.Inputs) == 0 ||
+	if s.Interval < 1 || s.Stride < 1 || s.Stride > MaxStride || s.Steps < 2 || s.Steps > MaxSteps ||
+		len(t.Spec.Inputs) == 0 ||
 		s.Horizon(t.Spec.Period) > 1e6*t.MaxStep {
 		return errors.New("the look-ahead's settings are out of range")
 	}
@@ -80,7 +81,10 @@ type Planner struct {
 
 // New returns a planner at the start of a run.
 func New(t *plant.Task, settings Settings, guide Guide) *Planner {
-	p := &Planner{Settings: settings, plant: t.Plant(0), guide: guide, n: len(t.Spec.States), m: len(t.Spec.Inputs), size: goal.Size(t), smooth: t.Smooth()}
+	p := &Planner{
+		Settings: settings, plant: t.Plant(0), guide: guide, n: len(t.Spec.States), m: len(t.Spec.Inputs),
+		size: goal.Size(t), smooth: t.Smooth(),
+	}
 	newPlan := func() *plan {
 		return &plan{z: rows(p.Steps+1, p.size), u: rows(p.Steps, p.m), gain: rows(p.Steps, p.m*p.size)}
 	}
@@ -129,7 +133,8 @@ func (p *Planner) replan(z []float64) bool {
 		p.challenge(z, p.Steps/pushShare)
 		p.challenge(z, p.Steps/pushShare)
 	}
-	if p.push.due = p.planned && !p.push.due; p.push.due {
+	p.push.due = p.planned && !p.push.due
+	if p.push.due {
 		p.challenge(z, p.Steps/pushShare)
 	} else {
 		p.challenge(z, 0)
@@ -144,10 +149,12 @@ func (p *Planner) replan(z []float64) bool {
 func (p *Planner) challenge(z []float64, pushed int) {
 	p.push.steps = pushed
 	p.roll(p.rival, z, nil, 0, 0)
-	if p.push.steps = 0; pushed > 0 {
+	p.push.steps = 0
+	if pushed > 0 {
 		p.push.turn = (p.push.turn + 1) % (2 * p.m)
 	}
-	if p.improve(&p.rival); p.rival.cost < p.current.cost {
+	p.improve(&p.rival)
+	if p.rival.cost < p.current.cost {
 		p.current, p.rival = p.rival, p.current
 	}
 }
@@ -163,7 +170,8 @@ func (p *Planner) improve(best **plan) {
 		if needed := (*best).cost - p.current.cost; length*promise < max(needed, negligible*math.Abs((*best).cost)) {
 			return
 		}
-		if p.roll(p.trial, (*best).z[0], *best, 0, length); p.trial.cost < (*best).cost {
+		p.roll(p.trial, (*best).z[0], *best, 0, length)
+		if p.trial.cost < (*best).cost {
 			*best, p.trial = p.trial, *best
 			return
 		}
@@ -208,7 +216,8 @@ func (p *Planner) roll(dst *plan, z []float64, base *plan, shift int, length flo
 		z, next, span := dst.z[k], dst.z[k+1], p.span(k)
 		if from := k + shift; base != nil && from < p.Steps {
 			for i := range p.delta {
-				if p.delta[i] = z[i] - base.z[from][i]; i < p.n && math.Abs(p.delta[i]) > math.Pi {
+				p.delta[i] = z[i] - base.z[from][i]
+				if i < p.n && math.Abs(p.delta[i]) > math.Pi {
 					p.delta[i] = spec.States[i].Difference(z[i], base.z[from][i])
 				}
 			}
@@ -224,7 +233,8 @@ func (p *Planner) roll(dst *plan, z []float64, base *plan, shift int, length flo
 			}
 			copy(dst.gain[k], base.gain[from])
 		} else {
-			if p.guide.Propose(u, z, span); k < p.push.steps {
+			p.guide.Propose(u, z, span)
+			if k < p.push.steps {
 				within := p.plant.InputRange(p.push.turn / 2)
 				u[p.push.turn/2] = [2]float64{within.High, within.Low}[p.push.turn%2]
 			}
@@ -243,7 +253,8 @@ func (p *Planner) roll(dst *plan, z []float64, base *plan, shift int, length flo
 		}
 		cost += decay * p.weight(k) * p.plant.Cost(next[:p.n])
 	}
-	if dst.cost = cost + decay*p.guide.Terminal(nil, nil, dst.z[p.Steps]); math.IsNaN(dst.cost) {
+	dst.cost = cost + decay*p.guide.Terminal(nil, nil, dst.z[p.Steps])
+	if math.IsNaN(dst.cost) {
 		dst.cost = math.Inf(1)
 	}
 }

@@ -27,7 +27,8 @@ func (g idleGuide) Terminal(gradient, hessian, _ []float64) float64 {
 }
 
 func TestALongPlanFindsTheRegulatorUnaided(t *testing.T) {
-	planner := lookahead.New(testplant.Learn(t, doubleIntegrator), lookahead.Settings{Interval: 1, Stride: 3, Steps: 200}, idleGuide{})
+	planner := lookahead.New(testplant.Learn(t, doubleIntegrator),
+		lookahead.Settings{Interval: 1, Stride: 3, Steps: 200}, idleGuide{})
 	for _, x := range [][]float64{{1, 0}, {-0.5, 0.8}, {0.2, 0.3}, {2, 1.5}} {
 		planner.Reset()
 		u, want := []float64{0}, max(-2, -x[0]-math.Sqrt(3)*x[1])
@@ -39,7 +40,8 @@ func TestALongPlanFindsTheRegulatorUnaided(t *testing.T) {
 }
 
 func TestAPlanThatIsNotFiniteIsDeclined(t *testing.T) {
-	planner := lookahead.New(testplant.Learn(t, doubleIntegrator), lookahead.Settings{Interval: 1, Stride: 2, Steps: 10}, idleGuide{math.NaN()})
+	planner := lookahead.New(testplant.Learn(t, doubleIntegrator),
+		lookahead.Settings{Interval: 1, Stride: 2, Steps: 10}, idleGuide{math.NaN()})
 	if planner.Act([]float64{0}, []float64{1, 0}) {
 		t.Error("the plan was used")
 	}

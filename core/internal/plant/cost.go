@@ -30,7 +30,9 @@ func (t *Task) walls() (walls []wall) {
 		} {
 			margin := limitMargin * min(width, state.Limits.Width())
 			if end.side*(end.limit-end.edge) <= margin {
-				walls = append(walls, wall{i, end.side, end.limit - end.side*margin, limitCharge * t.CostScale / (margin * margin)})
+				walls = append(walls, wall{
+					i, end.side, end.limit - end.side*margin, limitCharge * t.CostScale / (margin * margin),
+				})
 			} else {
 				walls = append(walls, wall{i, end.side, end.edge, boxCharge * t.CostScale * 100 / (width * width)})
 			}

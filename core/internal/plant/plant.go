@@ -45,7 +45,8 @@ func (t *Task) Plant(seed uint64) *Plant {
 	n, entries := len(t.Spec.States), len(t.Model.Dynamics.Constants)
 	p := &Plant{
 		Task: t, dynamics: t.Model.Dynamics.Reader(), cost: t.Spec.StateCost.Evaluator(), walls: t.walls(),
-		entries: make([]float64, entries), slopes: make([]float64, entries*n), wrapped: make([]float64, n), scratch: make([]float64, n*n),
+		entries: make([]float64, entries), slopes: make([]float64, entries*n), wrapped: make([]float64, n),
+		scratch: make([]float64, n*n),
 	}
 	if t.Model.Doubt != nil {
 		p.doubt = t.Model.Doubt.Reader()
@@ -53,7 +54,8 @@ func (t *Task) Plant(seed uint64) *Plant {
 	if t.Spec.Finished != nil {
 		p.finished = t.Spec.Finished.Evaluator()
 	}
-	if p.Stepper = integrate.New(t.Spec, p, seed); !t.Spec.System.Sampled {
+	p.Stepper = integrate.New(t.Spec, p, seed)
+	if !t.Spec.System.Sampled {
 		p.Stepper.OwnStep = 0
 	}
 	return p

@@ -41,7 +41,8 @@ func TestTheModelMatchesTheSystemAtNewStates(t *testing.T) {
 			misses[i], sizes[i] = math.Hypot(misses[i], got[i]-want[i]), math.Hypot(sizes[i], want[i])
 		}
 	}
-	if floats.Div(misses, sizes); floats.Max(misses) > 3e-3 {
+	floats.Div(misses, sizes)
+	if floats.Max(misses) > 3e-3 {
 		t.Errorf("the relative errors are %.2g", misses)
 	}
 }
@@ -51,7 +52,9 @@ func TestLineariseMatchesDifferences(t *testing.T) {
 	p, u, got, want := task.Plant(0), []float64{2.5, -1.2}, mat.NewDense(3, 3, nil), mat.NewDense(3, 3, nil)
 	for _, x := range plant.Scatter(plant.Box(task.Spec), 50, 99, 99) {
 		p.Linearise(got.RawMatrix().Data, make([]float64, 6), x, u)
-		fd.Jacobian(want, func(dst, x []float64) { _ = p.Derivative(dst, x, u) }, x, &fd.JacobianSettings{Formula: fd.Central})
+		fd.Jacobian(want, func(dst, x []float64) {
+			_ = p.Derivative(dst, x, u)
+		}, x, &fd.JacobianSettings{Formula: fd.Central})
 		if !mat.EqualApprox(got, want, 1e-4) {
 			t.Errorf("at %.3g the Jacobian is\n%.4g\nwant\n%.4g", x, mat.Formatted(got), mat.Formatted(want))
 		}

@@ -50,7 +50,8 @@ func New(spec *problem.Spec, model *generator.Model) (*Task, error) {
 
 // Check reports whether scales that were read from a file can be used.
 func (t *Task) Check() error {
-	if len(t.Reach) != len(t.Spec.Inputs) || !(t.CostScale > 0 && t.Pace > 0 && t.MaxStep*maxStepsInPeriod >= t.Spec.Period) {
+	if len(t.Reach) != len(t.Spec.Inputs) ||
+		!(t.CostScale > 0 && t.Pace > 0 && t.MaxStep*maxStepsInPeriod >= t.Spec.Period) {
 		return errors.New("the scales are out of range")
 	}
 	return nil
@@ -60,7 +61,9 @@ func (t *Task) Check() error {
 func Box(spec *problem.Spec) []problem.Interval {
 	box := make([]problem.Interval, len(spec.States))
 	for i, state := range spec.States {
-		box[i] = problem.Interval{Low: max(state.Range.Low, state.Limits.Low), High: min(state.Range.High, state.Limits.High)}
+		box[i] = problem.Interval{
+			Low: max(state.Range.Low, state.Limits.Low), High: min(state.Range.High, state.Limits.High),
+		}
 	}
 	return box
 }
@@ -68,7 +71,9 @@ func Box(spec *problem.Spec) []problem.Interval {
 // Scatter returns points spread evenly over a box, as is any first part of them.
 func Scatter(box []problem.Interval, count int, seed, stream uint64) [][]float64 {
 	batch := mat.NewDense(count, len(box), nil)
-	samplemv.Halton{Kind: samplemv.Owen, Q: distmv.NewUnitUniform(len(box), nil), Src: rand.NewPCG(seed, stream)}.Sample(batch)
+	samplemv.Halton{
+		Kind: samplemv.Owen, Q: distmv.NewUnitUniform(len(box), nil), Src: rand.NewPCG(seed, stream),
+	}.Sample(batch)
 	points := make([][]float64, count)
 	for p := range points {
 		points[p] = slices.Clip(batch.RawRowView(p))
@@ -102,7 +107,8 @@ func SurveyCost(spec *problem.Spec) (where []float64, least, scale float64, err 
 	points := Scatter(box, 512, 0, 0)
 	costs := make([]float64, len(points))
 	for p, x := range points {
-		if costs[p] = q.Value(x); math.IsNaN(costs[p] - costs[p]) {
+		costs[p] = q.Value(x)
+		if math.IsNaN(costs[p] - costs[p]) {
 			return nil, 0, 0, CostError(spec, x)
 		}
 	}
@@ -128,7 +134,8 @@ func SurveyCost(spec *problem.Spec) (where []float64, least, scale float64, err 
 			stride /= 2
 		}
 	}
-	if scale = stat.Mean(costs, nil) - least; spec.Finished != nil {
+	scale = stat.Mean(costs, nil) - least
+	if spec.Finished != nil {
 		scale += math.Abs(least) // Time itself is what costs.
 	}
 	switch {
@@ -148,7 +155,8 @@ func (t *Task) measureMotion() {
 	a, b := mat.NewDense(n, n, nil), make([]float64, n*m)
 	for k, x := range points {
 		for e, value := range p.Rows(x) {
-			sizes[e] = math.Hypot(sizes[e], 2*value/t.Spec.States[e/(1+m)].Range.Width()/math.Sqrt(float64(len(points))))
+			sizes[e] = math.Hypot(sizes[e],
+				2*value/t.Spec.States[e/(1+m)].Range.Width()/math.Sqrt(float64(len(points))))
 		}
 		p.Linearise(a.RawMatrix().Data, b, x, make([]float64, m))
 		var eigen mat.Eigen
@@ -196,7 +204,8 @@ func (p *Plant) Holding(x []float64) (u []float64, holds bool) {
 	effects, drift := mat.NewDense(n, m, nil), mat.NewVecDense(n, nil)
 	for e, value := range p.Rows(x) {
 		i, j := e/(1+m), e%(1+m)-1
-		if value /= p.Pace * p.Spec.States[i].Range.Width(); j < 0 {
+		value /= p.Pace * p.Spec.States[i].Range.Width()
+		if j < 0 {
 			drift.SetVec(i, -value)
 		} else {
 			effects.Set(i, j, value)

@@ -27,7 +27,9 @@ type Result struct {
 
 // Learn samples in rounds that double, until the held-out error is small or
 // most states are used. most is 0 for the default.
-func Learn(ctx context.Context, spec *problem.Spec, ask Ask, most int, progress func(stage string, done, total int)) (*Result, error) {
+func Learn(
+	ctx context.Context, spec *problem.Spec, ask Ask, most int, progress func(stage string, done, total int),
+) (*Result, error) {
 	most = min(cmp.Or(most, defaultSamples), generator.MaxCentres)
 	states, err := spread(spec, most)
 	if err != nil {
@@ -41,7 +43,8 @@ func Learn(ctx context.Context, spec *problem.Spec, ask Ask, most int, progress 
 			return nil, err
 		}
 		progress("sampling", next, next)
-		if r.Points, r.States = append(r.Points, points...), states[:next]; len(r.Points) < leastPoints {
+		r.Points, r.States = append(r.Points, points...), states[:next]
+		if len(r.Points) < leastPoints {
 			return nil, spec.Errorf("states", "nearly every probe ends where a state saturates; shorten system.step, or widen that state's range")
 		}
 		if used == 0 {
@@ -88,7 +91,8 @@ func spread(spec *problem.Spec, count int) ([][]float64, error) {
 			offset := spec.States[i].Difference(states[k][i], centre[i])
 			reach := math.Pi
 			if !spec.States[i].Periodic {
-				if reach = side.High - centre[i]; offset < 0 {
+				reach = side.High - centre[i]
+				if offset < 0 {
 					reach = centre[i] - side.Low
 				}
 			}

@@ -61,7 +61,9 @@ func groupByState(spec *problem.Spec, samples []Sample) (groups [][]Sample) {
 			groups = append(groups, []Sample{s})
 		}
 	}
-	rand.New(rand.NewPCG(uint64(spec.Solver.Seed), 7)).Shuffle(len(groups), func(a, b int) { groups[a], groups[b] = groups[b], groups[a] })
+	rand.New(rand.NewPCG(uint64(spec.Solver.Seed), 7)).Shuffle(len(groups), func(a, b int) {
+		groups[a], groups[b] = groups[b], groups[a]
+	})
 	return groups[:min(len(groups), generator.MaxCentres)]
 }
 

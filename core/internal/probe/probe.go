@@ -90,7 +90,8 @@ func answer(ctx context.Context, spec *problem.Spec, ask Ask, batch []Sample) er
 
 func check(spec *problem.Spec, samples []Sample) error {
 	for k, s := range samples {
-		if len(s.State) != len(spec.States) || len(s.Derivative) != len(spec.States) || len(s.Input) != len(spec.Inputs) {
+		if len(s.State) != len(spec.States) || len(s.Derivative) != len(spec.States) ||
+			len(s.Input) != len(spec.Inputs) {
 			return spec.Errorf("system", "sample %d has %d states, %d inputs and %d derivatives, and the problem has %d states and %d inputs",
 				k, len(s.State), len(s.Input), len(s.Derivative), len(spec.States), len(spec.Inputs))
 		}
@@ -117,7 +118,8 @@ func describe(spec *problem.Spec, s Sample) string {
 func stopped(spec *problem.Spec, s Sample) bool {
 	for i, state := range spec.States {
 		next, margin := s.State[i]+spec.System.Step*s.Derivative[i], 1e-5*state.Range.Width()
-		if state.Saturates && spec.System.Step > 0 && (next < state.Range.Low+margin || next > state.Range.High-margin) {
+		if state.Saturates && spec.System.Step > 0 &&
+			(next < state.Range.Low+margin || next > state.Range.High-margin) {
 			return true
 		}
 	}

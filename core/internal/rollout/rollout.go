@@ -63,7 +63,8 @@ func (l *Loop) Run(ctx context.Context, start []float64) (Result, error) {
 		if err := l.Advance(x, u); err != nil {
 			return r, err
 		}
-		if r.Time = float64(k+1) * spec.Period; !small.Finite(x) || math.IsNaN(r.Cost) {
+		r.Time = float64(k+1) * spec.Period
+		if !small.Finite(x) || math.IsNaN(r.Cost) {
 			r.Cost, r.EndRate = math.Inf(1), math.Inf(1)
 			return r, nil
 		}

@@ -20,7 +20,8 @@ func Starts(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float64 {
 	random := rand.New(rand.NewPCG(uint64(t.Spec.Solver.Seed), stream))
 	starts := make([][]float64, count)
 	for k := range starts {
-		if starts[k] = slices.Clone(given[k%len(given)]); k >= len(given) {
+		starts[k] = slices.Clone(given[k%len(given)])
+		if k >= len(given) {
 			nudge(t, starts[k], random)
 		}
 	}

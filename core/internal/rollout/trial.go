@@ -59,10 +59,12 @@ func (t Trial) follow(ctx context.Context, k int) Path {
 	var home, lost bool
 	loop := Loop{Costs: p, Goal: t.Goal, Actor: t.NewActor(), Advance: p.Advance, Duration: t.Duration}
 	loop.Watch = func(time float64, x, u []float64, _ float64) bool {
-		if periods++; (periods-1)%every != 0 {
+		periods++
+		if (periods-1)%every != 0 {
 			return true
 		}
-		if lost = t.Task.Lost(x); lost {
+		lost = t.Task.Lost(x)
+		if lost {
 			return false
 		}
 		penalty += span * min(p.Penalty(x), 10*t.Task.CostScale)
@@ -86,7 +88,8 @@ func (t Trial) follow(ctx context.Context, k int) Path {
 	if lost {
 		path.Cost, path.EndRate, path.Settled, path.Arrival = math.Inf(1), math.Inf(1), false, t.Duration
 	}
-	if path.Supported = 1; len(path.Visits) > 0 {
+	path.Supported = 1
+	if len(path.Visits) > 0 {
 		path.Supported = float64(supported) / float64(len(path.Visits))
 	}
 	path.Score = path.Cost + rest + penalty - t.Goal.Rate*t.Task.Discounted(path.Time)

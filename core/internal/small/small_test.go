@@ -25,16 +25,19 @@ func TestProductsAndSolveMatchGonum(t *testing.T) {
 		var a, product mat.Dense
 		a.Mul(root.T(), root)
 		gram := make([]float64, n*n)
-		if AddMulT(gram, flat(root), flat(root), n); !floats.EqualApprox(gram, flat(&a), 1e-12) {
+		AddMulT(gram, flat(root), flat(root), n)
+		if !floats.EqualApprox(gram, flat(&a), 1e-12) {
 			t.Fatalf("AddMulT gives %g; want %g", gram, flat(&a))
 		}
 		a.Add(&a, mat.NewDiagDense(n, slices.Repeat([]float64{1}, n)))
 		product.Mul(&a, b)
 		got := make([]float64, n*columns)
-		if Mul(got, flat(&a), flat(b), columns); !floats.EqualApprox(got, flat(&product), 1e-12) {
+		Mul(got, flat(&a), flat(b), columns)
+		if !floats.EqualApprox(got, flat(&product), 1e-12) {
 			t.Fatalf("Mul gives %g; want %g", got, flat(&product))
 		}
-		if Solve(flat(&a), got, columns); !floats.EqualApprox(got, flat(b), 1e-9) {
+		Solve(flat(&a), got, columns)
+		if !floats.EqualApprox(got, flat(b), 1e-9) {
 			t.Fatalf("Solve gives %g; want %g", got, flat(b))
 		}
 	})
@@ -52,7 +55,8 @@ func TestConvexifyKeepsConvexMatricesAndMendsOthers(t *testing.T) {
 		Convexify(kept, make([]float64, n*n), n)
 		Convexify(mended, make([]float64, n*n), n)
 		var eigen mat.EigenSym
-		if !eigen.Factorize(mat.NewSymDense(n, mended), false) || eigen.Values(nil)[0] < -1e-9 || !floats.EqualApprox(kept, flat(&convex), 1e-9) {
+		if !eigen.Factorize(mat.NewSymDense(n, mended), false) || eigen.Values(nil)[0] < -1e-9 ||
+			!floats.EqualApprox(kept, flat(&convex), 1e-9) {
 			t.Fatalf("%g became %g, and %g became %g", flat(&convex), kept, flat(&mixed), mended)
 		}
 	})

@@ -35,7 +35,8 @@ func (a *Axis) Nodes() int { return len(a.Breaks) + 2 }
 
 func (a *Axis) prepare() error {
 	count := len(a.Breaks) - 1
-	if count < 1 || a.Periodic && count < 4 || a.Breaks[0] != 0 || a.Breaks[count] != Bins || !slices.IsSorted(a.Breaks) ||
+	if count < 1 || a.Periodic && count < 4 || a.Breaks[0] != 0 || a.Breaks[count] != Bins ||
+		!slices.IsSorted(a.Breaks) ||
 		len(slices.Compact(slices.Clone(a.Breaks))) != len(a.Breaks) || !(a.High > a.Low) {
 		return errors.New("a table has a malformed axis")
 	}
@@ -100,7 +101,8 @@ func (a *Axis) locate(x float64) (index int, t float64, held bool) {
 		index = int(a.cellOfBin[int(bin)])
 	}
 	c := &a.cells[index]
-	if t = (bin - c.start) * c.perBin; t > 1.5 {
+	t = (bin - c.start) * c.perBin
+	if t > 1.5 {
 		return index, 1.5, true
 	} else if t < -0.5 {
 		return index, -0.5, true

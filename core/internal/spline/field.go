@@ -23,7 +23,10 @@ type Slope struct {
 func (f *Field) Prepare(states, entries int) error {
 	outside := func(index, count int) bool { return index < 0 || index >= count }
 	malformed := len(f.Constants) != entries ||
-		slices.ContainsFunc(f.Slopes, func(s Slope) bool { return outside(s.Entry, entries) || outside(s.State, states) })
+		slices.ContainsFunc(f.Slopes, func(s Slope) bool {
+			return outside(s.Entry, entries) ||
+				outside(s.State, states)
+		})
 	for i := range f.Tables {
 		table := &f.Tables[i]
 		if err := table.Prepare(); err != nil {

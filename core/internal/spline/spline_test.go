@@ -16,13 +16,16 @@ func TestVectorCodeMatchesItsPlainTwin(t *testing.T) {
 		source[i] = random.NormFloat64()
 	}
 	for count := 1; count < 20; count++ {
-		rows, w := make([]int, count), [4]float64{random.Float64(), random.Float64(), -random.Float64(), random.Float64()}
+		rows, w := make([]int, count), [4]float64{
+			random.Float64(), random.Float64(), -random.Float64(), random.Float64(),
+		}
 		for i := range rows {
 			rows[i] = Lanes * random.IntN(37)
 		}
 		got, want := make([]float64, count*Lanes), make([]float64, count*Lanes)
 		blend(got, source, rows, &w)
-		if blendPlain(want, source, rows, &w); !floats.EqualApprox(got, want, 1e-14) {
+		blendPlain(want, source, rows, &w)
+		if !floats.EqualApprox(got, want, 1e-14) {
 			t.Errorf("blend gives %g; want %g", got, want)
 		}
 	}

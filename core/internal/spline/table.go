@@ -30,7 +30,8 @@ func (t *Table) Prepare() error {
 			return err
 		}
 		t.strides[d] = size
-		if size *= t.Axes[d].Nodes(); size > len(t.Nodes) {
+		size *= t.Axes[d].Nodes()
+		if size > len(t.Nodes) {
 			break
 		}
 	}
@@ -94,7 +95,8 @@ func (r *Reader) Gradient(x []float64) []float64 {
 		c, t, held := axis.locate(x[axis.State])
 		cell := &axis.cells[c]
 		cell.weights(&r.weights[d], t)
-		if cell.slopes(&r.slopes[d], t, cell.perBin*axis.binsPerUnit); held {
+		cell.slopes(&r.slopes[d], t, cell.perBin*axis.binsPerUnit)
+		if held {
 			r.slopes[d] = [4]float64{}
 		}
 		corner += c * r.strides[d]

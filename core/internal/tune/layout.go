@@ -47,7 +47,8 @@ func firstLayout(t *plant.Task, g *goal.Goal) *layout {
 		density := make([]float64, bins)
 		for b := range density {
 			offset := 2 * (l.position(d, b) - l.anchor[d]) / l.over[d].Width()
-			if density[b] = 1; t.Spec.Finished == nil {
+			density[b] = 1
+			if t.Spec.Finished == nil {
 				density[b] = 1 / math.Sqrt(1+crowding*offset*offset)
 			}
 		}
@@ -92,7 +93,8 @@ func (l *layout) counts(spec *problem.Spec, centres, finest float64) []int {
 	least := max(3, min(leastPerAxis, math.Floor(math.Pow(centres, 1/float64(len(share)))-1)))
 	for k, d := range order {
 		count := max(least, share[d]*math.Pow(centres/product, 1/float64(len(share)-k)))
-		if counts[d] = int(count + 1e-6); k < len(order)-1 {
+		counts[d] = int(count + 1e-6)
+		if k < len(order)-1 {
 			counts[d] = int(count) | 1 // An odd count is symmetric about a goal in the middle.
 		}
 		centres, product = centres/float64(counts[d]), product/share[d]
@@ -104,7 +106,9 @@ func (l *layout) axes(spec *problem.Spec, counts []int) []lattice.Axis {
 	axes := make([]lattice.Axis, len(counts))
 	for d, count := range counts {
 		state := &spec.States[d]
-		knots := lattice.Spread(l.over[d], l.anchor[d], count, func(x float64) float64 { return l.density[d][l.bin(state, d, x)] })
+		knots := lattice.Spread(l.over[d], l.anchor[d], count, func(x float64) float64 {
+			return l.density[d][l.bin(state, d, x)]
+		})
 		axes[d] = lattice.Axis{Knots: knots, Periodic: state.Periodic, Charge: l.charge[d]}
 	}
 	return axes
@@ -116,7 +120,10 @@ func (l *layout) axes(spec *problem.Spec, counts []int) []lattice.Axis {
 // fixed number of centres the sum along the paths is least when the density
 // goes as the cube root of visits·|V″|, and every axis adds the same.
 func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, paths rollout.Paths) *layout {
-	next := &layout{over: l.over, anchor: l.anchor, share: slices.Clone(l.share), density: slices.Clone(l.density), charge: slices.Clone(l.charge)}
+	next := &layout{
+		over: l.over, anchor: l.anchor, share: slices.Clone(l.share), density: slices.Clone(l.density),
+		charge: slices.Clone(l.charge),
+	}
 	reader, errors := value.Reader(), make([]float64, len(l.share))
 	usual := paths.Quantile(0.5, arrival)
 	for d := range l.share {
@@ -152,7 +159,8 @@ func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, pat
 	}
 	typical := typicalValue(value)
 	for d, state := range t.Spec.States {
-		if next.charge[d] = boxCharge * typical / l.over[d].Width(); l.over[d].Low == state.Limits.Low || l.over[d].High == state.Limits.High {
+		next.charge[d] = boxCharge * typical / l.over[d].Width()
+		if l.over[d].Low == state.Limits.Low || l.over[d].High == state.Limits.High {
 			next.charge[d] *= 10
 		}
 	}
@@ -202,7 +210,9 @@ func levels(t *plant.Task, g *goal.Goal) [][]float64 {
 		}
 		// Where limits bind, inputs are spread up to them. Where cost does, large ones are rare.
 		usual := min(over.Width(), 0.3*math.Sqrt(t.CostScale/input.Weight))
-		all[j] = lattice.Spread(over, rest, levelCount(t.Spec), func(u float64) float64 { return 1 / math.Hypot(usual, u-rest) })
+		all[j] = lattice.Spread(over, rest, levelCount(t.Spec), func(u float64) float64 {
+			return 1 / math.Hypot(usual, u-rest)
+		})
 	}
 	return all
 }

@@ -17,7 +17,8 @@ const (
 	trialShare = 0.04
 )
 
-// lookingAhead returns a plain candidate with the usual look-ahead, or nil if the problem has no use or no time for one.
+// lookingAhead returns a plain candidate with the usual look-ahead, or nil if the problem has no use or no time for
+// one.
 func (t *tuner) lookingAhead(plain *candidate) *candidate {
 	spec, choice := t.task.Spec, t.task.Spec.Solver.Lookahead
 	periods := func(span float64) float64 { return max(1, math.Round(span/t.task.Pace/spec.Period)) }
@@ -32,8 +33,11 @@ func (t *tuner) lookingAhead(plain *candidate) *candidate {
 		stride = max(stride, math.Round(math.Sqrt(stride*choice.Value/spec.Period/interval/steps)))
 		stride = min(lookahead.MaxStride, max(stride, math.Ceil(choice.Value/spec.Period/interval/lookahead.MaxSteps)))
 		steps = max(2, min(lookahead.MaxSteps, math.Round(choice.Value/spec.Period/interval/stride)))
-	} else if steps = min(steps, t.mostSteps()); choice.Off || steps < 8 {
-		return nil
+	} else {
+		steps = min(steps, t.mostSteps())
+		if choice.Off || steps < 8 {
+			return nil
+		}
 	}
 	if len(spec.Inputs) == 0 || spec.Finished != nil {
 		return nil
@@ -53,7 +57,8 @@ func (t *tuner) lookingAhead(plain *candidate) *candidate {
 // bestPaths returns runs like those of the finished policy. Where the plain policy is lost, they look ahead.
 func (t *tuner) bestPaths(ctx context.Context, plain *candidate) (rollout.Paths, error) {
 	c := t.lookingAhead(plain)
-	if c == nil || plain.paths.Settled() > 0.9 && len(t.task.Spec.States) < 4 || hurried(t.task.Spec) && plain.paths.Settled() > 0.5 {
+	if c == nil || plain.paths.Settled() > 0.9 && len(t.task.Spec.States) < 4 ||
+		hurried(t.task.Spec) && plain.paths.Settled() > 0.5 {
 		return plain.paths, nil
 	}
 	c.runs = max(8, c.runs/2)
@@ -104,8 +109,10 @@ func (t *tuner) lengthen(ctx context.Context, usual *candidate, gainsMuch bool) 
 		{1.5, 1, 0.005, func() bool { return best == usual && t.canTry() }},
 	} {
 		c, settings := *usual, *usual.Lookahead
-		settings.Stride, settings.Steps = int(math.Ceil(longer.stride*float64(settings.Stride))), int(longer.steps*float64(settings.Steps))
-		if c.Lookahead = &settings; !longer.worthIt() || float64(settings.Steps) > t.mostSteps() {
+		settings.Stride, settings.Steps = int(math.Ceil(longer.stride*float64(settings.Stride))),
+			int(longer.steps*float64(settings.Steps))
+		c.Lookahead = &settings
+		if !longer.worthIt() || float64(settings.Steps) > t.mostSteps() {
 			continue
 		}
 		if err := t.try(ctx, &c); err != nil {

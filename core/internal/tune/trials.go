@@ -32,10 +32,13 @@ func (t *tuner) try(ctx context.Context, c *candidate) (err error) {
 		}
 	}
 	// The look-ahead brings runs closer, so LQR need not be stretched for it.
-	if c.Release = 1; t.basin() > 0 && c.Goal.Points[0].Level > t.basin() {
+	c.Release = 1
+	if t.basin() > 0 && c.Goal.Points[0].Level > t.basin() {
 		c.Release = t.basin() / c.Goal.Points[0].Level
 	}
-	trial := rollout.Trial{Task: t.task, Goal: c.Goal, Starts: t.starts[:cmp.Or(c.runs, len(t.starts))], Duration: t.patience, Hasty: true}
+	trial := rollout.Trial{
+		Task: t.task, Goal: c.Goal, Starts: t.starts[:cmp.Or(c.runs, len(t.starts))], Duration: t.patience, Hasty: true,
+	}
 	trial.NewActor = func() rollout.Actor { return c.Controller(true) }
 	c.paths, err = trial.Run(ctx)
 	c.score, t.trialSeconds = c.paths.Score(), t.trialSeconds+float64(len(c.paths))*t.runSeconds(c)

@@ -70,7 +70,9 @@ type candidate struct {
 }
 
 // Solve returns the best policy that it finds within the problem's budgets.
-func Solve(ctx context.Context, task *plant.Task, g *goal.Goal, progress func(stage string, done, total int)) (*Result, error) {
+func Solve(
+	ctx context.Context, task *plant.Task, g *goal.Goal, progress func(stage string, done, total int),
+) (*Result, error) {
 	t := &tuner{task: task, steady: g, progress: progress, stretch: 1, horizon: longestHorizon / task.Pace}
 	t.patience = t.clampPatience(0)
 	t.starts = t.chooseStarts()
@@ -130,15 +132,19 @@ func (t *tuner) refine(ctx context.Context) (best *candidate, err error) {
 }
 
 // chooseTau solves one stage. If asked to search, it stretches or shrinks τ for as long as that pays.
-func (t *tuner) chooseTau(ctx context.Context, settings lattice.Settings, coarse *candidate, search bool) (*candidate, error) {
+func (t *tuner) chooseTau(
+	ctx context.Context, settings lattice.Settings, coarse *candidate, search bool,
+) (*candidate, error) {
 	tau := func(stretch float64) float64 {
-		return wholePeriods(t.task, cmp.Or(t.task.Spec.Solver.Tau, stretch*naturalTau(t.task, lattice.Centres(settings.Axes))))
+		return wholePeriods(t.task, cmp.Or(t.task.Spec.Solver.Tau,
+			stretch*naturalTau(t.task, lattice.Centres(settings.Axes))))
 	}
 	settings.Tau = tau(t.stretch)
 	best, err := t.solve(ctx, settings, coarse)
 	for _, stretches := range [][]float64{{1.5, 2.2}, {0.65}} {
 		for _, stretch := range stretches {
-			if settings.Tau = tau(stretch); err != nil || !search || settings.Tau == best.settings.Tau || stretch < 1 && t.stretch > 1 {
+			settings.Tau = tau(stretch)
+			if err != nil || !search || settings.Tau == best.settings.Tau || stretch < 1 && t.stretch > 1 {
 				break
 			}
 			var c *candidate
@@ -157,7 +163,9 @@ func (t *tuner) pins() *lattice.Pins {
 		return nil
 	}
 	held := t.steady.Scaled(max(1, leastPinLevel*t.task.CostScale/t.task.Pace/t.basin()))
-	return &lattice.Pins{Rate: held.Rate, Each: func(visit func([]float64, float64)) { held.Held(t.task, pinSamples, visit) }}
+	return &lattice.Pins{
+		Rate: held.Rate, Each: func(visit func([]float64, float64)) { held.Held(t.task, pinSamples, visit) },
+	}
 }
 
 func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *candidate) (*candidate, error) {
@@ -170,7 +178,10 @@ func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *ca
 	centres, most := int(lattice.Centres(settings.Axes)), int(math.Ceil(settings.Horizon/settings.Tau))
 	stage := fmt.Sprintf("solving on %d centres", centres)
 	t.progress(stage, 0, most)
-	solution, err := lattice.Solve(ctx, t.task, settings, from, func(sweeps int) { t.progress(stage, min(sweeps, most), most) })
+	solution, err := lattice.Solve(ctx, t.task, settings, from, func(sweeps int) {
+		t.progress(stage,
+			min(sweeps, most), most)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -202,7 +213,8 @@ func (t *tuner) timeRuns(paths rollout.Paths, c *candidate) {
 
 func (t *tuner) clampPatience(span float64) float64 {
 	spec := t.task.Spec
-	return min(max(span, leastPatience/t.task.Pace, spec.Run.Duration, 40*spec.Period), problem.MaxRunPeriods*spec.Period)
+	return min(max(span, leastPatience/t.task.Pace, spec.Run.Duration, 40*spec.Period),
+		problem.MaxRunPeriods*spec.Period)
 }
 
 func (t *tuner) describe(c *candidate) summary.Solve {

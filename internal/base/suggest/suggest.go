@@ -13,7 +13,8 @@ import (
 func Hint(wrong string, known []string) string {
 	best, least := "", 1+min(2, len(wrong)/2)
 	for _, name := range known {
-		if d := levenshtein.ComputeDistance(strings.ToLower(wrong[:min(len(wrong), 100)]), strings.ToLower(name)); d < least ||
+		if d := levenshtein.ComputeDistance(strings.ToLower(wrong[:min(len(wrong), 100)]),
+			strings.ToLower(name)); d < least ||
 			d == least && best != "" && len(name) == len(wrong) { // Swapped letters count as two edits.
 			best, least = name, d
 		}

@@ -51,7 +51,8 @@ func table(spellings map[float64]string) map[string]float64 {
 // Parse reads a unit of time, or one of angle, length, force or torque that may be per unit of time.
 func Parse(text string) (Unit, bool) {
 	text = strings.ToLower(text)
-	if amount, perSecond := strings.CutSuffix(strings.NewReplacer("⁻¹", "^-1", "−1", "^-1").Replace(text), "s^-1"); perSecond {
+	if amount, perSecond := strings.CutSuffix(strings.NewReplacer("⁻¹", "^-1", "−1", "^-1").Replace(text),
+		"s^-1"); perSecond {
 		text = amount + "/s"
 	}
 	amount, per, isRate := strings.Cut(punctuation.Replace(strings.Replace(text, " per ", "/", 1)), "/")

@@ -65,7 +65,8 @@ func writable(path string) error {
 func FilesOf(p *core.Problem) []string {
 	spec := problem.Of(p)
 	files := []string{spec.Path}
-	for _, name := range slices.Concat([]string{spec.System.MuJoCo, spec.System.Gazebo}, spec.System.Command, spec.System.Logs) {
+	for _, name := range slices.Concat([]string{spec.System.MuJoCo, spec.System.Gazebo}, spec.System.Command,
+		spec.System.Logs) {
 		if name == "" {
 			continue
 		}

@@ -33,7 +33,8 @@ func (t *table) series(column, from, to int) series {
 		switch last := len(s.times) - 1; {
 		case !isValue(value):
 		case last < 0 || all.times[row] > s.times[last]:
-			s.times, s.values, s.lines = append(s.times, all.times[row]), append(s.values, value), append(s.lines, all.lines[row])
+			s.times, s.values, s.lines = append(s.times, all.times[row]), append(s.values, value),
+				append(s.lines, all.lines[row])
 		case column > len(t.spec.States):
 			s.values[last] = value
 		}

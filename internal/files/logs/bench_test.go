@@ -26,7 +26,8 @@ func BenchmarkLearn(b *testing.B) {
 		for ; recorded < minutes && err == nil; recorded++ {
 			log := rig.Record([]float64{math.Pi, 0}, 60, rig.Wander(1.5, 1))
 			for k := 0; k < len(log.Times) && err == nil; k++ {
-				err = w.Add(int64(log.Times[k]*1e9), []float64{log.States[0][k], log.States[1][k]}, log.Inputs[0][k:k+1])
+				err = w.Add(int64(log.Times[k]*1e9), []float64{log.States[0][k], log.States[1][k]},
+					log.Inputs[0][k:k+1])
 			}
 		}
 		if err != nil || w.Close() != nil {

@@ -21,7 +21,8 @@ func split(dst []string, line string, separator byte) (cells []string, open bool
 		}
 		var quoted string
 		if strings.HasPrefix(line, `"`) {
-			if quoted, line, open = unquote(line[1:]); open {
+			quoted, line, open = unquote(line[1:])
+			if open {
 				return append(dst, quoted), true
 			}
 		}
@@ -30,7 +31,8 @@ func split(dst []string, line string, separator byte) (cells []string, open bool
 			end = strings.IndexAny(line, " \t")
 		}
 		cell := line
-		if more = end >= 0; more {
+		more = end >= 0
+		if more {
 			cell, line = line[:end], line[end+1:]
 		}
 		dst = append(dst, strings.TrimSpace(quoted+cell))
@@ -52,7 +54,8 @@ func unquote(text string) (inside, rest string, open bool) {
 		if next < 0 {
 			return text, "", true
 		}
-		if end += next; !strings.HasPrefix(text[end:], `""`) {
+		end += next
+		if !strings.HasPrefix(text[end:], `""`) {
 			return strings.ReplaceAll(text[:end], `""`, `"`), text[end+1:], false
 		}
 	}

@@ -82,7 +82,10 @@ func find(all []heading, name string) (columns []int) {
 }
 
 var (
-	timeNames = []string{"__time", "time", "timestamp", "time_stamp", "t", "stamp", "datetime", "date_time", "elapsed", "elapsed_time", "sim_time"}
+	timeNames = []string{
+		"__time", "time", "timestamp", "time_stamp", "t", "stamp", "datetime", "date_time", "elapsed",
+		"elapsed_time", "sim_time",
+	}
 	// Without nanoseconds beside them, these are tried last.
 	vagueTimeNames = []string{"seconds", "sec", "secs", "date", "millis", "ms", "ns"}
 

@@ -82,7 +82,8 @@ func readHeader(signals []signal, line string, number int) *layout {
 		}
 		l.headings = headings(cells, separator)
 		l.locate()
-		if best == nil || l.found > best.found || l.found == best.found && separator != spaces && len(l.headings) > len(best.headings) {
+		if best == nil || l.found > best.found ||
+			l.found == best.found && separator != spaces && len(l.headings) > len(best.headings) {
 			best = l
 		}
 	}
@@ -103,7 +104,8 @@ func (l *layout) locate() {
 		} else {
 			columns = s.find(free)
 		}
-		if s.column = absent; columns != nil {
+		s.column = absent
+		if columns != nil {
 			s.column, free[columns[0]] = columns[0], heading{}
 			l.found++
 		}
@@ -206,7 +208,8 @@ func (l *layout) settle(source *source) error {
 		case s.Scale != 0:
 			s.factor = s.Scale
 		case known:
-			if s.factor = written.Factor; s.factor != 1 {
+			s.factor = written.Factor
+			if s.factor != 1 {
 				source.notef(l.line, "column %q is converted from %s to SI units; scale: 1 would keep it as it is", excerpt(h.text), h.unit)
 			}
 		case i > 0:

@@ -49,7 +49,9 @@ func Read(ctx context.Context, p *core.Problem, notify func(note string), more .
 }
 
 // parse reads one log, and takes the numbers that it keeps from room.
-func parse(ctx context.Context, spec *problem.Spec, path string, file io.Reader, room *int, notify func(string)) ([]core.Recording, error) {
+func parse(
+	ctx context.Context, spec *problem.Spec, path string, file io.Reader, room *int, notify func(string),
+) ([]core.Recording, error) {
 	source, err := newSource(path, file, notify)
 	if err != nil {
 		return nil, err
@@ -69,7 +71,8 @@ func listFiles(spec *problem.Spec, more []string) ([]string, error) {
 	for i, name := range spec.System.Logs {
 		matches := []string{spec.Resolve(name)}
 		if _, err := os.Stat(matches[0]); err != nil {
-			if matches, _ = filepath.Glob(matches[0]); len(matches) == 0 {
+			matches, _ = filepath.Glob(matches[0])
+			if len(matches) == 0 {
 				return nil, spec.Errorf(fmt.Sprintf("system.logs[%d]", i), "%w; paths are relative to the problem file", err)
 			}
 		}

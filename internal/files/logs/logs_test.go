@@ -41,7 +41,8 @@ const (
 // edited returns the pendulum's problem with pairs of old and new text exchanged.
 func edited(t testing.TB, dir string, edits ...string) *core.Problem {
 	t.Helper()
-	p, err := core.ParseProblem([]byte(strings.NewReplacer(edits...).Replace(pendulum)), filepath.Join(dir, "problem.yaml"))
+	p, err := core.ParseProblem([]byte(strings.NewReplacer(edits...).Replace(pendulum)),
+		filepath.Join(dir, "problem.yaml"))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -50,7 +51,8 @@ func edited(t testing.TB, dir string, edits ...string) *core.Problem {
 
 func read(t testing.TB, text string, edits ...string) (recordings []core.Recording, notes string, err error) {
 	room := maxNumbers
-	recordings, err = parse(t.Context(), problem.Of(edited(t, ".", edits...)), "log.csv", strings.NewReader(text), &room, func(note string) { notes += note + "\n" })
+	recordings, err = parse(t.Context(), problem.Of(edited(t, ".", edits...)), "log.csv", strings.NewReader(text),
+		&room, func(note string) { notes += note + "\n" })
 	return recordings, notes, err
 }
 
@@ -135,22 +137,32 @@ func variants() map[string]variant {
 		"power cut":             {text: clean + "0.6\x00\x00\x00\x00"},
 		"footer":                {text: clean + "Total,1,2,3\nend of log\n", note: "left out"},
 		"every row twice":       {text: header + regexp.MustCompile(".*\n").ReplaceAllString(body, "$0$0")},
-		"epoch seconds":         {text: header + timed(func(t time.Time) string { return fmt.Sprintf("%d.%09d", t.Unix(), t.Nanosecond()) })},
-		"epoch milliseconds":    {text: header + timed(func(t time.Time) string { return fmt.Sprint(t.UnixMilli()) })},
-		"epoch nanoseconds":     {text: "%" + header + timed(func(t time.Time) string { return fmt.Sprint(t.UnixNano() + 1) })},
+		"epoch seconds": {text: header + timed(func(t time.Time) string {
+			return fmt.Sprintf("%d.%09d",
+				t.Unix(), t.Nanosecond())
+		})},
+		"epoch milliseconds": {text: header + timed(func(t time.Time) string { return fmt.Sprint(t.UnixMilli()) })},
+		"epoch nanoseconds":  {text: "%" + header + timed(func(t time.Time) string { return fmt.Sprint(t.UnixNano() + 1) })},
 		"sec and nanosec": {text: swap(header, "time", "header.stamp.sec,header.stamp.nanosec") +
 			timed(func(t time.Time) string { return fmt.Sprint(t.Unix(), ",", t.Nanosecond()) })},
-		"ISO dates": {text: swap(header, "time", "Timestamp") + timed(func(t time.Time) string { return t.Format(time.RFC3339Nano) })},
+		"ISO dates": {
+			text: swap(header, "time", "Timestamp") +
+				timed(func(t time.Time) string { return t.Format(time.RFC3339Nano) }),
+		},
 		"dates in a zone": {text: header + timed(func(t time.Time) string {
 			return t.In(time.FixedZone("", 3600)).Format("2006-01-02 15:04:05.000-07:00")
 		})},
 		"units in the header":  {text: "time_ms,angle (°),célérité [deg/s],torque (N·m)\n" + degrees, note: "converted from deg/s"},
 		"units below it":       {text: header + "ms,deg,deg/s,Nm\n" + degrees},
 		"units in the problem": {text: swap(header, "time", "tick") + degrees, edits: []string{"position,", "position, unit: deg,", "velocity,", "velocity, scale: pi/180,", "logs:", "time: {column: tick, unit: ms}, logs:"}},
-		"scale and offset":     {text: header + written(func(t, a, s, u float64) string { return fmt.Sprint(t, ",", 1-a, ",", s, ",", u) }), edits: []string{"position,", "position, scale: -1, offset: 1,"}},
-		"named columns":        {text: "t,q,angle,u\n" + body, edits: []string{"position,", "position, column: q,", "velocity,", "velocity, column: angle,", "weight:", "column: U, weight:"}},
+		"scale and offset": {text: header + written(func(t, a, s, u float64) string {
+			return fmt.Sprint(t, ",",
+				1-a, ",", s, ",", u)
+		}), edits: []string{"position,", "position, scale: -1, offset: 1,"}},
+		"named columns": {text: "t,q,angle,u\n" + body, edits: []string{"position,", "position, column: q,", "velocity,", "velocity, column: angle,", "weight:", "column: U, weight:"}},
 		"topics in rows apart": {
-			text: "__time,/joint_states/header/stamp,/joint_states/hinge/position,/joint_states/hinge/velocity,/commands/data[0],/imu/x\n" +
+			text: "__time,/joint_states/header/stamp,/joint_states/hinge/position," +
+				"/joint_states/hinge/velocity,/commands/data[0],/imu/x\n" +
 				formatted("%.2[1]f,1,%.6[2]f,%.3[3]f,,\n%.2[1]f,,,,%.2[4]f,\n%.2[1]f5,,,,,9.8"),
 			note: `torque is read from column "/commands/data[0]"`,
 		},
@@ -160,7 +172,8 @@ func variants() map[string]variant {
 func TestFilesAsPeopleSaveThemReadAlike(t *testing.T) {
 	for name, v := range variants() {
 		got, notes, err := read(t, v.text, v.edits...)
-		if diff := cmp.Diff([]core.Recording{truth()}, got, approximately); err != nil || diff != "" || !strings.Contains(notes, v.note) {
+		if diff := cmp.Diff([]core.Recording{truth()}, got, approximately); err != nil || diff != "" ||
+			!strings.Contains(notes, v.note) {
 			t.Errorf("%s: error %v, notes %q\n%.600s", name, err, notes, diff)
 		}
 	}
@@ -241,7 +254,8 @@ func TestAnInputThatArrivesLateIsAveragedUntilItFallsSilent(t *testing.T) {
 }
 
 func TestAMissingCellOfAnAngleIsFilledTheShortWayRound(t *testing.T) {
-	got, _, err := read(t, "time,x,angle,torque\n0,1,3.0,0\n1,1,3.1,0\n2,1,NaN,0\n3,1,-3.1,0\n4,1,-3.0,0\n", "states:", "states:\n  - {name: x, range: [0, 1]}")
+	got, _, err := read(t, "time,x,angle,torque\n0,1,3.0,0\n1,1,3.1,0\n2,1,NaN,0\n3,1,-3.1,0\n4,1,-3.0,0\n", "states:",
+		"states:\n  - {name: x, range: [0, 1]}")
 	if err != nil || len(got) != 1 || math.Abs(got[0].States[1][2]-math.Pi) > 1e-12 {
 		t.Errorf("got %v, %v", got, err)
 	}
@@ -283,7 +297,8 @@ func TestFilesAreListedByPatternAndCountOnce(t *testing.T) {
 		t.Errorf("a huge file: got %v", err)
 	}
 	room := 50
-	if _, err := parse(t.Context(), problem.Of(p), "log.csv", strings.NewReader(header+body), &room, nil); err == nil || !strings.Contains(err.Error(), "million numbers") {
+	if _, err := parse(t.Context(), problem.Of(p), "log.csv", strings.NewReader(header+body), &room,
+		nil); err == nil || !strings.Contains(err.Error(), "million numbers") {
 		t.Errorf("too many numbers: got %v", err)
 	}
 }
@@ -301,7 +316,8 @@ func FuzzRead(f *testing.F) {
 		}
 		for _, r := range recordings {
 			for _, column := range slices.Concat(r.States, r.Inputs, [][]float64{r.Times}) {
-				if column != nil && len(column) != len(r.Times) || slices.ContainsFunc(column, func(x float64) bool { return math.IsNaN(x - x) }) {
+				if column != nil && len(column) != len(r.Times) ||
+					slices.ContainsFunc(column, func(x float64) bool { return math.IsNaN(x - x) }) {
 					t.Errorf("a column is ragged or not finite: %v", r)
 				}
 			}

@@ -33,20 +33,24 @@ func (r *tableReader) takePreamble(line string) error {
 		r.layout, r.fresh, r.badRow = l, true, nil
 	case usable:
 		if cells, _ := split(nil, line, r.layout.separator); slices.ContainsFunc(cells, startsAsNumber) {
-			if r.badRow = cmp.Or(r.badRow, r.takeRow(line)); len(r.lines) > 0 {
+			r.badRow = cmp.Or(r.badRow, r.takeRow(line))
+			if len(r.lines) > 0 {
 				return r.badRow
 			}
 		} else if !r.layout.takeUnits(cells) && l.found > 1 {
 			r.layout, r.badRow = l, nil // The real header, below a title that only looked like one.
 		}
-	case r.layout == nil, l.found > r.layout.found, l.found == r.layout.found && len(l.headings) > len(r.layout.headings):
+	case r.layout == nil, l.found > r.layout.found,
+		l.found == r.layout.found && len(l.headings) > len(r.layout.headings):
 		r.layout = l
 	}
-	if r.numbers++; !startsAsNumber(line) {
+	r.numbers++
+	if !startsAsNumber(line) {
 		r.numbers = 0
 	}
 	// Under a good header, rows of other topics may come first for any length of time.
-	if waiting := r.layout.fault == nil && r.badRow == nil; !waiting && (r.numbers > mostNumbers || r.line > maxPreamble) {
+	if waiting := r.layout.fault == nil && r.badRow == nil; !waiting &&
+		(r.numbers > mostNumbers || r.line > maxPreamble) {
 		return r.explainNoRows()
 	}
 	return nil

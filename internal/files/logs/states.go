@@ -90,7 +90,8 @@ func (r *stateReader) findLayout(line string) (isRow bool, err error) {
 	l := readHeader(wanted, line, r.line)
 	if missing := slices.IndexFunc(l.signals[1:], func(s signal) bool { return s.column == absent }); missing < 0 {
 		r.layout = l
-		if l.signals[0].column = absent; l.fault != nil {
+		l.signals[0].column = absent
+		if l.fault != nil {
 			return false, r.errorf(r.line, "%w", l.fault)
 		}
 		return false, l.settle(r.source)
@@ -108,7 +109,8 @@ func (r *stateReader) findLayout(line string) (isRow bool, err error) {
 		}
 	}
 	// A row that is not understood must not pass for a title.
-	if cells, _ := split(nil, strings.NewReplacer(";", " ", ",", " ").Replace(line), spaces); len(cells) > 0 && !isText(cells[0]) || r.line > maxPreamble {
+	if cells, _ := split(nil, strings.NewReplacer(";", " ", ",", " ").Replace(line), spaces); len(cells) > 0 &&
+		!isText(cells[0]) || r.line > maxPreamble {
 		return false, cmp.Or(r.misnamed, r.errorf(r.line, "is not one number for each of %s", strings.Join(r.names, ", ")))
 	}
 	return false, nil

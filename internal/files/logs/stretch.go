@@ -118,7 +118,10 @@ func (r run) cut(source *source) (recordings []core.Recording) {
 		return parts
 	}
 	known := func(columns [][]float64, row int) bool {
-		return !slices.ContainsFunc(columns, func(column []float64) bool { return column != nil && !isValue(column[row]) })
+		return !slices.ContainsFunc(columns, func(column []float64) bool {
+			return column != nil &&
+				!isValue(column[row])
+		})
 	}
 	for row := 0; row <= len(r.Times); row++ {
 		whole := row < len(r.Times) && known(r.States, row) && known(r.Inputs, row)
@@ -131,7 +134,8 @@ func (r run) cut(source *source) (recordings []core.Recording) {
 				Times: r.Times[start:row:row], States: part(r.States, row), Inputs: part(r.Inputs, row),
 			})
 		}
-		if start = row; !whole {
+		start = row
+		if !whole {
 			start++
 		}
 	}

@@ -55,7 +55,8 @@ func readTable(ctx context.Context, spec *problem.Spec, source *source, room *in
 	wanted := signals(spec, false)
 	r := &tableReader{
 		table:  table{source: source, spec: spec, columns: make([][]float64, len(wanted))},
-		wanted: wanted, notations: make([]notation, len(wanted)), row: make([]float64, len(wanted)), shortest: math.MaxInt,
+		wanted: wanted, notations: make([]notation, len(wanted)), row: make([]float64, len(wanted)),
+		shortest: math.MaxInt,
 	}
 	// A bad line is an error if rows follow it. At the end it is a footer, or was cut short.
 	var fault error
@@ -79,7 +80,8 @@ func readTable(ctx context.Context, spec *problem.Spec, source *source, room *in
 			if rows%manyRows == 0 {
 				collectAfter(rows)
 			}
-			if *room -= len(r.row); *room < 0 {
+			*room -= len(r.row)
+			if *room < 0 {
 				return nil, r.errorf(r.line, "the logs are over the limit of %d million numbers; leave some out", maxNumbers/1_000_000)
 			}
 		}
@@ -165,7 +167,8 @@ func (r *tableReader) splitRow(line string) error {
 	const mostLines = 100
 	for first := r.line; ; {
 		var open bool
-		if r.cells, open = split(r.cells[:0], line, r.layout.separator); !open {
+		r.cells, open = split(r.cells[:0], line, r.layout.separator)
+		if !open {
 			return nil
 		}
 		more, err := r.next()
@@ -209,7 +212,8 @@ func (r *tableReader) value(i int) (float64, error) {
 		return math.NaN(), nil
 	}
 	x, err := parseNumber(r.notations[i].plain(r.cells[s.column], r.line))
-	if x = x*s.factor + s.Offset; err == nil && !(math.Abs(x) < largest) {
+	x = x*s.factor + s.Offset
+	if err == nil && !(math.Abs(x) < largest) {
 		err = errInfinite
 	}
 	return x, err

@@ -96,7 +96,8 @@ func (w *Writer) Add(stampNanos int64, x, u []float64) error {
 	row = fmt.Appendf(row, "%d.%09d", stampNanos/int64(time.Second), stampNanos%int64(time.Second))
 	for _, values := range [][]float64{x, u} {
 		for _, value := range values {
-			if row = append(row, ','); math.Abs(value) < largest {
+			row = append(row, ',')
+			if math.Abs(value) < largest {
 				row = strconv.AppendFloat(row, value, 'g', -1, 64)
 			}
 		}

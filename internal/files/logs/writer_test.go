@@ -45,7 +45,8 @@ func TestARecordingCutAtAnyByteIsReadAndContinued(t *testing.T) {
 		if err := os.WriteFile(path, cut, 0o600); err != nil {
 			r.Fatal(err)
 		}
-		if got, err := Read(t.Context(), p, nil); kept >= leastRows && (err != nil || !cmp.Equal(got[0].Inputs[0], truth().Inputs[0][:kept])) {
+		if got, err := Read(t.Context(), p, nil); kept >= leastRows &&
+			(err != nil || !cmp.Equal(got[0].Inputs[0], truth().Inputs[0][:kept])) {
 			r.Fatalf("got %v, %v", got, err)
 		}
 		record(t, path, p, kept, rows)
@@ -72,7 +73,8 @@ func TestAwkwardNamesStayTextAndAreReadBack(t *testing.T) {
 	record(t, path, p, 0, rows)
 	text, _ := os.ReadFile(path)
 	got, err := Read(t.Context(), p, nil)
-	if diff := cmp.Diff([]core.Recording{truth()}, got, approximately); err != nil || diff != "" || !strings.Contains(string(text), `"'=SUM(1,2)"`) {
+	if diff := cmp.Diff([]core.Recording{truth()}, got, approximately); err != nil || diff != "" ||
+		!strings.Contains(string(text), `"'=SUM(1,2)"`) {
 		t.Error(err, diff, string(text))
 	}
 }

@@ -62,7 +62,8 @@ func Main(program Program) {
 		return
 	}
 	signal.Ignore(syscall.SIGPIPE) // A closed terminal must not end the node before Stop.
-	ctx, release := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP, syscall.SIGQUIT)
+	ctx, release := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP,
+		syscall.SIGQUIT)
 	defer release()
 	overrides, args, err := param.FromArguments(os.Args[1:])
 	var handle *rcl.Node

@@ -80,7 +80,8 @@ func toList[T any](found any, convert func(any) (T, bool)) ([]T, bool) {
 	list := make([]T, len(items))
 	for i, item := range items {
 		var ok bool
-		if list[i], ok = convert(item); !ok {
+		list[i], ok = convert(item)
+		if !ok {
 			return nil, false
 		}
 	}

@@ -158,7 +158,8 @@ func valueOf(node *yaml.Node) (any, error) {
 	}
 	words := []Word{}
 	for _, item := range node.Content {
-		if item = resolved(item); item.Kind != yaml.ScalarNode {
+		item = resolved(item)
+		if item.Kind != yaml.ScalarNode {
 			return nil, errors.New("a list may hold only plain values")
 		}
 		words = append(words, Word(item.Value))

@@ -80,7 +80,8 @@ func FromArguments(args []string) (overrides []Override, rest []string, err erro
 			rest = append(rest, args[i])
 			continue
 		}
-		if i++; i == len(args) {
+		i++
+		if i == len(args) {
 			return nil, nil, fmt.Errorf("%s needs a value after it", args[i-1])
 		}
 		more, err := read(args[i])

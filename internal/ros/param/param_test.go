@@ -15,7 +15,8 @@ import (
 var offsets = Declare("calibration.*.offset", 0.0, "")
 
 func newTable() *Table {
-	return NewTable(offsets, Declare("joints", []string{}, ""), Declare("limit", []float64{1}, "").Within(0, math.Inf(1)),
+	return NewTable(offsets, Declare("joints", []string{}, ""),
+		Declare("limit", []float64{1}, "").Within(0, math.Inf(1)),
 		Declare("path", "", ""), Declare("fixed", false, "").ReadOnly(), Declare("count", int64(0), ""))
 }
 

@@ -50,7 +50,8 @@ func NewLifecycle(l *Loop, perform func(transition string) error) (*Lifecycle, e
 		err = errors.Join(err, failure)
 		return (*C.rosidl_service_type_support_t)(support)
 	}
-	change, state, states, transitions := service(changeState), service(getState), service(getStates), service(getTransitions)
+	change, state, states, transitions := service(changeState), service(getState), service(getStates),
+		service(getTransitions)
 	if err != nil {
 		return nil, err
 	}
@@ -124,12 +125,13 @@ func (c *Lifecycle) serve(l *Loop) error {
 			response.CurrentState = stateOf(c.machine.current_state)
 			return response
 		}),
-		attend(l, &services.srv_get_available_states, getStates, func(struct{}) (response struct{ AvailableStates []labelled }) {
-			for _, state := range unsafe.Slice(graph.states, graph.states_size) {
-				response.AvailableStates = append(response.AvailableStates, stateOf(&state))
-			}
-			return response
-		}),
+		attend(l, &services.srv_get_available_states, getStates,
+			func(struct{}) (response struct{ AvailableStates []labelled }) {
+				for _, state := range unsafe.Slice(graph.states, graph.states_size) {
+					response.AvailableStates = append(response.AvailableStates, stateOf(&state))
+				}
+				return response
+			}),
 		attend(l, &services.srv_get_available_transitions, getTransitions, func(struct{}) transitions {
 			return transitions{c.available()}
 		}),

@@ -63,7 +63,8 @@ func (l *Loop) Post(f func()) {
 	defer l.mutex.Unlock()
 	if !l.ended {
 		l.posted = append(l.posted, f)
-		_ = call("wake", func() C.rcl_ret_t { return C.rcl_trigger_guard_condition(l.wakeUp) }) // It fails only if invalid.
+		// It fails only if invalid.
+		_ = call("wake", func() C.rcl_ret_t { return C.rcl_trigger_guard_condition(l.wakeUp) })
 	}
 }
 

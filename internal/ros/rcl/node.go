@@ -72,7 +72,8 @@ func (n *Node) refuseUnknown(args []string) error {
 	}
 	var indices *C.int
 	if err := call("read the arguments", func() C.rcl_ret_t {
-		return C.rcl_arguments_get_unparsed_ros(&n.context.global_arguments, C.rcutils_get_default_allocator(), &indices)
+		return C.rcl_arguments_get_unparsed_ros(&n.context.global_arguments,
+			C.rcutils_get_default_allocator(), &indices)
 	}); err != nil {
 		return err
 	}

@@ -59,7 +59,9 @@ func (p *Publisher[T]) Publish(message *T) error {
 
 // Flush waits until every reliable subscriber has what was published, or until the time is up.
 func (p *Publisher[T]) Flush(limit time.Duration) {
-	_ = call("flush", func() C.rcl_ret_t { return C.rcl_publisher_wait_for_all_acked(p.handle, C.rcl_duration_value_t(limit)) })
+	_ = call("flush", func() C.rcl_ret_t {
+		return C.rcl_publisher_wait_for_all_acked(p.handle, C.rcl_duration_value_t(limit))
+	})
 }
 
 // Topic returns the topic's full name, after remapping.

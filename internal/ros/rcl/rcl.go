@@ -39,7 +39,8 @@ func call(what string, f func() C.rcl_ret_t) error {
 func take(what string, nothing C.rcl_ret_t, f func() C.rcl_ret_t) (taken bool, err error) {
 	err = call(what, func() C.rcl_ret_t {
 		code := f()
-		if taken = code == C.RCL_RET_OK; code == nothing {
+		taken = code == C.RCL_RET_OK
+		if code == nothing {
 			return C.RCL_RET_OK
 		}
 		return code

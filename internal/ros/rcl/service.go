@@ -15,7 +15,8 @@ func Serve[Request, Response any](l *Loop, name, typeName string, answer func(Re
 	handle, options := alloc[C.rcl_service_t](n), C.rcl_service_get_default_options()
 	if err := n.open("serve "+name,
 		func() C.rcl_ret_t {
-			return C.rcl_service_init(handle, n.handle, (*C.rosidl_service_type_support_t)(support), n.text(name), &options)
+			return C.rcl_service_init(handle, n.handle, (*C.rosidl_service_type_support_t)(support),
+				n.text(name), &options)
 		},
 		func() C.rcl_ret_t { return C.rcl_service_fini(handle, n.handle) }); err != nil {
 		return err
@@ -24,7 +25,9 @@ func Serve[Request, Response any](l *Loop, name, typeName string, answer func(Re
 }
 
 // attend has a loop answer a service that exists.
-func attend[Request, Response any](l *Loop, handle *C.rcl_service_t, typeName string, answer func(Request) Response) error {
+func attend[Request, Response any](
+	l *Loop, handle *C.rcl_service_t, typeName string, answer func(Request) Response,
+) error {
 	requests, err := newBuffer[Request](l.node, typeName+"_Request")
 	if err != nil {
 		return err

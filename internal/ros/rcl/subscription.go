@@ -40,15 +40,19 @@ func NewSubscription[T msg.Message](n *Node, topic string, qos QoS) (*Subscripti
 		return nil, err
 	}
 	handle, options := alloc[C.rcl_subscription_t](n), C.rcl_subscription_get_default_options()
-	if qos.apply(&options.qos); qos.Bulky {
-		options.rmw_subscription_options.require_unique_network_flow_endpoints = C.RMW_UNIQUE_NETWORK_FLOW_ENDPOINTS_OPTIONALLY_REQUIRED
+	qos.apply(&options.qos)
+	if qos.Bulky {
+		options.rmw_subscription_options.require_unique_network_flow_endpoints =
+			C.RMW_UNIQUE_NETWORK_FLOW_ENDPOINTS_OPTIONALLY_REQUIRED
 	}
 	if err := n.open("subscribe to "+topic,
 		func() C.rcl_ret_t { return C.rcl_subscription_init(handle, n.handle, support, n.text(topic), &options) },
 		func() C.rcl_ret_t { return C.rcl_subscription_fini(handle, n.handle) }); err != nil {
 		return nil, err
 	}
-	s := &Subscription[T]{node: n, handle: handle, info: alloc[C.rmw_message_info_t](n), buffer: buffer, depth: qos.Depth}
+	s := &Subscription[T]{
+		node: n, handle: handle, info: alloc[C.rmw_message_info_t](n), buffer: buffer, depth: qos.Depth,
+	}
 	n.watchQoS("a publisher on "+s.Topic(), qos, func(event *C.rcl_event_t) C.rcl_ret_t {
 		return C.rcl_subscription_event_init(event, handle, C.RCL_SUBSCRIPTION_REQUESTED_INCOMPATIBLE_QOS)
 	})

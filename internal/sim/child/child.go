@@ -111,7 +111,8 @@ func (p *Process) Ask(question []byte) ([]byte, error) {
 func (p *Process) Fail(cause error) error {
 	p.kill()
 	<-p.ended
-	if p.broken = context.Cause(p.ctx); p.broken == nil {
+	p.broken = context.Cause(p.ctx)
+	if p.broken == nil {
 		p.broken = p.Explain(cause)
 	}
 	return p.broken
@@ -153,7 +154,8 @@ func (p *Process) Close() error {
 // Quote shows the start of something that a program printed.
 func Quote(printed []byte) string {
 	const shown = 120
-	if printed = bytes.TrimSpace(printed); len(printed) > shown {
+	printed = bytes.TrimSpace(printed)
+	if len(printed) > shown {
 		return fmt.Sprintf("%q…", printed[:shown])
 	}
 	return fmt.Sprintf("%q", printed)

@@ -48,19 +48,26 @@ type nodeParams map[string]struct {
 func TestTheBridgeCarriesTheModelsTopics(t *testing.T) {
 	world := readModel(t, "world.sdf").SelectElement("world").SelectAttrValue("name", "")
 	model := readModel(t, "cartpole.urdf.xacro", "via:=bridge")
-	name, joint := model.SelectAttrValue("name", ""), model.FindElement("//plugin[@name='gz::sim::systems::ApplyJointForce']/joint_name").Text()
+	name, joint := model.SelectAttrValue("name", ""),
+		model.FindElement("//plugin[@name='gz::sim::systems::ApplyJointForce']/joint_name").Text()
 	force := fmt.Sprintf("/model/%s/joint/%s/cmd_force", name, joint)
-	bridge, controller := readParams[[]map[string]string](t, "bridge.yaml"), readParams[nodeParams](t, "bridge_controller.yaml")["/**/controller"].Values
+	bridge, controller := readParams[[]map[string]string](t, "bridge.yaml"),
+		readParams[nodeParams](t, "bridge_controller.yaml")["/**/controller"].Values
 	want := [][]string{{fmt.Sprintf("/world/%s/model/%s/joint_state", world, name), force}, {joint}, {force}}
-	if diff := cmp.Diff(want, [][]string{{bridge[0]["gz_topic_name"], bridge[1]["topic_name"]}, controller.Joints, controller.Topics}); diff != "" {
+	if diff := cmp.Diff(want, [][]string{
+		{bridge[0]["gz_topic_name"], bridge[1]["topic_name"]}, controller.Joints, controller.Topics,
+	}); diff != "" {
 		t.Error(diff)
 	}
 }
 
 func TestBothControllersListTheDrivenJoint(t *testing.T) {
-	joint := readModel(t, "cartpole.urdf.xacro").FindElement("ros2_control/joint/command_interface[@name='effort']/..").SelectAttrValue("name", "")
+	joint := readModel(t, "cartpole.urdf.xacro").FindElement(
+		"ros2_control/joint/command_interface[@name='effort']/..").SelectAttrValue("name", "")
 	params := readParams[nodeParams](t, "ros2_control.yaml")
-	if diff := cmp.Diff([][]string{{joint}, {joint}}, [][]string{params["effort_controller"].Values.Joints, params["controller"].Values.Joints}); diff != "" {
+	if diff := cmp.Diff([][]string{{joint}, {joint}}, [][]string{
+		params["effort_controller"].Values.Joints, params["controller"].Values.Joints,
+	}); diff != "" {
 		t.Error(diff)
 	}
 }

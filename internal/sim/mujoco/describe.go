@@ -61,7 +61,9 @@ func (s *Scene) enabled(feature C.int) bool { return s.model.opt.disableflags&fe
 func (s *Scene) addBody(model *robot.Model, id int) error {
 	m, parent := s.model, s.bodyOf[at(s.model.body_parentid, id)]
 	add := func(joint robot.Joint, jointID int) {
-		model.Bodies = append(model.Bodies, robot.Body{Name: s.bodyName(id), Parent: parent, Joint: joint, Centre: robot.Identity})
+		model.Bodies = append(model.Bodies, robot.Body{
+			Name: s.bodyName(id), Parent: parent, Joint: joint, Centre: robot.Identity,
+		})
 		s.jointOf, parent = append(s.jointOf, jointID), len(model.Bodies)-1
 	}
 	first, count := int(at(m.body_jntadr, id)), int(at(m.body_jntnum, id))
@@ -81,7 +83,8 @@ func (s *Scene) addBody(model *robot.Model, id int) error {
 	}
 	rotation := func(q []float64) quat.Number { return quat.Number{Real: q[0], Imag: q[1], Jmag: q[2], Kmag: q[3]} }
 	body := &model.Bodies[parent]
-	body.Mass, body.Moments, body.Buoyancy = float64(at(m.body_mass, id)), vector(m.body_inertia, id), float64(at(m.body_gravcomp, id))
+	body.Mass, body.Moments, body.Buoyancy = float64(at(m.body_mass, id)), vector(m.body_inertia, id),
+		float64(at(m.body_gravcomp, id))
 	body.Centre = robot.Pose{
 		Position: vector(s.data.xipos, id),
 		Rotation: r3.Rotation(quat.Mul(rotation(row(s.data.xquat, id, 4)), rotation(row(m.body_iquat, id, 4)))),
@@ -107,7 +110,8 @@ func (s *Scene) isLoose(body int) bool {
 
 func (s *Scene) joint(id int) (robot.Joint, error) {
 	m := s.model
-	joint := robot.NewJoint(cmp.Or(s.name(C.mjOBJ_JOINT, id), fmt.Sprintf("%s_joint%d", s.bodyName(int(at(m.jnt_bodyid, id))), id)), robot.Revolute)
+	joint := robot.NewJoint(cmp.Or(s.name(C.mjOBJ_JOINT, id),
+		fmt.Sprintf("%s_joint%d", s.bodyName(int(at(m.jnt_bodyid, id))), id)), robot.Revolute)
 	switch at(m.jnt_type, id) {
 	case C.mjJNT_FREE:
 		return joint, robot.UnsupportedJoint(joint.Name, "free")
@@ -151,14 +155,16 @@ func (s *Scene) addMotors(model *robot.Model) {
 	m := s.model
 	var servos, elsewhere []string
 	for id := range int(m.nactuator) {
-		name, target := cmp.Or(s.name(C.mjOBJ_ACTUATOR, id), fmt.Sprint("actuator", id)), int(at(m.actuator_trnid, 2*id))
+		name, target := cmp.Or(s.name(C.mjOBJ_ACTUATOR, id), fmt.Sprint("actuator", id)),
+			int(at(m.actuator_trnid, 2*id))
 		body := slices.Index(s.jointOf, target)
 		if kind := at(m.actuator_trntype, id); kind != C.mjTRN_JOINT && kind != C.mjTRN_JOINTINPARENT || body < 0 {
 			elsewhere = append(elsewhere, name)
 			continue
 		}
 		force, control := robot.Unlimited, int(at(m.actuator_ctrladr, id))
-		if at(m.actuator_gaintype, id) != C.mjGAIN_FIXED || at(m.actuator_biastype, id) != C.mjBIAS_NONE || at(m.actuator_dyntype, id) != C.mjDYN_NONE {
+		if at(m.actuator_gaintype, id) != C.mjGAIN_FIXED || at(m.actuator_biastype, id) != C.mjBIAS_NONE ||
+			at(m.actuator_dyntype, id) != C.mjDYN_NONE {
 			servos = append(servos, name)
 		} else if at(m.actuator_ctrllimited, control) {
 			force = scaled(interval(m.actuator_ctrlrange, control), row(m.actuator_gainprm, id, C.mjNGAIN)[0])
@@ -166,7 +172,8 @@ func (s *Scene) addMotors(model *robot.Model) {
 		if at(m.actuator_forcelimited, id) {
 			force = robot.Overlap(force, interval(m.actuator_forcerange, id))
 		}
-		joint, effort := &model.Bodies[body].Joint, scaled(force, row(m.actuator_gear, int(at(m.actuator_outadr, id)), 6)[0])
+		joint, effort := &model.Bodies[body].Joint,
+			scaled(force, row(m.actuator_gear, int(at(m.actuator_outadr, id)), 6)[0])
 		if joint.DrivenBy != "" {
 			effort = r1.Interval{Min: effort.Min + joint.Effort.Min, Max: effort.Max + joint.Effort.Max}
 		}
@@ -196,7 +203,9 @@ func (s *Scene) addEqualities(model *robot.Model) {
 			loop.Joints = append(loop.Joints, slices.Index(s.jointOf, second))
 			if terms[2] == 0 && terms[3] == 0 && terms[4] == 0 {
 				follower, leader := &model.Bodies[loop.Joints[0]].Joint, &model.Bodies[loop.Joints[1]].Joint
-				follower.Mimic = &robot.Mimic{Leader: leader.Name, Multiplier: terms[1], Offset: follower.Zero + terms[0] - terms[1]*leader.Zero}
+				follower.Mimic = &robot.Mimic{
+					Leader: leader.Name, Multiplier: terms[1], Offset: follower.Zero + terms[0] - terms[1]*leader.Zero,
+				}
 				continue
 			}
 		case C.mjEQ_CONNECT, C.mjEQ_WELD:

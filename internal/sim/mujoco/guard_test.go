@@ -20,12 +20,14 @@ func TestAFatalErrorIsReturnedAndTheSceneLivesOn(t *testing.T) {
 	}
 	scene.model.opt.integrator = 99
 	for range 2 {
-		if err := scene.Step(0.01, []float64{0}, []float64{0}, []float64{0}); err == nil || !strings.Contains(err.Error(), "invalid integrator") {
+		if err := scene.Step(0.01, []float64{0}, []float64{0}, []float64{0}); err == nil ||
+			!strings.Contains(err.Error(), "invalid integrator") {
 			t.Fatalf("got %v, want MuJoCo's complaint", err)
 		}
 	}
 	fall := []float64{0}
-	if err := scene.Accelerate(fall, []float64{0}, []float64{0}, []float64{0}); err != nil || fall[0] < -9.8101 || fall[0] > -9.8099 {
+	if err := scene.Accelerate(fall, []float64{0}, []float64{0}, []float64{0}); err != nil || fall[0] < -9.8101 ||
+		fall[0] > -9.8099 {
 		t.Errorf("got %v and %v, want a free fall", fall, err)
 	}
 }

@@ -77,7 +77,8 @@ func (s *Scene) compile(path, text string, mend func(*C.mjSpec)) error {
 	var model *C.mjModel
 	var data *C.mjData
 	compiled := C.khjb_compile(spec, &model, &data, &s.failure)
-	if s.model, s.data = model, data; !compiled {
+	s.model, s.data = model, data
+	if !compiled {
 		return errors.Join(s.fault(), s.Close())
 	}
 	return nil

@@ -166,7 +166,8 @@ func (s *Scene) Touches(position []float64) ([]Touch, error) {
 		for side, geom := range contact.geom {
 			body := int(at(s.model.geom_bodyid, int(geom)))
 			touch.Shapes[side] = int(geom)
-			if touch.Bodies[side], touch.Names[side] = s.bodyOf[body], s.name(C.mjOBJ_GEOM, int(geom)); touch.Names[side] == "" {
+			touch.Bodies[side], touch.Names[side] = s.bodyOf[body], s.name(C.mjOBJ_GEOM, int(geom))
+			if touch.Names[side] == "" {
 				touch.Names[side] = s.bodyName(body)
 			}
 		}

@@ -42,7 +42,9 @@ func findPackage(name, from string) string {
 	for _, prefix := range filepath.SplitList(os.Getenv("AMENT_PREFIX_PATH")) {
 		places = append(places, filepath.Join(prefix, "share"))
 	}
-	for _, variable := range []string{"ROS_PACKAGE_PATH", "GZ_SIM_RESOURCE_PATH", "IGN_GAZEBO_RESOURCE_PATH", "GAZEBO_MODEL_PATH", "SDF_PATH"} {
+	for _, variable := range []string{
+		"ROS_PACKAGE_PATH", "GZ_SIM_RESOURCE_PATH", "IGN_GAZEBO_RESOURCE_PATH", "GAZEBO_MODEL_PATH", "SDF_PATH",
+	} {
 		places = append(places, filepath.SplitList(os.Getenv(variable))...)
 	}
 	for _, place := range places {

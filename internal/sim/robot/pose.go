@@ -37,7 +37,8 @@ func compose(outer, inner r3.Rotation) r3.Rotation {
 
 // rollPitchYaw turns about the fixed x, y and z axes, in that order.
 func rollPitchYaw(angles r3.Vec) r3.Rotation {
-	return compose(r3.NewRotation(angles.Z, unitZ), compose(r3.NewRotation(angles.Y, unitY), r3.NewRotation(angles.X, unitX)))
+	return compose(r3.NewRotation(angles.Z, unitZ),
+		compose(r3.NewRotation(angles.Y, unitY), r3.NewRotation(angles.X, unitX)))
 }
 
 // turning returns a rotation that takes the unit vector from to the unit vector to.

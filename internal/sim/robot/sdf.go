@@ -71,7 +71,9 @@ func (d *draft) addSDFParts(ctx context.Context, e *etree.Element, s sdfScope) e
 		case "plugin":
 			if strings.HasSuffix(nameOf(part), "::DetachableJoint") {
 				err = ClosedChain("the DetachableJoint plugin")
-			} else if forces := []string{"LiftDrag", "Buoyancy", "Hydrodynamics", "WindEffects", "Thruster"}; slices.ContainsFunc(forces,
+			} else if forces := []string{
+				"LiftDrag", "Buoyancy", "Hydrodynamics", "WindEffects", "Thruster",
+			}; slices.ContainsFunc(forces,
 				func(force string) bool { return strings.Contains(nameOf(part), force) }) {
 				d.remark("these plugins do not run, so their forces are missing", nameOf(part))
 			}
@@ -127,7 +129,9 @@ func (d *draft) addSDFModel(ctx context.Context, r *reader, outer sdfScope, file
 	}
 	place.attachedTo = s.name(attribute(content, ".", "canonical_link"), d.links[firstLink].scoped)
 	d.frames[s.frame] = place
-	if outer.frame == worldName && !slices.ContainsFunc(d.joints[firstJoint:], func(j *draftJoint) bool { return j.Kind != Fixed }) {
+	if outer.frame == worldName && !slices.ContainsFunc(d.joints[firstJoint:], func(j *draftJoint) bool {
+		return j.Kind != Fixed
+	}) {
 		for _, scenery := range d.links[firstLink:] {
 			scenery.Name, scenery.Permeable = scenery.scoped, false
 		}
@@ -136,7 +140,8 @@ func (d *draft) addSDFModel(ctx context.Context, r *reader, outer sdfScope, file
 }
 
 func (d *draft) addInclude(ctx context.Context, r *reader, s sdfScope) error {
-	if d.includes++; d.includes > maxIncludes {
+	d.includes++
+	if d.includes > maxIncludes {
 		return errTooManyIncludes
 	}
 	uri := text(r.Element, "uri")

@@ -62,10 +62,13 @@ func (b *Body) fill(densities []float64, mass float64) {
 		volume, spread := shape.measure()
 		part := &parts[i]
 		part.Mass, part.Centre = densities[i]*volume, shape.Pose
-		part.Moments = r3.Scale(part.Mass, r3.Vec{X: spread.Y + spread.Z, Y: spread.X + spread.Z, Z: spread.X + spread.Y})
+		part.Moments = r3.Scale(part.Mass, r3.Vec{
+			X: spread.Y + spread.Z, Y: spread.X + spread.Z, Z: spread.X + spread.Y,
+		})
 		b.Mass, centre = b.Mass+part.Mass, r3.Add(centre, r3.Scale(part.Mass, shape.Pose.Position))
 	}
-	if b.Centre = Identity; b.Mass <= 0 {
+	b.Centre = Identity
+	if b.Mass <= 0 {
 		return
 	}
 	centre = r3.Scale(1/b.Mass, centre)
@@ -75,7 +78,8 @@ func (b *Body) fill(densities []float64, mass float64) {
 		arm := r3.Sub(part.Centre.Position, centre)
 		for i, u := range axes {
 			for j, v := range axes[:i+1] {
-				tensor.SetSym(i, j, tensor.At(i, j)+scale*(part.Inertia(u, v)+part.Mass*r3.Dot(r3.Cross(u, arm), r3.Cross(v, arm))))
+				tensor.SetSym(i, j, tensor.At(i, j)+
+					scale*(part.Inertia(u, v)+part.Mass*r3.Dot(r3.Cross(u, arm), r3.Cross(v, arm))))
 			}
 		}
 	}
@@ -114,18 +118,23 @@ func (d *draft) addSDFJoint(r *reader, s sdfScope) error {
 		joint.Axis = r.direction("axis/xyz", unitZ)
 		joint.axisIn = s.name(attribute(r.Element, "axis/xyz", "expressed_in"), "")
 		// Until SDF 1.4 an axis was always in the model's frame.
-		if old := slices.Contains([]string{"1.2", "1.3", "1.4"}, attribute(s.file.Root, ".", "version")); old || isTrue(text(r.Element, "axis/use_parent_model_frame")) {
+		if old := slices.Contains([]string{"1.2", "1.3", "1.4"}, attribute(s.file.Root, ".", "version")); old ||
+			isTrue(text(r.Element, "axis/use_parent_model_frame")) {
 			joint.axisIn = s.frame
 		}
 		joint.Damping, joint.Friction = r.number("axis/dynamics/damping", 0), r.number("axis/dynamics/friction", 0)
-		joint.Stiffness, joint.Rest = r.number("axis/dynamics/spring_stiffness", 0), r.number("axis/dynamics/spring_reference", 0)
+		joint.Stiffness, joint.Rest = r.number("axis/dynamics/spring_stiffness", 0),
+			r.number("axis/dynamics/spring_reference", 0)
 		joint.limit(r.number("axis/limit/effort", 0), r.number("axis/limit/velocity", 0))
 		if attribute(r.Element, ".", "type") != "continuous" {
-			joint.Stops.Min, joint.Stops.Max = r.number("axis/limit/lower", Unlimited.Min), r.number("axis/limit/upper", Unlimited.Max)
+			joint.Stops.Min, joint.Stops.Max = r.number("axis/limit/lower", Unlimited.Min),
+				r.number("axis/limit/upper", Unlimited.Max)
 		}
 		if leader := attribute(r.Element, "axis/mimic", "joint"); leader != "" {
 			multiplier := r.number("axis/mimic/multiplier", 1)
-			joint.Mimic = &Mimic{leader, multiplier, r.number("axis/mimic/offset", 0) - multiplier*r.number("axis/mimic/reference", 0)}
+			joint.Mimic = &Mimic{
+				leader, multiplier, r.number("axis/mimic/offset", 0) - multiplier*r.number("axis/mimic/reference", 0),
+			}
 		}
 	}
 	if r.err != nil {

@@ -42,6 +42,9 @@ func (m *Model) Follow(q []float64, moving []int) error {
 func (m *Model) Tied(body int) bool {
 	joint := &m.Bodies[body].Joint
 	return joint.Mimic != nil ||
-		slices.ContainsFunc(m.Bodies, func(b Body) bool { return b.Joint.Mimic != nil && b.Joint.Mimic.Leader == joint.Name }) ||
+		slices.ContainsFunc(m.Bodies, func(b Body) bool {
+			return b.Joint.Mimic != nil &&
+				b.Joint.Mimic.Leader == joint.Name
+		}) ||
 		slices.ContainsFunc(m.Loops, func(loop Loop) bool { return slices.Contains(loop.Joints, body) })
 }

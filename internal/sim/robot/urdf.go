@@ -27,7 +27,8 @@ func (d *draft) addURDF(f *File, scope, base string) error {
 			if err := d.applyGazeboTag(&reader{Element: e}, scope); err != nil {
 				return err
 			}
-		case strings.Contains(tag, "loop") || tag == "constraint" || tag == "drake:linear_bushing_rpy" || tag == "drake:ball_constraint":
+		case strings.Contains(tag, "loop") || tag == "constraint" || tag == "drake:linear_bushing_rpy" ||
+			tag == "drake:ball_constraint":
 			return ClosedChain(fmt.Sprintf("<%s> %q", tag, nameOf(e)))
 		case tag == "mujoco" && e.SelectElement("equality") != nil:
 			return ClosedChain("the <equality> in its <mujoco> tag")
@@ -178,7 +179,8 @@ func (d *draft) findMotors(root *etree.Element, scope string) error {
 		mark(nameOf(e), "a transmission")
 	}
 	for _, e := range slices.Concat(root.FindElements("plugin"), root.FindElements("gazebo/plugin")) {
-		if name := nameOf(e); strings.HasSuffix(name, "::ApplyJointForce") || strings.Contains(name, "::Joint") && strings.HasSuffix(name, "Controller") {
+		if name := nameOf(e); strings.HasSuffix(name, "::ApplyJointForce") ||
+			strings.Contains(name, "::Joint") && strings.HasSuffix(name, "Controller") {
 			for _, joint := range e.SelectElements("joint_name") {
 				mark(text(joint, "."), "a Gazebo plugin")
 			}

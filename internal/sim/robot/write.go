@@ -73,7 +73,8 @@ func (m *Model) SDF() string {
 			parent = fmt.Sprint("b", body.Parent)
 		}
 		fmt.Fprintf(&text, `</inertia></inertial></link><joint name="%s" type="%s"><parent>%s</parent><child>b%d</child>`,
-			WrittenJoint(i), map[Kind]string{Fixed: "fixed", Revolute: "revolute", Prismatic: "prismatic"}[joint.Kind], parent, i)
+			WrittenJoint(i), map[Kind]string{Fixed: "fixed", Revolute: "revolute", Prismatic: "prismatic"}[joint.Kind],
+			parent, i)
 		if joint.Kind != Fixed {
 			fmt.Fprintf(&text, `<pose>%s 0 0 0</pose><axis><xyz>%s</xyz><dynamics><damping>%v</damping>`+
 				`<spring_stiffness>%v</spring_stiffness><spring_reference>%v</spring_reference></dynamics></axis>`,

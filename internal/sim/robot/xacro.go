@@ -35,7 +35,10 @@ var (
 
 func usesXacro(e *etree.Element) bool {
 	return e.Space == "xacro" ||
-		slices.ContainsFunc(e.Attr, func(a etree.Attr) bool { return substitution.MatchString(a.Value) && a.Key != "filename" }) ||
+		slices.ContainsFunc(e.Attr, func(a etree.Attr) bool {
+			return substitution.MatchString(a.Value) &&
+				a.Key != "filename"
+		}) ||
 		slices.ContainsFunc(e.ChildElements(), usesXacro)
 }
 
@@ -108,7 +111,9 @@ func (f *File) stage(scratch string, data []byte) (string, error) {
 	return path, etree.NewDocumentWithRoot(f.Root.Copy()).WriteToFile(path)
 }
 
-func runXacro(ctx context.Context, scratch string, packages map[string]string, args []string) (output []byte, complaint string, err error) {
+func runXacro(
+	ctx context.Context, scratch string, packages map[string]string, args []string,
+) (output []byte, complaint string, err error) {
 	program, found := child.Companion("xacro")
 	if !found {
 		return nil, "", errors.New("the program is not on the PATH; source bin/setup.sh or your ROS installation, or run `pip install xacro`")
@@ -122,7 +127,8 @@ func runXacro(ctx context.Context, scratch string, packages map[string]string, a
 	var stderr strings.Builder
 	command := exec.CommandContext(ctx, program, args...)
 	command.Stderr = &stderr
-	modules := strings.Join(append([]string{scratch}, filepath.SplitList(os.Getenv("PYTHONPATH"))...), string(os.PathListSeparator))
+	modules := strings.Join(append([]string{scratch}, filepath.SplitList(os.Getenv("PYTHONPATH"))...),
+		string(os.PathListSeparator))
 	command.Env = append(os.Environ(), "PYTHONPATH="+modules, "PYTHONUTF8=1", "KHJB_PACKAGES="+string(table))
 	if output, err = command.Output(); ctx.Err() != nil {
 		err = context.Cause(ctx)
@@ -133,7 +139,8 @@ func runXacro(ctx context.Context, scratch string, packages map[string]string, a
 }
 
 func xacroError(err error, complaint string, absent []string) error {
-	if complaint = strings.TrimSpace(complaint); complaint != "" && errors.As(err, new(*exec.ExitError)) {
+	complaint = strings.TrimSpace(complaint)
+	if complaint != "" && errors.As(err, new(*exec.ExitError)) {
 		err = errors.New(complaint)
 	}
 	advice := ""

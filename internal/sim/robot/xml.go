@@ -62,7 +62,8 @@ func Read(ctx context.Context, path string, args []string) (*File, error) {
 	} else if len(args) > 0 {
 		return nil, fmt.Errorf("it has no xacro in it, so it takes no arguments: remove %s", strings.Join(args, " "))
 	}
-	if shapes := len(file.Root.FindElements("//collision")) + len(file.Root.FindElements("//geom")); shapes > maxShapes {
+	if shapes := len(file.Root.FindElements("//collision")) +
+		len(file.Root.FindElements("//geom")); shapes > maxShapes {
 		return nil, fmt.Errorf("it has %d shapes, and a model may have %d", shapes, maxShapes)
 	}
 	switch file.Format = Format(file.Root.Tag); file.Format {
@@ -109,7 +110,8 @@ func (f *File) parse(data []byte) error {
 	if err != nil {
 		return fmt.Errorf("it is not well-formed XML: %w", err)
 	}
-	if f.Root = document.Root(); f.Root == nil {
+	f.Root = document.Root()
+	if f.Root == nil {
 		return errors.New("it holds no XML: a model is a URDF, xacro, SDF or MJCF file")
 	}
 	return nil

@@ -100,7 +100,8 @@ func (l *layout) noteDifferences() {
 		if l.input[j] == none {
 			continue
 		}
-		if input := l.spec.Inputs[l.input[j]]; !inside(r1.Interval{Min: input.Limits.Low, Max: input.Limits.High}, joint.Effort) {
+		if input := l.spec.Inputs[l.input[j]]; !inside(r1.Interval{Min: input.Limits.Low, Max: input.Limits.High},
+			joint.Effort) {
 			l.robot.Notef("joint %q has the effort limits [%.4g, %.4g], and input %q goes past them: nothing is clipped here, "+
 				"but the robot or its own simulator will clip, so narrow the input's limits", joint.Name, joint.Effort.Min, joint.Effort.Max, input.Name)
 		}

@@ -45,7 +45,8 @@ func (r *Robot) FindContact(home []float64, moving []int, box []r1.Interval) (*C
 			return nil, err
 		}
 		for _, touch := range touches {
-			if times[touch]++; times[touch] == 1 {
+			times[touch]++
+			if times[touch] == 1 {
 				pairs, first[touch] = append(pairs, touch), position
 			}
 		}
@@ -66,7 +67,8 @@ func (r *Robot) FindContact(home []float64, moving []int, box []r1.Interval) (*C
 		// Shapes that never part were drawn overlapping, as at an axle. So were those of a link and its parent,
 		// unless the parent stands still, like a wall, and the two are drawn apart.
 		one, other := &r.Bodies[min(a, b)], &r.Bodies[max(a, b)]
-		axle := other.Parent == min(a, b) && (r.Carrier(other.Parent, moving) != robot.World || slices.Contains(drawn, pair))
+		axle := other.Parent == min(a, b) &&
+			(r.Carrier(other.Parent, moving) != robot.World || slices.Contains(drawn, pair))
 		if times[pair] < contactSamples && !axle && !(one.Permeable && other.Permeable) {
 			contact.Names = [2]string{one.Name, other.Name}
 			return contact, nil

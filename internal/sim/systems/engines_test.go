@@ -55,11 +55,15 @@ func TestOurModelsFollowThePapersEquations(t *testing.T) {
 		for _, c := range []struct {
 			file, cart, pole string
 			zero             float64
-		}{{"cartpole.xml", "slider", "hinge", 0}, {"cartpole.urdf", "slider", "hinge", 0}, {"gazebo/cartpole.urdf.xacro", "cart_joint", "pole_joint", math.Pi}} {
+		}{
+			{"cartpole.xml", "slider", "hinge", 0}, {"cartpole.urdf", "slider", "hinge", 0},
+			{"gazebo/cartpole.urdf.xacro", "cart_joint", "pole_joint", math.Pi},
+		} {
 			system, _ := open(t, models, jointProblem(engine+": "+c.file, c.cart, c.pole))
 			rapid.Check(t, func(t *rapid.T) {
 				x, u := draw(t, "x", 4), 10*draw(t, "u", 1)[0]
-				near(t, derivative(t, system, x, u, 0), cartpoleRates([]float64{x[0], x[1], x[2] + c.zero, x[3]}, u), 1e-6)
+				near(t, derivative(t, system, x, u, 0),
+					cartpoleRates([]float64{x[0], x[1], x[2] + c.zero, x[3]}, u), 1e-6)
 			})
 		}
 	})
@@ -73,10 +77,19 @@ func TestRealModelsHaveThePublishedAccelerations(t *testing.T) {
 			want   []float64
 			notes  []string
 		}{
-			{"dfki_pendulum/dfki_simple_pendulum.urdf", []string{"Joint_1"}, []float64{0, -10.564}, []string{"fixed to the world: base_link", "both 0", "meshes"}},
+			{
+				"dfki_pendulum/dfki_simple_pendulum.urdf", []string{"Joint_1"}, []float64{0, -10.564},
+				[]string{"fixed to the world: base_link", "both 0", "meshes"},
+			},
 			{"dfki_pendulum/drake_simple_pendulum.urdf", []string{"theta"}, []float64{0, -9.406}, []string{"point masses: arm, arm_com"}},
-			{"gz_ros2_control/test_pendulum_effort.xacro.urdf", []string{"slider_to_cart", "cart_to_pendulum"}, []float64{0, -0.29391, 0, -7.3680}, []string{"gz_ros2_control_demos", "±10000"}},
-			{"dfki_double_pendulum/acrobot.urdf", []string{"Joint1", "Joint2"}, doublePendulumAtRest(0.5, 0.5), []string{"not declared", "whole turn", "no mass"}},
+			{
+				"gz_ros2_control/test_pendulum_effort.xacro.urdf", []string{"slider_to_cart", "cart_to_pendulum"},
+				[]float64{0, -0.29391, 0, -7.3680}, []string{"gz_ros2_control_demos", "±10000"},
+			},
+			{
+				"dfki_double_pendulum/acrobot.urdf", []string{"Joint1", "Joint2"}, doublePendulumAtRest(0.5, 0.5),
+				[]string{"not declared", "whole turn", "no mass"},
+			},
 			{"dfki_double_pendulum/pendubot.urdf", []string{"Joint1", "Joint2"}, doublePendulumAtRest(0.5, 0.5), nil},
 		} {
 			path, n := testfiles.Shared(t, "outside/"+c.file), len(c.joints)
@@ -134,7 +147,9 @@ func TestURDFIsReadAsMuJoCoReadsIt(t *testing.T) {
 func randomURDF(t *rapid.T) (text string, joints []string) {
 	// Two decimals keep MuJoCo from rounding a small offset to none.
 	triple := func() string {
-		return strings.Trim(fmt.Sprint(rapid.SliceOfN(rapid.Map(rapid.IntRange(-150, 150), func(i int) float64 { return float64(i) / 100 }), 3, 3).Draw(t, "triple")), "[]")
+		return strings.Trim(fmt.Sprint(rapid.SliceOfN(rapid.Map(rapid.IntRange(-150, 150), func(i int) float64 {
+			return float64(i) / 100
+		}), 3, 3).Draw(t, "triple")), "[]")
 	}
 	text = `<robot name="tree"><mujoco><compiler fusestatic="false"/></mujoco><link name="l0"/>`
 	for i := range rapid.IntRange(1, 5).Draw(t, "links") {
@@ -156,7 +171,8 @@ func TestJointsThatAreNotStatesAreHeld(t *testing.T) {
 	inEachEngine(t, func(t *testing.T, engine string) {
 		for _, file := range []string{"cartpole.xml", "cartpole.urdf"} {
 			pole, notes := open(t, testfiles.Repo("models"), jointProblem(engine+": "+file, "hinge"))
-			near(t, derivative(t, pole, []float64{1, 2}, 3), []float64{2, (2.4525*math.Sin(1) - 0.1 + 3) / 0.1763}, 1e-7)
+			near(t, derivative(t, pole, []float64{1, 2}, 3),
+				[]float64{2, (2.4525*math.Sin(1) - 0.1 + 3) / 0.1763}, 1e-7)
 			mentions(t, notes, "held", "slider at 0")
 			cart, _ := open(t, testfiles.Repo("models"), jointProblem(engine+": "+file+", hold: [{joint: hinge, at: pi/3}]", "slider"))
 			near(t, derivative(t, cart, []float64{1, 2}, 3), []float64{2, 2.9}, 1e-7)
@@ -176,11 +192,14 @@ func TestAFileIsReadHoweverItWasSaved(t *testing.T) {
 		return encoded
 	}
 	for file, joints := range map[string][]string{
-		"cartpole.xml": {"slider", "hinge"}, "cartpole.urdf": {"slider", "hinge"}, "gazebo/cartpole.urdf.xacro": {"cart_joint", "pole_joint"},
+		"cartpole.xml": {"slider", "hinge"}, "cartpole.urdf": {"slider", "hinge"},
+		"gazebo/cartpole.urdf.xacro": {"cart_joint", "pole_joint"},
 	} {
 		dir, plain, x := t.TempDir(), read(t, testfiles.Repo("models/"+file)), []float64{1, 2, 3, 4}
 		var want []float64
-		for _, text := range []string{plain, "\ufeff" + strings.ReplaceAll(plain, "\n", "\r\n"), utf16(plain), "\n <!-- a -- b \xe9 -->" + plain} {
+		for _, text := range []string{
+			plain, "\ufeff" + strings.ReplaceAll(plain, "\n", "\r\n"), utf16(plain), "\n <!-- a -- b \xe9 -->" + plain,
+		} {
 			path := write(t, dir, "my robot.txt", text)
 			system, _ := open(t, dir, jointProblem("mujoco: my robot.txt", joints...))
 			if want == nil {

@@ -11,7 +11,8 @@ import (
 	"github.com/khjb/khjb/internal/sim/robot"
 )
 
-// A gazeboEngine adds what SDF cannot say to gz-physics 5: a joint whose model is not drawn at 0, and a weightless link.
+// A gazeboEngine adds what SDF cannot say to gz-physics 5: a joint whose model is not drawn at 0, and a weightless
+// link.
 type gazeboEngine struct {
 	*gazebo.Engine
 	model            *robot.Model
@@ -22,7 +23,10 @@ type gazeboEngine struct {
 
 func (l *layout) inGazebo(ctx context.Context) (engine, error) {
 	n := len(l.moving)
-	e := &gazeboEngine{model: l.robot.Holding(l.home, l.moving), moving: l.moving, q: slices.Clone(l.home), offset: make([]float64, n), total: make([]float64, n)}
+	e := &gazeboEngine{
+		model: l.robot.Holding(l.home, l.moving), moving: l.moving, q: slices.Clone(l.home),
+		offset: make([]float64, n), total: make([]float64, n),
+	}
 	e.buoyant = slices.ContainsFunc(e.model.Bodies, func(body robot.Body) bool { return body.Buoyancy != 0 })
 	var names []string
 	for _, body := range l.moving {
@@ -64,7 +68,8 @@ func (l *layout) checkTranslation(translated engine) error {
 	n := len(l.moving)
 	want, got, ones := make([]float64, n), make([]float64, n), slices.Repeat([]float64{1}, n)
 	for position := range Spread(l.reaches(), 16) {
-		if err := errors.Join(original.Accelerate(want, position, position, ones), translated.Accelerate(got, position, position, ones)); err != nil {
+		if err := errors.Join(original.Accelerate(want, position, position, ones),
+			translated.Accelerate(got, position, position, ones)); err != nil {
 			return err
 		}
 		if floats.Distance(got, want, 2) > 1e-5*(1+floats.Norm(want, 2)) {

@@ -39,7 +39,8 @@ func TestSDFIsReadAsGazeboReadsIt(t *testing.T) {
 	dir := t.TempDir()
 	write(t, dir, "whole.sdf", world(tangledModel))
 	write(t, dir, "tangle/model.sdf", `<sdf version="1.9">`+tangledModel+"</sdf>")
-	write(t, dir, "including.sdf", world("<include><uri>model://tangle</uri></include><include><uri>model://sun</uri></include>"))
+	write(t, dir, "including.sdf",
+		world("<include><uri>model://tangle</uri></include><include><uri>model://sun</uri></include>"))
 	for _, system := range []string{"mujoco: whole.sdf", "gazebo: including.sdf"} {
 		ours, _ := open(t, dir, jointProblem(system, "j1", "j2", "j3"))
 		rapid.Check(t, func(t *rapid.T) {
@@ -47,7 +48,8 @@ func TestSDFIsReadAsGazeboReadsIt(t *testing.T) {
 			if err := theirs.Accelerate(want, q, v, u); err != nil {
 				t.Fatal(err)
 			}
-			near(t, derivative(t, ours, []float64{q[0], v[0], q[1], v[1], q[2], v[2]}, u...), []float64{v[0], want[0], v[1], want[1], v[2], want[2]}, 1e-5)
+			near(t, derivative(t, ours, []float64{q[0], v[0], q[1], v[1], q[2], v[2]}, u...),
+				[]float64{v[0], want[0], v[1], want[1], v[2], want[2]}, 1e-5)
 		})
 	}
 }
@@ -66,7 +68,8 @@ func TestTheEnginesFailureIsAnError(t *testing.T) {
 	mentions(t, err, "exit status 1", "no joint elbow")
 
 	t.Setenv("PATH", t.TempDir())
-	if _, _, err := tryOpen(t, testfiles.Repo("models"), jointProblem("gazebo: pendulum.sdf", "hinge")); !errors.Is(err, gazebo.ErrAbsent) || !strings.Contains(err.Error(), "make gazebo") {
+	if _, _, err := tryOpen(t, testfiles.Repo("models"), jointProblem("gazebo: pendulum.sdf",
+		"hinge")); !errors.Is(err, gazebo.ErrAbsent) || !strings.Contains(err.Error(), "make gazebo") {
 		t.Errorf("got %v, want to be told how to get the engine", err)
 	}
 }

@@ -42,7 +42,10 @@ func openRig(ctx context.Context, spec *problem.Spec, notify func(string)) (Simu
 		return nil, err
 	}
 	n := len(l.moving)
-	r := &rig{layout: l, q: make([]float64, n), v: make([]float64, n), effort: make([]float64, n), acceleration: make([]float64, n)}
+	r := &rig{
+		layout: l, q: make([]float64, n), v: make([]float64, n), effort: make([]float64, n),
+		acceleration: make([]float64, n),
+	}
 	if spec.System.Gazebo != "" {
 		r.engine, err = l.inGazebo(ctx)
 	} else {

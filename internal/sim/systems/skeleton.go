@@ -44,7 +44,8 @@ func (l *layout) Pose(x []float64) Skeleton {
 				limb.Ends = append(limb.Ends, model.Bodies[other].Joint.Anchor)
 			}
 		}
-		if limb.Last = len(limb.Ends) == 0; limb.Last {
+		limb.Last = len(limb.Ends) == 0
+		if limb.Last {
 			limb.Ends = []r3.Vec{l.tip(model, body)}
 		}
 		if joint.Kind == robot.Prismatic && l.position[j] != none {

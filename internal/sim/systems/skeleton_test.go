@@ -16,5 +16,6 @@ func TestSkeletonPutsTheCartpolesTipWhereItsCostDoes(t *testing.T) {
 	limbs := system.(systems.Poser).Pose([]float64{x, 0, theta, 0}).Limbs
 	cart, pole := limbs[0], limbs[1]
 	near(t, []float64{cart.Joint.X, cart.Rail[0].X, cart.Rail[1].X}, []float64{x, -3, 3}, 1e-9)
-	near(t, []float64{pole.Ends[0].X, pole.Ends[0].Z - pole.Joint.Z}, []float64{x - math.Sin(theta), math.Cos(theta)}, 1e-6)
+	near(t, []float64{pole.Ends[0].X, pole.Ends[0].Z - pole.Joint.Z},
+		[]float64{x - math.Sin(theta), math.Cos(theta)}, 1e-6)
 }

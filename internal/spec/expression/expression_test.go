@@ -39,7 +39,8 @@ func TestValuesAndDerivatives(t *testing.T) {
 		if got := e.Quadratic(gradient, hessian, at); math.Abs(got-want) > 1e-12 || got != e.Value(at) {
 			t.Errorf("%s = %v, want %v", text, got, want)
 		}
-		if want := fd.Gradient(nil, e.Value, at, &fd.Settings{Formula: fd.Central}); !floats.EqualApprox(gradient, want, 1e-6) {
+		if want := fd.Gradient(nil, e.Value, at,
+			&fd.Settings{Formula: fd.Central}); !floats.EqualApprox(gradient, want, 1e-6) {
 			t.Errorf("%s: gradient %v, want %v", text, gradient, want)
 		}
 		differences := mat.NewSymDense(3, nil)

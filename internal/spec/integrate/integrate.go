@@ -30,7 +30,10 @@ type Stepper struct {
 // New returns a stepper whose process noise, if the problem has any, follows from the seed.
 func New(spec *problem.Spec, system System, seed uint64) *Stepper {
 	n := len(spec.States)
-	return &Stepper{spec.System.Step, spec, system, rand.New(rand.NewPCG(seed, 0)), make([]float64, n), make([]float64, n), make([]float64, n)}
+	return &Stepper{
+		spec.System.Step, spec, system, rand.New(rand.NewPCG(seed, 0)), make([]float64, n), make([]float64, n),
+		make([]float64, n),
+	}
 }
 
 // Period advances x by one period of the problem. Angles are left to wind.

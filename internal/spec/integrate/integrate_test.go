@@ -22,9 +22,11 @@ func TestOnePeriodMatchesTheClosedForm(t *testing.T) {
 		spec problem.Spec
 		want float64
 	}{
-		"flow":      {problem.Spec{States: []problem.State{{}}}, 2 - math.Exp(-0.5)},
-		"map":       {problem.Spec{States: []problem.State{{}}, System: problem.System{Step: 0.25}}, 2 - 0.75*0.75},
-		"saturated": {problem.Spec{States: []problem.State{{Saturates: true, Range: problem.Interval{High: 1.1}}}}, 1.1},
+		"flow": {problem.Spec{States: []problem.State{{}}}, 2 - math.Exp(-0.5)},
+		"map":  {problem.Spec{States: []problem.State{{}}, System: problem.System{Step: 0.25}}, 2 - 0.75*0.75},
+		"saturated": {
+			problem.Spec{States: []problem.State{{Saturates: true, Range: problem.Interval{High: 1.1}}}}, 1.1,
+		},
 	} {
 		c.spec.Period = 0.5
 		x := []float64{1}

@@ -49,10 +49,13 @@ func (s *Spec) check() error {
 		return s.Errorf("states", "there are %d states and %d inputs; a problem needs a state, and has at most %d of each",
 			len(s.States), len(s.Inputs), maxCoordinates)
 	}
-	if err := cmp.Or(s.positive("period", s.Period), s.notNegative("discount", s.Discount), s.notNegative("noise", s.Noise)); err != nil {
+	if err := cmp.Or(s.positive("period", s.Period), s.notNegative("discount", s.Discount),
+		s.notNegative("noise", s.Noise)); err != nil {
 		return err
 	}
-	for _, check := range []func() error{s.checkStates, s.checkInputs, s.checkCost, s.checkSystem, s.checkColumns, s.checkSolver, s.checkRun} {
+	for _, check := range []func() error{
+		s.checkStates, s.checkInputs, s.checkCost, s.checkSystem, s.checkColumns, s.checkSolver, s.checkRun,
+	} {
 		if err := check(); err != nil {
 			return err
 		}
@@ -142,7 +145,9 @@ func (s *Spec) checkInputs() error {
 		if !s.Has(key + ".weight") {
 			return s.Errorf(key, "has no weight; an input u costs weight·u² a second, so give a positive number")
 		}
-		if input.Joint != "" && slices.ContainsFunc(s.Inputs[:i], func(o Input) bool { return o.Joint == input.Joint }) {
+		if input.Joint != "" && slices.ContainsFunc(s.Inputs[:i], func(o Input) bool {
+			return o.Joint == input.Joint
+		}) {
 			return s.Errorf(key+".joint", "joint %q is driven by an earlier input too", input.Joint)
 		}
 		if err := cmp.Or(

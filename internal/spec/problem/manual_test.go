@@ -65,7 +65,8 @@ func TestWritingTheManualsDefaultChangesNothing(t *testing.T) {
 	for key, value := range manualDefaults(t) {
 		if literal, ok := strings.CutPrefix(value, "`"); ok {
 			dot := strings.LastIndex(key, ".")
-			if got := settings(key[:max(0, dot)], key[dot+1:]+": "+strings.TrimSuffix(literal, "`")); got != settings("none", "") {
+			if got := settings(key[:max(0, dot)],
+				key[dot+1:]+": "+strings.TrimSuffix(literal, "`")); got != settings("none", "") {
 				t.Errorf("%s does not default to %s", key, value)
 			}
 		}

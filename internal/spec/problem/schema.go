@@ -27,7 +27,8 @@ func (w *schemaWalk) conform(node *yaml.Node, want reflect.Type, key string) (*y
 	if key != "" && !w.spec.Has(key) {
 		w.spec.lines[key] = node.Line
 	}
-	if w.values++; w.values > maxValues {
+	w.values++
+	if w.values > maxValues {
 		return nil, w.spec.Errorf(key, "the file has over %d values", maxValues)
 	}
 	node = unalias(node)

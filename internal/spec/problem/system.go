@@ -67,7 +67,8 @@ func (s *Spec) checkSystem() error {
 	case system.MuJoCo == "" && system.Gazebo == "" && len(system.Equations)+len(system.Command)+len(system.Logs) == 0:
 		return s.Errorf("system."+given[0], "is empty")
 	}
-	if err := cmp.Or(s.checkKeysOf(given[0]), s.positive("system.step", system.Step), s.positive("system.timeout", system.Timeout), s.checkModelKeys()); err != nil {
+	if err := cmp.Or(s.checkKeysOf(given[0]), s.positive("system.step", system.Step),
+		s.positive("system.timeout", system.Timeout), s.checkModelKeys()); err != nil {
 		return err
 	}
 	system.Timeout = cmp.Or(system.Timeout, defaultTimeout)
@@ -91,7 +92,10 @@ func (s *Spec) checkKeysOf(kind string) error {
 	for _, key := range []struct {
 		name  string
 		kinds []string
-	}{{"args", models}, {"hold", models}, {"contact", models}, {"timeout", []string{"command"}}, {"step", steppers}, {"sampled", steppers}} {
+	}{
+		{"args", models}, {"hold", models}, {"contact", models}, {"timeout", []string{"command"}}, {"step", steppers},
+		{"sampled", steppers},
+	} {
 		if s.Has("system."+key.name) && !slices.Contains(key.kinds, kind) {
 			return s.Errorf("system."+key.name, "goes with %s, not with %s; remove it", strings.Join(key.kinds, " or "), kind)
 		}

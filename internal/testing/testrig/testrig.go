@@ -35,7 +35,8 @@ func (r Rig) Record(start []float64, seconds float64, drive Driver) core.Recordi
 	log := core.Recording{Name: "rig", States: make([][]float64, len(x)), Inputs: make([][]float64, len(u))}
 	for time := 0.0; time < seconds; {
 		for i := range x {
-			if measured[i] = x[i]; r.Noise != nil {
+			measured[i] = x[i]
+			if r.Noise != nil {
 				measured[i] += r.Noise[i] * r.Random.NormFloat64()
 			}
 			log.States[i] = append(log.States[i], measured[i])

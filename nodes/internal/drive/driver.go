@@ -107,7 +107,8 @@ func (d *Driver) Hear(h joints.Heard, now clock.Instant) {
 	}
 	d.arrived = h.At
 	// A policy that is slower than its period would never clear a queue, so it gets only the newest state.
-	if d.owed = now.Steady-h.At.Steady > d.plan.period && d.thinking > d.plan.period*4/5; !d.owed {
+	d.owed = now.Steady-h.At.Steady > d.plan.period && d.thinking > d.plan.period*4/5
+	if !d.owed {
 		d.answer(now)
 	}
 }

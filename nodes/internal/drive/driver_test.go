@@ -80,8 +80,10 @@ func TestNoPolicyGetsPastTheLimits(t *testing.T) {
 	const limit, rate, safe = 5.0, 100.0, 0.123
 	rapid.Check(t, func(c *rapid.T) {
 		r := newRig(t, param.Change{Name: "effort_limit", Value: limit}, param.Change{Name: "rate_limit", Value: rate},
-			param.Change{Name: "safe_effort", Value: safe}, param.Change{Name: "excitation.amplitude", Value: rapid.Float64Range(0, 50).Draw(c, "amplitude")})
-		hostile := rapid.OneOf(rapid.Float64(), rapid.SampledFrom([]float64{math.NaN(), math.Inf(1), math.Inf(-1), 1e308, -1e308}))
+			param.Change{Name: "safe_effort", Value: safe},
+			param.Change{Name: "excitation.amplitude", Value: rapid.Float64Range(0, 50).Draw(c, "amplitude")})
+		hostile := rapid.OneOf(rapid.Float64(),
+			rapid.SampledFrom([]float64{math.NaN(), math.Inf(1), math.Inf(-1), 1e308, -1e308}))
 		last := safe
 		for k, effort := range rapid.SliceOfN(hostile, 20, 60).Draw(c, "efforts") {
 			r.effort = effort
@@ -105,9 +107,13 @@ func TestTheWatchdog(t *testing.T) {
 	for _, c := range []struct {
 		after time.Duration
 		want  []float64
-	}{{100 * time.Millisecond, []float64{1}}, {1, []float64{1, 0}}, {time.Second - 1, []float64{1, 0}}, {1, []float64{1, 0, 0}}} {
+	}{
+		{100 * time.Millisecond, []float64{1}}, {1, []float64{1, 0}}, {time.Second - 1, []float64{1, 0}},
+		{1, []float64{1, 0, 0}},
+	} {
 		r.now += c.after
-		if r.Tend(r.Now()); !slices.Equal(r.sent, c.want) {
+		r.Tend(r.Now())
+		if !slices.Equal(r.sent, c.want) {
 			t.Fatalf("at %v it has sent %v, want %v", r.now, r.sent, c.want)
 		}
 	}

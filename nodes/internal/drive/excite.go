@@ -45,7 +45,8 @@ func (e *exciter) add(u, x []float64, p *Plan, span float64) {
 		e.restart()
 		return
 	}
-	if e.phase += 2 * p.frequency * span; e.phase >= 1 {
+	e.phase += 2 * p.frequency * span
+	if e.phase >= 1 {
 		e.phase = math.Mod(e.phase, 1)
 		for j := range e.to {
 			e.from[j], e.to[j] = e.to[j], 2*rand.Float64()-1

@@ -44,7 +44,9 @@ var (
 		"The highest frequency of that random effort, roughly, in Hz.").Within(0.01, 1000)
 
 	// Parameters are those that NewPlan reads.
-	Parameters = append([]param.Declared{Topics, effortLimit, rateLimit, safeEffort, timeout, outside, amplitude, frequency},
+	Parameters = append([]param.Declared{
+		Topics, effortLimit, rateLimit, safeEffort, timeout, outside, amplitude, frequency,
+	},
 		joints.Parameters...)
 )
 
@@ -100,7 +102,8 @@ func NewPlan(spec *problem.Spec, actor Actor, values param.Values) (*Plan, error
 	p := &Plan{
 		spec: spec, actor: actor, layout: layout, outside: outside.In(values), frequency: frequency.In(values),
 		period: period, timeout: cmp.Or(seconds(timeout.In(values)), max(100*time.Millisecond, 3*period)),
-		effortLimit: perInput(effortLimit), rateLimit: perInput(rateLimit), safeEffort: perInput(safeEffort), amplitude: perInput(amplitude),
+		effortLimit: perInput(effortLimit), rateLimit: perInput(rateLimit), safeEffort: perInput(safeEffort),
+		amplitude: perInput(amplitude),
 	}
 	if err != nil {
 		return nil, err

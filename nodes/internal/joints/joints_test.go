@@ -27,7 +27,8 @@ func newMerger(t *testing.T) *Merger {
 
 func TestOneStateAPeriodIsDueAtAnyRateJitterAndClock(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
-		gap := time.Duration(rapid.SampledFrom([]int{1000, 3000, 7000, 10_000, 25_000}).Draw(r, "gap")) * time.Microsecond
+		gap := time.Duration(rapid.SampledFrom([]int{1000, 3000, 7000, 10_000, 25_000}).Draw(r, "gap")) *
+			time.Microsecond
 		tick := rapid.SampledFrom([]time.Duration{1, period / 2, 5 * period, time.Hour}).Draw(r, "resolution of the stamps")
 		apart := rapid.Bool().Draw(r, "in separate messages")
 		m, answers := newMerger(t), 0
@@ -76,13 +77,16 @@ func TestCalibrationUndoesWhatTheRobotReports(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
 		number, signs := rapid.Float64Range(-9, 9), rapid.SampledFrom([]float64{-1, 1})
 		offset, sign := number.Draw(r, "offset"), signs.Draw(r, "sign")
-		layout, err := NewLayout(spec, param.Values{"joints": []string{"pole", "cart"}, "calibration.cart.offset": offset, "calibration.cart.sign": sign})
+		layout, err := NewLayout(spec, param.Values{
+			"joints": []string{"pole", "cart"}, "calibration.cart.offset": offset, "calibration.cart.sign": sign,
+		})
 		if err != nil {
 			r.Fatal(err)
 		}
 		x, u := rapid.SliceOfN(number, 3, 3).Draw(r, "x"), number.Draw(r, "u")
 		state := &msg.JointState{
-			Name: []string{"pole", "cart"}, Position: []float64{x[2], offset + sign*x[0]}, Velocity: []float64{math.NaN(), sign * x[1]},
+			Name: []string{"pole", "cart"}, Position: []float64{x[2], offset + sign*x[0]},
+			Velocity: []float64{math.NaN(), sign * x[1]},
 		}
 		m, got := NewMerger(layout, func(text string) { r.Fatal(text) }), make([]float64, 6)
 		if !m.Add(Heard{JointState: state}, period) {

@@ -43,7 +43,10 @@ func TestLockstepTakesOneStepForAllTheAnswersToARepeatedState(t *testing.T) {
 }
 
 func TestRealTimeKeepsItsPhaseButDoesNotCatchUpOnAStall(t *testing.T) {
-	done := actions(Pacer{Interval: 40 * time.Millisecond}, nil, func(ms int) bool { return ms == 40 || 100 < ms && ms < 230 })
+	done := actions(Pacer{Interval: 40 * time.Millisecond}, nil, func(ms int) bool {
+		return ms == 40 ||
+			100 < ms && ms < 230
+	})
 	if want := []int{41, 80, 230, 250, 290}; !slices.Equal(done[Step], want) {
 		t.Errorf("steps at %v, want %v", done[Step], want)
 	}

@@ -51,7 +51,8 @@ func (p *Pacer) Next(now time.Time) (Action, time.Duration) {
 	case !p.waiting() && !now.Before(p.stepAt):
 		action, p.answered, p.repeated = Step, false, false
 		// After a stall there is no burst of steps, which no controller could answer.
-		if p.stepAt = p.stepAt.Add(p.Interval); p.stepAt.Sub(now) < p.Interval/2 {
+		p.stepAt = p.stepAt.Add(p.Interval)
+		if p.stepAt.Sub(now) < p.Interval/2 {
 			p.stepAt = now.Add(p.Interval / 2)
 		}
 	}

@@ -25,10 +25,13 @@ func (a *Answerer) Hear(m *msg.Probes) error {
 	if err := belongs(a.Spec, m); err != nil {
 		return err
 	}
-	if len(a.queue) < maxQueued && !slices.ContainsFunc(a.queue, func(q *msg.Probes) bool { return sameQuestion(q, m) }) {
+	if len(a.queue) < maxQueued && !slices.ContainsFunc(a.queue, func(q *msg.Probes) bool {
+		return sameQuestion(q, m)
+	}) {
 		a.queue = append(a.queue, &msg.Probes{
-			Problem: a.Spec.Fingerprint(), Batch: m.Batch, StateNames: a.Spec.StateNames(), InputNames: a.Spec.InputNames(),
-			States: slices.Clone(m.States), Inputs: slices.Clone(m.Inputs),
+			Problem: a.Spec.Fingerprint(), Batch: m.Batch, StateNames: a.Spec.StateNames(),
+			InputNames: a.Spec.InputNames(),
+			States:     slices.Clone(m.States), Inputs: slices.Clone(m.Inputs),
 		})
 	}
 	return nil

@@ -48,7 +48,8 @@ func (a *Asker) Ask(spec *problem.Spec, samples []core.Sample, finish func(error
 	for part := range slices.Chunk(samples, batchRows) {
 		a.numbered++
 		b := &batch{samples: part, Probes: msg.Probes{
-			Problem: spec.Fingerprint(), Batch: a.numbered, StateNames: spec.StateNames(), InputNames: spec.InputNames(),
+			Problem: spec.Fingerprint(), Batch: a.numbered, StateNames: spec.StateNames(),
+			InputNames: spec.InputNames(),
 		}}
 		for _, s := range part {
 			b.States, b.Inputs = append(b.States, s.State...), append(b.Inputs, s.Input...)
@@ -111,7 +112,8 @@ func (a *Asker) Hear(m *msg.Samples, now time.Time) error {
 	}
 	a.Answered += len(b.samples)
 	a.silence, a.repeatAt = firstSilence, now.Add(firstSilence)
-	if a.open = slices.Delete(a.open, i, i+1); len(a.open) == 0 {
+	a.open = slices.Delete(a.open, i, i+1)
+	if len(a.open) == 0 {
 		a.finish(nil)
 	}
 	return nil
@@ -121,7 +123,8 @@ func (a *Asker) refuse(b *batch, cause error) {
 	if !b.refused {
 		b.refusals++
 	}
-	if b.refused = true; b.refusals == maxRefusals {
+	b.refused = true
+	if b.refusals == maxRefusals {
 		a.Drop()
 		a.finish(fmt.Errorf("the simulator cannot answer: %w", cause))
 	}

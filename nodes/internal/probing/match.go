@@ -17,7 +17,8 @@ func belongs(spec *problem.Spec, m *msg.Probes) error {
 	states, inputs := spec.StateNames(), spec.InputNames()
 	if !slices.Equal(m.StateNames, states) || !slices.Equal(m.InputNames, inputs) {
 		return fmt.Errorf("they are for another problem, with states %s and inputs %s; %s has %s and %s",
-			param.Format(m.StateNames), param.Format(m.InputNames), spec.Path, param.Format(states), param.Format(inputs))
+			param.Format(m.StateNames), param.Format(m.InputNames), spec.Path, param.Format(states),
+			param.Format(inputs))
 	}
 	if m.Problem != "" && m.Problem != spec.Fingerprint() {
 		return fmt.Errorf("they are for another problem, with the names of %s on other joints", spec.Path)
@@ -36,7 +37,9 @@ func rows(m *msg.Samples) ([]core.Sample, error) {
 	n, k := len(m.StateNames), len(m.InputNames)
 	samples := make([]core.Sample, len(m.States)/n)
 	for i := range samples {
-		samples[i] = core.Sample{State: m.States[i*n : (i+1)*n], Input: m.Inputs[i*k : (i+1)*k], Derivative: m.Derivatives[i*n : (i+1)*n]}
+		samples[i] = core.Sample{
+			State: m.States[i*n : (i+1)*n], Input: m.Inputs[i*k : (i+1)*k], Derivative: m.Derivatives[i*n : (i+1)*n],
+		}
 	}
 	return samples, nil
 }

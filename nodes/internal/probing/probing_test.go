@@ -23,10 +23,14 @@ func (s system) Derivative(dst, x, u []float64) error {
 }
 
 // exchange runs a round. Copies says how often each message is delivered.
-func exchange(t *testing.T, rows int, copies func() int, systems ...system) (samples []core.Sample, answers int, result error) {
+func exchange(
+	t *testing.T, rows int, copies func() int, systems ...system,
+) (samples []core.Sample, answers int, result error) {
 	spec := fixture.Problem(t)
 	for k := range rows {
-		samples = append(samples, core.Sample{State: []float64{float64(k), 2, 3}, Input: []float64{4}, Derivative: make([]float64, 3)})
+		samples = append(samples, core.Sample{
+			State: []float64{float64(k), 2, 3}, Input: []float64{4}, Derivative: make([]float64, 3),
+		})
 	}
 	var simulators []*Answerer
 	for _, s := range systems {
@@ -65,9 +69,11 @@ func once() int { return 1 }
 
 func TestLostAndDoubledMessagesChangeNothing(t *testing.T) {
 	rapid.Check(t, func(r *rapid.T) {
-		pattern, k := append(rapid.SliceOfN(rapid.IntRange(0, 2), 0, 12).Draw(r, "copies"), slices.Repeat([]int{1}, 30)...), 0
+		pattern, k := append(rapid.SliceOfN(rapid.IntRange(0, 2), 0, 12).Draw(r, "copies"),
+			slices.Repeat([]int{1}, 30)...), 0
 		copies := func() int { k++; return pattern[k%len(pattern)] }
-		samples, _, err := exchange(t, rapid.IntRange(0, 1500).Draw(r, "rows"), copies, make([]system, rapid.IntRange(1, 3).Draw(r, "simulators"))...)
+		samples, _, err := exchange(t, rapid.IntRange(0, 1500).Draw(r, "rows"), copies,
+			make([]system, rapid.IntRange(1, 3).Draw(r, "simulators"))...)
 		for k, s := range samples {
 			if !slices.Equal(s.Derivative, []float64{2, 4, -float64(k)}) {
 				r.Fatalf("row %d is %v", k, s.Derivative)
@@ -99,7 +105,10 @@ func TestAListenerKeepsEachGoodSampleOnce(t *testing.T) {
 	spec := fixture.Problem(t)
 	l := NewListener(spec)
 	good := msg.Samples{
-		Probes:      msg.Probes{StateNames: spec.StateNames(), InputNames: spec.InputNames(), States: []float64{1, 2, 3}, Inputs: []float64{4}},
+		Probes: msg.Probes{
+			StateNames: spec.StateNames(), InputNames: spec.InputNames(), States: []float64{1, 2, 3},
+			Inputs: []float64{4},
+		},
 		Derivatives: []float64{5, 6, 7},
 	}
 	short, foreign := good, good

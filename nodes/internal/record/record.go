@@ -47,7 +47,10 @@ func New(spec *problem.Spec, layout *joints.Layout, fromCommands bool, sink Sink
 	if !fromCommands {
 		merger.NeedEfforts(layout)
 	}
-	return &Recorder{spec: spec, layout: layout, merger: merger, sink: sink, complain: complain, fromCommands: fromCommands, timeline: timeline{}}
+	return &Recorder{
+		spec: spec, layout: layout, merger: merger, sink: sink, complain: complain, fromCommands: fromCommands,
+		timeline: timeline{},
+	}
 }
 
 // Command takes a command. Only the times say which states it came between.
@@ -70,7 +73,8 @@ func (r *Recorder) State(h joints.Heard, trip Trip) {
 		r.complain(fmt.Sprintf("not recording: joint %q is no longer reported", joint))
 	} else {
 		state.values, state.inputs = make([]float64, len(r.spec.States)), make([]float64, len(r.spec.Inputs))
-		if r.merger.State(state.values, r.layout); !r.fromCommands {
+		r.merger.State(state.values, r.layout)
+		if !r.fromCommands {
 			r.merger.Inputs(state.inputs, r.layout)
 		}
 	}
@@ -84,7 +88,8 @@ func (r *Recorder) Flush(until time.Time) {
 		if state.stamp == r.last.stamp { // The simulation is paused.
 			continue
 		}
-		if r.apply(r.timeline.place(state.Trip)); !r.fromCommands {
+		r.apply(r.timeline.place(state.Trip))
+		if !r.fromCommands {
 			r.u = state.inputs
 		}
 		switch {

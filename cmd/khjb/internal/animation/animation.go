@@ -59,7 +59,8 @@ func GIF(ctx context.Context, p *core.Problem, system core.System, goal []float6
 		canvas.Clear()
 		scene.draw(canvas, period)
 		inputs.draw(canvas, period)
-		write(canvas, fmt.Sprintf("%.*f s", max(1, 1-int(math.Floor(math.Log10(duration)))), run.Times[period]), width-margin, margin, 1)
+		write(canvas, fmt.Sprintf("%.*f s", max(1, 1-int(math.Floor(math.Log10(duration)))), run.Times[period]),
+			width-margin, margin, 1)
 		film.add(canvas.Image())
 	}
 	return film.encode()

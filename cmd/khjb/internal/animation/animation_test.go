@@ -66,7 +66,9 @@ func blueBox(film *gif.GIF, frame int) (box image.Rectangle) {
 }
 
 func TestRodRisesInRealTime(t *testing.T) {
-	for name, system := range map[string]core.System{"along x": rod{towards: r3.Vec{X: 1}}, "along y": rod{towards: r3.Vec{Y: 1}}, "on a dial": nil} {
+	for name, system := range map[string]core.System{
+		"along x": rod{towards: r3.Vec{X: 1}}, "along y": rod{towards: r3.Vec{Y: 1}}, "on a dial": nil,
+	} {
 		film := rise(t, system)
 		if seconds := float64(len(film.Image)*film.Delay[0]) / 100; seconds < 4 || seconds > 5.5 {
 			t.Errorf("%s: it lasts %g s, for a motion of 4 s", name, seconds)

@@ -17,7 +17,8 @@ type camera struct {
 	scale     float64  // pixels a metre
 }
 
-// newCamera faces the upright plane in which the robot moves, or looks from a little above if there is none, and frames all the poses.
+// newCamera faces the upright plane in which the robot moves, or looks from a little above if there is none, and
+// frames all the poses.
 func newCamera(poses []systems.Skeleton) camera {
 	up := r3.Vec{Z: 1}
 	if gravity := poses[0].Gravity; r3.Norm(gravity) > 0 {
@@ -26,7 +27,8 @@ func newCamera(poses []systems.Skeleton) camera {
 	view, flat := leastMotion(poses, up)
 	c, elevation := camera{right: across(up)}, 0.5
 	if math.Abs(r3.Dot(view, up)) < 0.95 {
-		if c.right = r3.Unit(r3.Cross(up, view)); flat {
+		c.right = r3.Unit(r3.Cross(up, view))
+		if flat {
 			elevation = 0
 		}
 	}
@@ -93,5 +95,8 @@ func (c *camera) frame(poses []systems.Skeleton) {
 }
 
 func (c *camera) project(point r3.Vec) gg.Point {
-	return gg.Point{X: width/2 + c.scale*(r3.Dot(point, c.right)-c.centre.X), Y: stageHeight/2 - c.scale*(r3.Dot(point, c.up)-c.centre.Y)}
+	return gg.Point{
+		X: width/2 + c.scale*(r3.Dot(point, c.right)-c.centre.X),
+		Y: stageHeight/2 - c.scale*(r3.Dot(point, c.up)-c.centre.Y),
+	}
 }

@@ -48,7 +48,8 @@ func (f *film) add(picture image.Image) {
 			frame.Pix[k], f.shown[k] = index, index
 		}
 	}
-	f.Image, f.Delay, f.Disposal = append(f.Image, frame), append(f.Delay, frameDelay), append(f.Disposal, gif.DisposalNone)
+	f.Image, f.Delay, f.Disposal = append(f.Image, frame), append(f.Delay, frameDelay),
+		append(f.Disposal, gif.DisposalNone)
 }
 
 func (f *film) index(pixel color.RGBA) uint8 {

@@ -9,7 +9,8 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// gauges stand in for a system that has no shape: a dial for each angle, with its goal at the top, and a slider for each other state.
+// gauges stand in for a system that has no shape: a dial for each angle, with its goal at the top, and a slider for
+// each other state.
 type gauges struct {
 	spec   *problem.Spec
 	goal   []float64

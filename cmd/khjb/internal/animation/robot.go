@@ -39,7 +39,8 @@ func (r *robot) draw(canvas *gg.Context, period int) {
 		}
 		for k := max(1, now-trailPoses); k <= now && limb.Last; k++ {
 			fresh := 1 - float64(now-k)/trailPoses
-			line(canvas, r.project(r.poses[k-1].Limbs[i].Ends[0]), r.project(r.poses[k].Limbs[i].Ends[0]), hue.Blend(hue.Paper, hue.Blue, 0.5*fresh), 2.5)
+			line(canvas, r.project(r.poses[k-1].Limbs[i].Ends[0]), r.project(r.poses[k].Limbs[i].Ends[0]),
+				hue.Blend(hue.Paper, hue.Blue, 0.5*fresh), 2.5)
 		}
 	}
 	for _, limb := range limbs {
@@ -51,7 +52,8 @@ func (r *robot) drawRail(canvas *gg.Context, limb systems.Limb) {
 	at := r.project(limb.Joint)
 	for _, end := range limb.Rail {
 		to := r.project(end)
-		line(canvas, at, at.Interpolate(to, min(1, width/max(1, at.Distance(to)))), hue.Faint, 3) // It may run far off the stage.
+		// It may run far off the stage.
+		line(canvas, at, at.Interpolate(to, min(1, width/max(1, at.Distance(to)))), hue.Faint, 3)
 	}
 }
 

@@ -40,7 +40,10 @@ func (t traces) draw(canvas *gg.Context, period int) {
 		labels, _ := canvas.MeasureString(fmt.Sprintf("  -%.3g", max(-span.Low, span.High)))
 		left, right := margin+float64(j)*room, float64(j+1)*room-labels
 		at := func(k int) gg.Point {
-			return gg.Point{X: left + (right-left)*float64(k)/float64(len(t.inputs)), Y: bottom - (bottom-top)*(t.inputs[k][j]-span.Low)/span.Width()}
+			return gg.Point{
+				X: left + (right-left)*float64(k)/float64(len(t.inputs)),
+				Y: bottom - (bottom-top)*(t.inputs[k][j]-span.Low)/span.Width(),
+			}
 		}
 		write(canvas, fit(canvas, t.spec.Inputs[j].Name, right-left), left, top-14, 0)
 		for _, edge := range [][2]float64{{top, span.High}, {bottom, span.Low}} {

@@ -22,7 +22,8 @@ const none = -1
 func stateAxes(spec *problem.Spec, goal []float64) []axis {
 	axes := make([]axis, len(spec.States))
 	for i, state := range spec.States {
-		if axes[i] = (axis{state, i}); state.Periodic {
+		axes[i] = (axis{state, i})
+		if state.Periodic {
 			middle := goal[i]
 			if middle < state.Range.Low+0.01 {
 				middle += 2 * math.Pi // π reads better than −π.
@@ -40,7 +41,9 @@ func (a axis) at(share float64) float64 { return a.Range.Low + share*a.Range.Wid
 func (a axis) share(x float64) float64 { return (x - a.Range.Low) / a.Range.Width() }
 
 func (a axis) limitsInView() []float64 {
-	return slices.DeleteFunc([]float64{a.Limits.Low, a.Limits.High}, func(x float64) bool { return !a.Range.Contains(x) })
+	return slices.DeleteFunc([]float64{a.Limits.Low, a.Limits.High}, func(x float64) bool {
+		return !a.Range.Contains(x)
+	})
 }
 
 // wrapLine brings a line into the ranges of any periodic axes, in pieces that run from edge to edge.
@@ -55,7 +58,9 @@ func wrapLine(line plotter.XYs, across, up axis) (pieces []plotter.XYs) {
 		pieces[last] = append(pieces[last], plotter.XY{X: point.X + shift.X, Y: point.Y + shift.Y})
 		if math.Abs(next.X-shift.X)+math.Abs(next.Y-shift.Y) > math.Pi {
 			shift = next
-			pieces = append(pieces, plotter.XYs{{X: line[k-1].X + shift.X, Y: line[k-1].Y + shift.Y}, {X: point.X + shift.X, Y: point.Y + shift.Y}})
+			pieces = append(pieces, plotter.XYs{
+				{X: line[k-1].X + shift.X, Y: line[k-1].Y + shift.Y}, {X: point.X + shift.X, Y: point.Y + shift.Y},
+			})
 		}
 	}
 	return pieces

@@ -44,9 +44,11 @@ func look(t *testing.T, page []byte, widths ...int) (sights []sight) {
 	}
 	ctx, cancel := context.WithTimeout(t.Context(), 3*time.Minute)
 	defer cancel()
-	dom, err := exec.CommandContext(ctx, findBrowser(t), append(flags, "--user-data-dir="+folder, "file://"+path)...).Output()
+	dom, err := exec.CommandContext(ctx, findBrowser(t),
+		append(flags, "--user-data-dir="+folder, "file://"+path)...).Output()
 	found := regexp.MustCompile(`(?s)<pre id="sights">(.*?)</pre>`).FindSubmatch(dom)
-	if err != nil || found == nil || json.Unmarshal([]byte(html.UnescapeString(string(found[1]))), &sights) != nil || len(sights) != len(widths) {
+	if err != nil || found == nil || json.Unmarshal([]byte(html.UnescapeString(string(found[1]))), &sights) != nil ||
+		len(sights) != len(widths) {
 		t.Fatalf("the browser gave %v and %.300s", err, dom)
 	}
 	return sights
@@ -83,7 +85,8 @@ solver: {seconds: 0.2, lookahead: off}`, func(dst, x, u []float64) { dst[0], dst
 	}
 	widths := []int{1400, 340}
 	for k, s := range look(t, page, widths...) {
-		if s.Error != "" || s.Injected > 0 || s.BrokenPictures > 0 || s.CutTexts > 0 || len(s.Outside) > 0 || s.Overflow > 0 {
+		if s.Error != "" || s.Injected > 0 || s.BrokenPictures > 0 || s.CutTexts > 0 || len(s.Outside) > 0 ||
+			s.Overflow > 0 {
 			t.Errorf("at %d px: %+v", widths[k], s)
 		}
 		if !strings.HasPrefix(s.FirstHeading, "This policy passed") {
@@ -92,7 +95,8 @@ solver: {seconds: 0.2, lookahead: off}`, func(dst, x, u []float64) { dst[0], dst
 		if want := []string{"x and v", "x and " + name, "v and " + name}; !slices.Equal(s.Options, want) {
 			t.Errorf("the reader can pick %q, want %q", s.Options, want)
 		}
-		if !slices.Contains(s.Before, "x") || slices.Contains(s.Before, name) || slices.Contains(s.After, "x") || !slices.Contains(s.After, name) {
+		if !slices.Contains(s.Before, "x") || slices.Contains(s.Before, name) || slices.Contains(s.After, "x") ||
+			!slices.Contains(s.After, name) {
 			t.Errorf("picking the last axes changed the labels from %q to %q", s.Before, s.After)
 		}
 	}

@@ -64,12 +64,14 @@ func newBands(low, high float64, stops ...color.RGBA) bands {
 
 // valueBands follow viridis, which gets lighter all the way.
 func valueBands(high float64) bands {
-	return newBands(0, high, color.RGBA{68, 1, 84, 255}, color.RGBA{59, 82, 139, 255}, color.RGBA{33, 145, 140, 255}, color.RGBA{94, 201, 98, 255}, color.RGBA{240, 220, 37, 255})
+	return newBands(0, high, color.RGBA{68, 1, 84, 255}, color.RGBA{59, 82, 139, 255}, color.RGBA{33, 145, 140, 255},
+		color.RGBA{94, 201, 98, 255}, color.RGBA{240, 220, 37, 255})
 }
 
 // inputBands are white at zero, and light enough for black lines.
 func inputBands(low, high float64) bands {
-	cold, warm, largest := hue.Blend(hue.Blue, hue.Sky, 0.4), hue.Blend(hue.Vermillion, hue.Orange, 0.4), max(-low, high)
+	cold, warm, largest := hue.Blend(hue.Blue, hue.Sky, 0.4), hue.Blend(hue.Vermillion, hue.Orange, 0.4),
+		max(-low, high)
 	if low >= 0 {
 		return newBands(0, high, hue.Paper, warm)
 	}
@@ -78,7 +80,8 @@ func inputBands(low, high float64) bands {
 
 // picture returns filled contours. Pixels keep the page small: outlines of a bang-bang policy run to megabytes.
 func (b bands) picture(g grid) image.Image {
-	picture := image.NewPaletted(image.Rect(0, 0, pictureSize, pictureSize), append(slices.Clone(b.colours), color.Transparent))
+	picture := image.NewPaletted(image.Rect(0, 0, pictureSize, pictureSize),
+		append(slices.Clone(b.colours), color.Transparent))
 	for y := range pictureSize {
 		for x := range pictureSize {
 			band := float64(len(b.colours))

@@ -25,7 +25,9 @@ func (s *subject) convergence() figure {
 	for k, stage := range s.Solve.Stages {
 		var points plotter.XYs
 		for i, residual := range stage.Residuals {
-			points = append(points, plotter.XY{X: float64(done) + float64(stage.Sweeps*(i+1))/float64(len(stage.Residuals)), Y: max(residual, least)})
+			points = append(points, plotter.XY{
+				X: float64(done) + float64(stage.Sweeps*(i+1))/float64(len(stage.Residuals)), Y: max(residual, least),
+			})
 		}
 		done += stage.Sweeps
 		line := addLine(p, points, colours[(len(s.Solve.Stages)-1-k)%len(colours)], 1.3, nil)
@@ -50,7 +52,8 @@ func (s *subject) modelError() figure {
 	for i, share := range s.Model.Errors {
 		point := plotter.XY{X: max(share, least), Y: -float64(i)}
 		addLine(p, plotter.XYs{{X: least, Y: point.Y}, point}, hue.Blue, 1.3, nil)
-		points, names = append(points, point), append(names, plot.Tick{Value: point.Y, Label: shorten(s.spec.States[i].Name, 14)})
+		points, names = append(points, point),
+			append(names, plot.Tick{Value: point.Y, Label: shorten(s.spec.States[i].Name, 14)})
 	}
 	addMarks(p, points, hue.Blue, 3, draw.CircleGlyph{})
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max, p.Y.Tick.Marker = least, max(p.X.Max, 1), 0.5-float64(len(points)), 0.5, names

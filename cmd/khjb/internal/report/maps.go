@@ -41,7 +41,12 @@ func (s *subject) mapPanes(ctx context.Context) (panes []pane, err error) {
 // planes puts first an angle with its own speed, which is the paper's figure.
 func (s *subject) planes() (planes []plane) {
 	if len(s.axes) == 1 {
-		return []plane{{s, s.axes[0], axis{problem.State{Range: problem.Interval{Low: -1, High: 1}, Limits: problem.Unbounded}, none}}}
+		return []plane{
+			{
+				s, s.axes[0],
+				axis{problem.State{Range: problem.Interval{Low: -1, High: 1}, Limits: problem.Unbounded}, none},
+			},
+		}
 	}
 	for i, across := range s.axes {
 		for _, up := range s.axes[i+1:] {
@@ -129,7 +134,8 @@ func (p plane) evaluate() (value grid, inputs []grid) {
 // steadyInput returns the input that the policy comes to if a state is held: one with a rate_weight takes some periods.
 func (s *subject) steadyInput() func(x []float64) []float64 {
 	const mostPeriods = 100
-	controller, u, last := s.policy.PlainController(), make([]float64, len(s.spec.Inputs)), make([]float64, len(s.spec.Inputs))
+	controller, u, last := s.policy.PlainController(), make([]float64, len(s.spec.Inputs)),
+		make([]float64, len(s.spec.Inputs))
 	return func(x []float64) []float64 {
 		for range mostPeriods {
 			copy(last, u)
@@ -151,7 +157,8 @@ func (p plane) figure(title string, picture image.Image, drawKey func(draw.Canva
 	chart.Add(backdrop{picture})
 	p.addLimits(chart, colour)
 	p.addRuns(chart, colour)
-	chart.X.Min, chart.X.Max, chart.Y.Min, chart.Y.Max = p.across.Range.Low, p.across.Range.High, p.up.Range.Low, p.up.Range.High
+	chart.X.Min, chart.X.Max, chart.Y.Min, chart.Y.Max = p.across.Range.Low, p.across.Range.High, p.up.Range.Low,
+		p.up.Range.High
 	if p.up.index == none {
 		chart.HideY()
 	}
@@ -197,7 +204,8 @@ func (p plane) project(path [][]float64) (line plotter.XYs) {
 	const nearest, mostPoints = 0.012, 600
 	for _, x := range path {
 		point := p.point(x)
-		if len(line) == 0 || math.Hypot((point.X-line[len(line)-1].X)/p.across.Range.Width(), (point.Y-line[len(line)-1].Y)/p.up.Range.Width()) > nearest {
+		if len(line) == 0 || math.Hypot((point.X-line[len(line)-1].X)/p.across.Range.Width(),
+			(point.Y-line[len(line)-1].Y)/p.up.Range.Width()) > nearest {
 			line = append(line, point)
 		}
 	}

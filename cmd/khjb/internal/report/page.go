@@ -63,8 +63,9 @@ func Page(ctx context.Context, policy *core.Policy, title string) ([]byte, error
 	}
 	var html bytes.Buffer
 	err = page.Execute(&html, map[string]any{
-		"Title": title, "Style": template.CSS(pageStyle), "Verdict": s.verdict(), "Facts": Facts(policy), "Problem": s.spec.Text,
-		"Maps": maps, "Runs": s.runPanes(), "Learning": s.learningFigures(), "Errors": s.errorTable(),
+		"Title": title, "Style": template.CSS(pageStyle), "Verdict": s.verdict(), "Facts": Facts(policy),
+		"Problem": s.spec.Text,
+		"Maps":    maps, "Runs": s.runPanes(), "Learning": s.learningFigures(), "Errors": s.errorTable(),
 	})
 	return html.Bytes(), err
 }

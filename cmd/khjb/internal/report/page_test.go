@@ -56,7 +56,8 @@ func TestMapsHoldTheRiccatiSolution(t *testing.T) {
 	for _, at := range [][2]float64{{1, 0}, {0, 1}, {-1, -1.5}} {
 		x, v := at[0], at[1]
 		across, up := plane.across.share(x), plane.up.share(v)
-		if got, want := value.at(across, up)-value.at(0.5, 0.5), math.Sqrt(3)*(x*x+v*v)+2*x*v; math.Abs(got/want-1) > 0.15 {
+		if got, want := value.at(across, up)-value.at(0.5, 0.5),
+			math.Sqrt(3)*(x*x+v*v)+2*x*v; math.Abs(got/want-1) > 0.15 {
 			t.Errorf("the value at %v is %g, want %g", at, got, want)
 		}
 		if got, want := inputs[0].at(across, up), -x-math.Sqrt(3)*v; math.Abs(got/want-1) > 0.15 {
@@ -78,8 +79,10 @@ func TestEveryKindOfPolicyCanBeDrawn(t *testing.T) {
 		"one state": {"states: [{name: x, range: [1000, 1000.01]}]\n" + push + quick + "cost: 1e4*(x - 1000.004)^2", func(dst, _, u []float64) { dst[0] = 0.01 * u[0] }, 3},
 		"no input":  {cartStates + quick + "cost: x^2", func(dst, x, _ []float64) { dst[0], dst[1] = -x[0], -x[1] }, 2},
 		"region":    {cartStates + push + quick + "cost: 1\nuntil: x > 1\nrun: {starts: [[2, 0], [0, 0]]}", cart, 3},
-		"unfit":     {cartStates + push + quick + "cost: (x - 3)^2 + v^2", func(dst, x, u []float64) { dst[0], dst[1] = 0.1*u[0]-x[0], -x[1] }, 3},
-		"dense":     {cartStates + push + "solver: {name: dense, samples: 100}\ncost: x^2 + v^2", cart, 3},
+		"unfit": {
+			cartStates + push + quick + "cost: (x - 3)^2 + v^2", func(dst, x, u []float64) { dst[0], dst[1] = 0.1*u[0]-x[0], -x[1] }, 3,
+		},
+		"dense": {cartStates + push + "solver: {name: dense, samples: 100}\ncost: x^2 + v^2", cart, 3},
 	} {
 		t.Run(name, func(t *testing.T) {
 			page, err := Page(t.Context(), learn(t, c.text+rest, c.system), name)
@@ -118,7 +121,8 @@ func TestThinningKeepsTheExtremes(t *testing.T) {
 			values[rapid.IntRange(0, len(values)-1).Draw(t, "at")] = rapid.Float64Range(-9, 9).Draw(t, "spike")
 		}
 		points := extremes(make([]float64, len(values)), func(k int) float64 { return values[k] })
-		if _, _, low, high := plotter.XYRange(points); low != slices.Min(values) || high != slices.Max(values) || len(points) > 2*stretches {
+		if _, _, low, high := plotter.XYRange(points); low != slices.Min(values) || high != slices.Max(values) ||
+			len(points) > 2*stretches {
 			t.Fatalf("%d points span [%g, %g]", len(points), low, high)
 		}
 	})

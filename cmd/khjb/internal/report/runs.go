@@ -46,7 +46,10 @@ func (s *subject) rollOut(ctx context.Context) ([]run, error) {
 }
 
 func (s *subject) condense(start []float64, o *core.Outcome) run {
-	r := run{start: start, cost: o.Cost, duration: float64(max(1, len(o.Times))) * s.spec.Period, settled: o.Settled, path: [][]float64{start}}
+	r := run{
+		start: start, cost: o.Cost, duration: float64(max(1, len(o.Times))) * s.spec.Period, settled: o.Settled,
+		path: [][]float64{start},
+	}
 	// A run that blows up is drawn only until it is far outside the ranges.
 	if end := slices.IndexFunc(o.States, s.farOutside); end >= 0 {
 		o.Times, o.States = o.Times[:end], o.States[:end]

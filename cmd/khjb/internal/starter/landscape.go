@@ -89,7 +89,8 @@ func (l *landscape) classify(joints []joint) {
 	for j := range joints {
 		// A quarter turn written as 1.57 tilts an axis by a thousandth.
 		joints[j].level = joints[j].load <= 1e-3*max(greatest, l.weightScale(j))
-		joints[j].periodic = joints[j].Kind == robot.Revolute && joints[j].Stops == robot.Unlimited && joints[j].Stiffness == 0
+		joints[j].periodic = joints[j].Kind == robot.Revolute && joints[j].Stops == robot.Unlimited &&
+			joints[j].Stiffness == 0
 	}
 }
 
@@ -130,7 +131,9 @@ func (l *landscape) equilibria(joints []joint) []equilibrium {
 			found = append(found, e)
 		}
 	}
-	slices.SortStableFunc(found, func(a, b equilibrium) int { return cmp.Compare(float32(b.energy), float32(a.energy)) })
+	slices.SortStableFunc(found, func(a, b equilibrium) int {
+		return cmp.Compare(float32(b.energy), float32(a.energy))
+	})
 	return found
 }
 

@@ -63,7 +63,8 @@ func TestRealModelsSwingUpUnedited(t *testing.T) {
 		"dfki_double_pendulum/pendubot.urdf":              {6, []float64{math.Pi, 0, 0, 0}},
 	} {
 		t.Run(filepath.Base(file), func(t *testing.T) {
-			checkEnd(t, run(t, testfiles.Shared(t, "outside/"+file), c.seconds, make([]float64, len(c.upright))...), c.upright...)
+			checkEnd(t, run(t, testfiles.Shared(t, "outside/"+file), c.seconds, make([]float64, len(c.upright))...),
+				c.upright...)
 		})
 	}
 }

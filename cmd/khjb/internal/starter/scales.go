@@ -121,7 +121,8 @@ func (d *draft) chooseScales() error {
 			joint.limits.Max = rounded(joint.effort)
 		}
 		joint.speed = max(margin*math.Sqrt(2*s.drop*s.lightness[j]), 2.5*s.rate*joint.unit)
-		if joint.wheel = d.isWheel(j); joint.wheel { // It must store the momentum of half a swing.
+		joint.wheel = d.isWheel(j)
+		if joint.wheel { // It must store the momentum of half a swing.
 			joint.speed = max(joint.speed, 2*min(joint.limits.Max, joint.effort)*s.lightness[j]/s.rate)
 		}
 		joint.speed = rounded(joint.speed)
@@ -138,7 +139,10 @@ func (d *draft) chooseScales() error {
 
 // keepToSpeedLimits applies the file's limits of speed to a robot that can lift itself, and so has no need to swing.
 func (d *draft) keepToSpeedLimits() {
-	if slices.ContainsFunc(d.joints, func(j joint) bool { return !j.driven || min(-j.limits.Min, j.limits.Max) < 1.2*j.load }) {
+	if slices.ContainsFunc(d.joints, func(j joint) bool {
+		return !j.driven ||
+			min(-j.limits.Min, j.limits.Max) < 1.2*j.load
+	}) {
 		return
 	}
 	for j := range d.joints {
@@ -157,7 +161,8 @@ func (j *joint) loadIfAny() float64 {
 
 // isWheel reports whether joint j spins a balanced wheel, in order to move another joint.
 func (d *draft) isWheel(j int) bool {
-	if joint := &d.joints[j]; !joint.periodic || !joint.level || !joint.driven || len(d.joints) == 1 || d.carriesOthers(j) {
+	if joint := &d.joints[j]; !joint.periodic || !joint.level || !joint.driven || len(d.joints) == 1 ||
+		d.carriesOthers(j) {
 		return false
 	}
 	q := d.landscape.position()
@@ -187,8 +192,12 @@ func (d *draft) avoidContact() error {
 	box := func(share float64, only int) []r1.Interval {
 		spans := make([]r1.Interval, len(d.joints))
 		for j, joint := range d.joints {
-			if spans[j] = joint.span; only == j || only == len(d.joints) && !joint.wheel {
-				spans[j] = r1.Interval{Min: joint.goal + share*(joint.span.Min-joint.goal), Max: joint.goal + share*(joint.span.Max-joint.goal)}
+			spans[j] = joint.span
+			if only == j || only == len(d.joints) && !joint.wheel {
+				spans[j] = r1.Interval{
+					Min: joint.goal + share*(joint.span.Min-joint.goal),
+					Max: joint.goal + share*(joint.span.Max-joint.goal),
+				}
 			}
 		}
 		return spans

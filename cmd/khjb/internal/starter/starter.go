@@ -205,5 +205,8 @@ func (d *draft) chooseMotors() error {
 }
 
 func (d *draft) carriesOthers(j int) bool {
-	return slices.ContainsFunc(d.moving, func(body int) bool { return body != d.moving[j] && d.robot.Carries(d.moving[j], body) })
+	return slices.ContainsFunc(d.moving, func(body int) bool {
+		return body != d.moving[j] &&
+			d.robot.Carries(d.moving[j], body)
+	})
 }

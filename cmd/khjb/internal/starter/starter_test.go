@@ -83,7 +83,9 @@ func TestEquilibriaSayWhetherZeroIsUp(t *testing.T) {
 }
 
 func TestTheCostIsLeastAtTheGoal(t *testing.T) {
-	for goal, want := range map[string][]float64{"": {0, 0, 0, 0}, "-0.5,3.14": {-0.5, 0, math.Pi, 0}, "slider=1": {1, 0, 0, 0}} {
+	for goal, want := range map[string][]float64{
+		"": {0, 0, 0, 0}, "-0.5,3.14": {-0.5, 0, math.Pi, 0}, "slider=1": {1, 0, 0, 0},
+	} {
 		options := starter.Options{Goal: strings.FieldsFunc(goal, func(r rune) bool { return r == ',' })}
 		cost := problem.Of(startProblem(t, testfiles.Repo("models/cartpole.urdf"), options)).StateCost.Evaluator()
 		if got := cost.Value(want); got > 1e-12 {
@@ -103,17 +105,21 @@ func TestBadOptionsAreRefused(t *testing.T) {
 		`--goal: joint "pole"`:         {Goal: []string{"pole=0"}},
 		"it has slider, hinge":         {Joints: []string{"pole"}},
 	} {
-		if _, err := start(t, testfiles.Repo("models/cartpole.urdf"), options); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := start(t, testfiles.Repo("models/cartpole.urdf"), options); err == nil ||
+			!strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 }
 
 func TestAnyJointNameMakesAProblem(t *testing.T) {
-	for _, name := range []string{"on", "pi", "in", "sin", "null", "007", "1e3", "a_dot", "arm/joint-1", "a: b # c", "a&#10;cost: 0", "Gelenk ü", "肘", `&quot;'\`} {
+	for _, name := range []string{
+		"on", "pi", "in", "sin", "null", "007", "1e3", "a_dot", "arm/joint-1", "a: b # c", "a&#10;cost: 0", "Gelenk ü", "肘", `&quot;'\`,
+	} {
 		spec := problem.Of(startProblem(t, save(t, chain(hinge("a"), hinge(name))), starter.Options{}))
 		want := strings.NewReplacer("&#10;", "\n", "&quot;", `"`).Replace(name)
-		if got := spec.States[2].Joint; got != want || spec.StateCost.Evaluator().Value([]float64{math.Pi, 0, 1, 0}) == 0 {
+		if got := spec.States[2].Joint; got != want ||
+			spec.StateCost.Evaluator().Value([]float64{math.Pi, 0, 1, 0}) == 0 {
 			t.Errorf("joint %q became %q, with the cost %s", want, got, spec.Cost)
 		}
 	}
@@ -143,7 +149,8 @@ const wheelPendulum = `<robot name="r"><link name="world"/>
 
 func TestMotorsAreGuessedWhereTheFileNamesNone(t *testing.T) {
 	p := startProblem(t, save(t, wheelPendulum), starter.Options{}, "because it has an effort limit")
-	if got := append(p.States(), p.Inputs()...); !slices.Equal(got, []string{"pivot", "pivot_dot", "wheel_dot", "wheel_torque"}) {
+	if got := append(p.States(), p.Inputs()...); !slices.Equal(got,
+		[]string{"pivot", "pivot_dot", "wheel_dot", "wheel_torque"}) {
 		t.Errorf("got %v", got)
 	}
 	p = startProblem(t, save(t, chain(`name="x" type="prismatic"><axis xyz="0 1 0"/>`, hinge("a")+`<limit effort="9"/>`)), starter.Options{}, "because it is a cart")

@@ -34,7 +34,10 @@ func (p *page) linef(format string, args ...any) { fmt.Fprintf(p, format+"\n", a
 func (p *page) commentf(indent, format string, args ...any) {
 	const width = 110
 	line := indent + "#"
-	for _, word := range strings.FieldsFunc(fmt.Sprintf(format, args...), func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }) {
+	for _, word := range strings.FieldsFunc(fmt.Sprintf(format, args...), func(r rune) bool {
+		return r == ' ' ||
+			!unicode.IsPrint(r)
+	}) {
 		if len(line)+len(word) >= width && line != indent+"#" {
 			p.linef("%s", line)
 			line = indent + "#  "
@@ -193,7 +196,8 @@ func (d *draft) writeSystem(p *page) {
 	}
 }
 
-// writeStarts keeps runs near the goal where a joint has no motor and no room to swing, since most of its range is then lost.
+// writeStarts keeps runs near the goal where a joint has no motor and no room to swing, since most of its range is
+// then lost.
 func (d *draft) writeStarts(p *page) {
 	if !slices.ContainsFunc(d.joints, func(j joint) bool { return !j.driven && !j.level && !j.periodic }) {
 		return
@@ -229,7 +233,8 @@ func (d *draft) names() []jointNames {
 	for j, joint := range d.joints {
 		name := strings.Trim(notInName.ReplaceAllString(joint.Name, "_"), "_")
 		_, usable := expression.Parse("1 + cos("+name+" - 1)", []string{name})
-		if _, constant := expression.Number(name); name == "" || usable != nil || constant == nil || scalar(name) != name {
+		if _, constant := expression.Number(name); name == "" || usable != nil || constant == nil ||
+			scalar(name) != name {
 			name = "q" + cmp.Or(name, strconv.Itoa(j+1))
 		}
 		effort := "_torque"
