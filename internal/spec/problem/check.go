@@ -34,7 +34,7 @@ func (s *Spec) Has(key string) bool {
 	return ok
 }
 
-// check finds faults and fills in defaults.
+// check finds the faults of a new problem. A stored one skips it, so a default belongs in fillDefaults.
 func (s *Spec) check() error {
 	for _, required := range [][2]string{
 		{"states", "list them, as in - {name: x, range: [-1, 1]}"},
@@ -45,22 +45,26 @@ func (s *Spec) check() error {
 			return s.Errorf(required[0], "is missing; %s", required[1])
 		}
 	}
-	if len(s.States) == 0 || len(s.States) > maxCoordinates || len(s.Inputs) > maxCoordinates {
-		return s.Errorf("states", "there are %d states and %d inputs; a problem needs a state, and has at most %d of each",
-			len(s.States), len(s.Inputs), maxCoordinates)
-	}
-	if err := cmp.Or(s.positive("period", s.Period), s.notNegative("discount", s.Discount),
-		s.notNegative("noise", s.Noise)); err != nil {
+	if err := s.checkScalars(); err != nil {
 		return err
 	}
 	for _, check := range []func() error{
-		s.checkStates, s.checkInputs, s.checkCost, s.checkSystem, s.checkColumns, s.checkSolver, s.checkRun,
+		s.checkStates, s.checkInputs, s.compileCost, s.checkSystem, s.checkColumns, s.checkSolver, s.checkRun,
 	} {
 		if err := check(); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (s *Spec) checkScalars() error {
+	if len(s.States) == 0 || len(s.States) > maxCoordinates || len(s.Inputs) > maxCoordinates {
+		return s.Errorf("states", "there are %d states and %d inputs; a problem needs a state, and has at most %d of each",
+			len(s.States), len(s.Inputs), maxCoordinates)
+	}
+	return cmp.Or(s.positive("period", s.Period), s.notNegative("discount", s.Discount),
+		s.notNegative("noise", s.Noise))
 }
 
 func (s *Spec) checkStates() error {
@@ -74,12 +78,6 @@ func (s *Spec) checkStates() error {
 			s.notNegative(key+".noise", state.Noise),
 		); err != nil {
 			return err
-		}
-		if !s.Has(key + ".noise") {
-			state.Noise = s.Noise
-		}
-		if state.Tolerance == 0 {
-			state.Tolerance = 0.015 * state.Range.Width()
 		}
 	}
 	return nil
@@ -96,7 +94,6 @@ func (s *Spec) checkName(key, name string, taken []string) error {
 }
 
 func (s *Spec) checkJoint(key string, state *State, earlier []State) error {
-	state.Of = strings.ToLower(state.Of)
 	switch {
 	case state.Joint == "" && state.Of == "":
 	case state.Joint == "":
@@ -113,24 +110,14 @@ func (s *Spec) checkJoint(key string, state *State, earlier []State) error {
 
 func (s *Spec) checkRange(key string, state *State) error {
 	const turn = 2 * math.Pi
-	if !s.Has(key + ".limits") {
-		state.Limits = Unbounded
-	}
-	r := &state.Range
+	r := state.Range
 	switch {
 	case !s.Has(key+".range") && !state.Periodic:
 		return s.Errorf(key, "give %q a range: [low, high], or periodic: true if it is an angle", state.Name)
-	case !s.Has(key + ".range"):
-		*r = Interval{-math.Pi, math.Pi}
 	case !(r.Width() < 1e15):
 		return s.Errorf(key+".range", "must be finite: it is the region in which the policy is learned")
 	case state.Periodic && math.Abs(r.Width()-turn) > 0.01*turn:
 		return s.Errorf(key+".range", "a periodic state is an angle in radians, so its range is one turn (2*pi wide, not %g); leave it out", r.Width())
-	case state.Periodic:
-		middle := (r.Low + r.High) / 2
-		*r = Interval{middle - math.Pi, middle + math.Pi}
-	}
-	switch {
 	case state.Periodic && (state.Saturates || state.Limits != Unbounded):
 		return s.Errorf(key, "a periodic state has no ends; give it a range instead, or remove limits and saturates")
 	case state.Limits.Low >= r.High || state.Limits.High <= r.Low:
@@ -157,14 +144,11 @@ func (s *Spec) checkInputs() error {
 		); err != nil {
 			return err
 		}
-		if !s.Has(key + ".limits") {
-			input.Limits = Unbounded
-		}
 	}
 	return nil
 }
 
-func (s *Spec) checkCost() (err error) {
+func (s *Spec) compileCost() (err error) {
 	if s.StateCost, err = s.stateFormula("cost", s.Cost); err != nil || !s.Has("until") {
 		return err
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"strings"
 )
 
 // DenseSettings are the keys under solver that only the dense solver reads.
@@ -33,7 +32,6 @@ func (s *Spec) checkDense() error {
 	if key := s.beyondDense(); key != "" {
 		return s.Errorf(key, "is beyond the dense solver, which would ignore it; remove it, or remove name: dense")
 	}
-	solver.Kernel, solver.Smoothing = strings.ToLower(solver.Kernel), strings.ToLower(solver.Smoothing)
 	switch {
 	case solver.Kernel != "" && solver.Kernel != "rbf" && solver.Kernel != "laplace":
 		return s.Errorf("solver.kernel", "is %q; choose rbf or laplace", solver.Kernel)

@@ -1,7 +1,7 @@
 package problem
 
 import (
-	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -12,7 +12,6 @@ import (
 
 	"github.com/go-viper/mapstructure/v2"
 	"github.com/spf13/viper"
-	"go.yaml.in/yaml/v3"
 
 	"github.com/khjb/khjb/internal/base/textfile"
 	"github.com/khjb/khjb/internal/spec/expression"
@@ -45,47 +44,30 @@ func Parse(data []byte, path string) (*Spec, error) {
 	if s.Text, err = textfile.Decode(data); err != nil {
 		return nil, s.Errorf("", "%w; a problem is a YAML file", err)
 	}
-	document, err := s.document()
-	if err != nil {
+	return s.build(s.check)
+}
+
+// build fills a Spec from its Text, and accepts it if check does.
+func (s *Spec) build(check func() error) (*Spec, error) {
+	if err := s.decode(); err != nil {
 		return nil, err
 	}
-	if err := s.decode(document); err != nil {
+	s.fillDefaults()
+	if err := check(); err != nil {
 		return nil, err
 	}
-	if err := s.check(); err != nil {
-		return nil, err
-	}
+	s.settleRanges()
 	return s, nil
 }
 
-// document parses the YAML for what viper does not keep: line numbers, and names as they were typed.
-func (s *Spec) document() (*yaml.Node, error) {
-	// Text pasted from a page has no-break spaces, which YAML would take for part of a name.
-	decoder := yaml.NewDecoder(strings.NewReader(strings.ReplaceAll(s.Text, "\u00a0", " ")))
-	var document, second yaml.Node
-	if err := decoder.Decode(&document); errors.Is(err, io.EOF) {
-		return nil, s.Errorf("", "is empty; a problem has states, inputs, cost, period and system")
-	} else if err != nil {
-		return nil, s.Errorf("", "%w; indent with spaces, close every bracket, and put quotes round a formula that holds a colon", err)
-	}
-	if err := decoder.Decode(&second); !errors.Is(err, io.EOF) && (err != nil || second.Content[0].Tag != "!!null") {
-		return nil, s.Errorf("", "goes on after ---; a file holds one problem")
-	}
-	walk := schemaWalk{spec: s}
-	return walk.conform(document.Content[0], reflect.TypeFor[Spec](), "")
-}
-
-func (s *Spec) decode(document *yaml.Node) error {
-	plain, err := yaml.Marshal(document)
-	if err != nil {
-		return s.Errorf("", "%w", err)
-	}
-	settings := viper.New()
+// decode has viper read the text, through a codec that keeps line numbers and checks the keys.
+func (s *Spec) decode() error {
+	settings := viper.NewWithOptions(viper.WithDecoderRegistry(&codec{spec: s}))
 	settings.SetConfigType("yaml")
-	if err := settings.ReadConfig(bytes.NewReader(plain)); err != nil {
-		return s.Errorf("", "%w", err)
+	if err := settings.ReadConfig(strings.NewReader(s.Text)); err != nil {
+		return cmp.Or(errors.Unwrap(err), err) // The codec's own error gives the place.
 	}
-	err = settings.Unmarshal(s, viper.DecodeHook(convert))
+	err := settings.Unmarshal(s, viper.DecodeHook(convert))
 	// The innermost error has the longest key.
 	var key string
 	for fault := (*mapstructure.DecodeError)(nil); errors.As(err, &fault); {

@@ -43,7 +43,6 @@ const DefaultMemory = 2
 
 func (s *Spec) checkSolver() error {
 	solver := &s.Solver
-	solver.Name = cmp.Or(solver.Name, Lattice)
 	if solver.Name != Lattice && solver.Name != Dense {
 		return s.Errorf("solver.name", "is %q; choose lattice or dense", solver.Name)
 	}
@@ -60,7 +59,6 @@ func (s *Spec) checkSolver() error {
 	); err != nil {
 		return err
 	}
-	solver.Memory = cmp.Or(solver.Memory, DefaultMemory)
 	if solver.Name == Dense {
 		for _, key := range []string{"centres", "lattice", "tau", "levels", "handover", "lookahead"} {
 			if s.Has("solver." + key) {

@@ -42,8 +42,6 @@ const (
 	IgnoreContact = "ignore"
 )
 
-const defaultTimeout = 20
-
 // NoSystem is the error for a problem that names no system, where one is needed.
 func (s *Spec) NoSystem() error {
 	return s.Errorf("system", "give one of mujoco, gazebo, equations, command or logs")
@@ -71,17 +69,13 @@ func (s *Spec) checkSystem() error {
 		s.positive("system.timeout", system.Timeout), s.checkModelKeys()); err != nil {
 		return err
 	}
-	system.Timeout = cmp.Or(system.Timeout, defaultTimeout)
 	if system.Sampled {
-		if system.Step == 0 {
-			system.Step = s.Period
-		}
 		if steps := s.Period / system.Step; !isWhole(steps) || steps < 0.5 {
 			return s.Errorf("system.step", "the period (%g) must be a whole number of a sampled system's steps (%g)", s.Period, system.Step)
 		}
 	}
 	if given[0] == "equations" {
-		return s.checkEquations()
+		return s.compileEquations()
 	}
 	return nil
 }
@@ -105,7 +99,6 @@ func (s *Spec) checkKeysOf(kind string) error {
 
 func (s *Spec) checkModelKeys() error {
 	system := &s.System
-	system.Contact = cmp.Or(strings.ToLower(system.Contact), RefuseContact)
 	if system.Contact != RefuseContact && system.Contact != IgnoreContact {
 		return s.Errorf("system.contact", "is %q; choose refuse or ignore", system.Contact)
 	}
@@ -122,7 +115,7 @@ func (s *Spec) checkModelKeys() error {
 	return nil
 }
 
-func (s *Spec) checkEquations() error {
+func (s *Spec) compileEquations() error {
 	if len(s.System.Equations) != len(s.States) {
 		return s.Errorf("system.equations", "has %d entries for %d states; give one for each, and put quotes round any that holds a comma",
 			len(s.System.Equations), len(s.States))
