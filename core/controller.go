@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/khjb/khjb/core/internal/archive"
-	"github.com/khjb/khjb/core/internal/control"
 	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/small"
 	"github.com/khjb/khjb/internal/spec/problem"
@@ -26,14 +24,7 @@ func (p *Policy) PlainController() *Controller { return p.controller(false) }
 
 func (p *Policy) controller(lookAhead bool) *Controller {
 	spec := p.contents.Task.Spec
-	return &Controller{spec, newActor(p.contents, lookAhead), make([]float64, len(spec.States))}
-}
-
-func newActor(c *archive.Contents, lookAhead bool) rollout.Actor {
-	if c.Dense != nil {
-		return denseActor{c.Dense, c.Task.Spec.Inputs}
-	}
-	return c.Law.Controller(lookAhead)
+	return &Controller{spec, p.contents.Value.Actor(lookAhead), make([]float64, len(spec.States))}
 }
 
 var (
@@ -69,7 +60,7 @@ func (c *Controller) Reset() { c.actor.Reset() }
 // policy takes over from another. An input with a rate_weight carries on from there.
 func (c *Controller) Resume(last []float64) {
 	c.Reset()
-	if smooth, ok := c.actor.(*control.Controller); ok && len(last) == len(c.spec.Inputs) && small.Finite(last) {
-		smooth.Resume(last)
+	if len(last) == len(c.spec.Inputs) && small.Finite(last) {
+		c.actor.Resume(last)
 	}
 }

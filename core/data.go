@@ -2,9 +2,13 @@ package core
 
 import (
 	"context"
+	"slices"
 
 	"github.com/khjb/khjb/core/internal/generator"
+	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/probe"
+	"github.com/khjb/khjb/core/internal/spline"
+	"github.com/khjb/khjb/core/internal/value"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
@@ -21,14 +25,15 @@ type Sample struct{ State, Input, Derivative []float64 }
 
 // Data is what a policy is learned from: see Probed, Asked, Observed and Recorded.
 type Data interface {
-	learn(ctx context.Context, spec *problem.Spec, progress reporter) (*evidence, error)
+	learn(ctx context.Context, spec *problem.Spec, solver value.Solver, progress reporter) (*evidence, error)
 }
 
 // evidence is a learned generator, and what its data says about trusting it.
 type evidence struct {
-	generator *generator.Generator
-	model     summary.Model
-	// points are measurements of f and G for the dense solver. Without them it reads the model.
+	dynamics model.Dynamics
+	doubts   *spline.Field // or nil
+	model    summary.Model
+	// points are measurements of f and G for a solver that has a grid. Without them it reads the model.
 	points             []generator.Point
 	warnings, refusals []string
 }
@@ -66,15 +71,32 @@ func (answer asked) ask(ctx context.Context, probes []probe.Sample) error {
 	return err
 }
 
-func (answer asked) learn(ctx context.Context, spec *problem.Spec, progress reporter) (*evidence, error) {
-	if spec.Solver.Name == problem.Dense {
-		return probeGrid(ctx, spec, answer.ask, progress)
+// samplesBesideGrid is the most states sampled for the model when the solver measures a grid of
+// its own. The policy is checked against that model, which a coarse grid could not give.
+const samplesBesideGrid = 512
+
+func (answer asked) learn(
+	ctx context.Context, spec *problem.Spec, solver value.Solver, progress reporter,
+) (*evidence, error) {
+	most := spec.Solver.Samples
+	if solver.Grid != nil {
+		most = samplesBesideGrid
 	}
-	result, err := probe.Learn(ctx, spec, answer.ask, spec.Solver.Samples, progress)
+	result, err := probe.Learn(ctx, spec, answer.ask, most, progress)
 	if err != nil {
 		return nil, err
 	}
-	return newEvidence("probes", result), nil
+	e, err := newEvidence(ctx, spec, "probes", result)
+	if err != nil || solver.Grid == nil {
+		return e, err
+	}
+	grid, err := solver.Grid(spec)
+	if err != nil {
+		return nil, err
+	}
+	e.model.Samples += len(grid)
+	e.points, err = probe.Measure(ctx, spec, answer.ask, grid)
+	return e, err
 }
 
 // Observed learns from samples at states and inputs that khjb did not choose.
@@ -82,7 +104,7 @@ func Observed(samples []Sample) Data { return observed(samples) }
 
 type observed []Sample
 
-func (o observed) learn(ctx context.Context, spec *problem.Spec, progress reporter) (*evidence, error) {
+func (o observed) learn(ctx context.Context, spec *problem.Spec, _ value.Solver, progress reporter) (*evidence, error) {
 	samples := make([]probe.Sample, len(o))
 	for k, s := range o {
 		samples[k] = probe.Sample(s)
@@ -92,15 +114,27 @@ func (o observed) learn(ctx context.Context, spec *problem.Spec, progress report
 	if err != nil {
 		return nil, err
 	}
-	return newEvidence("samples", result), nil
+	return newEvidence(ctx, spec, "samples", result)
 }
 
-func newEvidence(source string, r *probe.Result) *evidence {
-	return &evidence{
-		generator: &r.Generator, points: r.Points, warnings: r.Warnings,
+func newEvidence(ctx context.Context, spec *problem.Spec, source string, r *probe.Result) (*evidence, error) {
+	e := &evidence{
+		points: r.Points, warnings: r.Warnings,
 		model: summary.Model{
 			Source: source, Samples: len(r.States), HeldOut: r.HeldOut, Errors: r.Errors,
 			States: r.States[:min(len(r.States), summary.MaxStates)],
 		},
 	}
+	return e, e.tabulate(ctx, spec, &r.Generator)
+}
+
+// tabulate sets the dynamics and the doubts from kernel expansions.
+func (e *evidence) tabulate(ctx context.Context, spec *problem.Spec, g *generator.Generator) (err error) {
+	// The tables need be no truer than the model, but a steady state is sensitive to them.
+	tolerance := max(1e-4, min(2e-3, slices.Max(e.model.Errors)/4))
+	if e.dynamics, err = generator.Tabulate(ctx, spec, g, tolerance); err != nil {
+		return err
+	}
+	e.doubts, err = generator.TabulateDoubt(ctx, spec, g)
+	return err
 }

@@ -11,16 +11,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 
 	"github.com/khjb/khjb/core/internal/archive"
 	"github.com/khjb/khjb/core/internal/audit"
-	"github.com/khjb/khjb/core/internal/dense"
-	"github.com/khjb/khjb/core/internal/generator"
 	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
-	"github.com/khjb/khjb/core/internal/tune"
+	"github.com/khjb/khjb/core/internal/value"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -47,66 +44,41 @@ func Learn(ctx context.Context, p *Problem, data Data, progress func(Progress)) 
 			progress(Progress{stage, done, total})
 		}
 	}
-	if err := affordable(spec); err != nil {
-		return nil, err
-	}
-	e, err := data.learn(ctx, spec, report)
+	solver, err := chooseSolver(spec)
 	if err != nil {
 		return nil, err
 	}
-	c, err := pose(ctx, spec, e)
+	e, err := data.learn(ctx, spec, solver, report)
 	if err != nil {
 		return nil, err
 	}
-	effort, err := solve(ctx, c, e, report)
+	c, err := pose(spec, e)
 	if err != nil {
 		return nil, err
 	}
+	solution, err := solver.Solve(ctx, value.Problem{Task: c.Task, Goal: c.Goal, Measured: e.points, Progress: report})
+	if err != nil {
+		return nil, err
+	}
+	c.Value, c.Goal, c.Summary.Solve = solution.Function, solution.Goal, solution.Summary
 	report("checking", 0, 0)
-	newActor := func() rollout.Actor { return newActor(c, true) }
+	newActor := func() rollout.Actor { return c.Value.Actor(true) }
+	effort := audit.Effort{Runs: solution.Runs, Patience: solution.Patience}
 	if err := audit.Check(ctx, &c.Summary, c.Task, c.Goal, newActor, effort, e.refusals); err != nil {
 		return nil, err
 	}
 	return publish(c)
 }
 
-// affordable refuses, before any sampling, a problem that is over the memory budget.
-func affordable(spec *problem.Spec) error {
-	if spec.Solver.Name == problem.Dense {
-		_, err := dense.Grid(spec)
-		return err
-	}
-	return tune.Affordable(spec)
-}
-
 // pose joins the generator to the cost, and finds the goal.
-func pose(ctx context.Context, spec *problem.Spec, e *evidence) (*archive.Contents, error) {
-	// The tables need be no truer than the model, but a steady state is sensitive to them.
-	model, err := generator.Tabulate(ctx, spec, e.generator, max(1e-4, min(2e-3, slices.Max(e.model.Errors)/4)))
-	if err != nil {
-		return nil, err
-	}
-	c := &archive.Contents{}
+func pose(spec *problem.Spec, e *evidence) (c *archive.Contents, err error) {
+	c = &archive.Contents{}
 	c.Summary.Model, c.Summary.Warnings = e.model, e.warnings
-	if c.Task, err = plant.New(spec, model); err != nil {
+	if c.Task, err = plant.New(spec, e.dynamics, e.doubts); err != nil {
 		return nil, err
 	}
 	c.Goal, err = goal.Find(c.Task)
 	return c, err
-}
-
-// solve finds the value function, and returns what its check should take.
-func solve(ctx context.Context, c *archive.Contents, e *evidence, progress reporter) (audit.Effort, error) {
-	if c.Task.Spec.Solver.Name == problem.Dense {
-		patience, err := solveDense(ctx, c, e.points, progress)
-		return audit.Effort{Runs: 24, Patience: patience}, err
-	}
-	result, err := tune.Solve(ctx, c.Task, c.Goal, progress)
-	if err != nil {
-		return audit.Effort{}, err
-	}
-	c.Law, c.Goal, c.Summary.Solve = result.Law, result.Law.Goal, result.Summary
-	return audit.Effort{Runs: result.Runs, Patience: result.Patience}, nil
 }
 
 // publish goes through the file's bytes, so that a new policy acts exactly as a loaded one.

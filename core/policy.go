@@ -43,7 +43,7 @@ func LoadPolicy(path string) (*Policy, error) {
 
 // ParsePolicy reads the bytes of a policy file, and keeps them: do not change them afterwards.
 func ParsePolicy(file []byte) (*Policy, error) {
-	contents, err := archive.Decode(file)
+	contents, err := archive.Decode(file, kinds)
 	if err != nil {
 		return nil, err
 	}
@@ -67,10 +67,7 @@ func (p *Policy) Value(x []float64) float64 {
 	if n := len(p.contents.Task.Spec.States); len(x) != n {
 		panic(fmt.Sprintf("core: a state of length %d for a policy of %d states", len(x), n))
 	}
-	if p.contents.Dense != nil {
-		return p.contents.Dense.Value(x)
-	}
-	return p.contents.Law.Value.At(x)
+	return p.contents.Value.At(x)
 }
 
 // Model returns the learned system.

@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/khjb/khjb/core/internal/identify"
+	"github.com/khjb/khjb/core/internal/value"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
@@ -25,7 +26,9 @@ func Recorded(recordings []Recording) Data { return recorded(recordings) }
 
 type recorded []Recording
 
-func (all recorded) learn(ctx context.Context, spec *problem.Spec, progress reporter) (*evidence, error) {
+func (all recorded) learn(
+	ctx context.Context, spec *problem.Spec, _ value.Solver, progress reporter,
+) (*evidence, error) {
 	recordings := make([]identify.Recording, len(all))
 	for k, r := range all {
 		recordings[k] = identify.Recording(r)
@@ -38,11 +41,12 @@ func (all recorded) learn(ctx context.Context, spec *problem.Spec, progress repo
 		spec.Wrap(x, x)
 	}
 	forecast := summary.Forecast(r.Forecast)
-	return &evidence{
-		generator: &r.Generator, warnings: r.Warnings,
+	e := &evidence{
+		warnings: r.Warnings,
 		model: summary.Model{
 			Source: "logs", Samples: r.Rows, HeldOut: r.HeldOut, Errors: r.Errors, States: r.Visited,
 			Forecast: &forecast,
 		},
-	}, nil
+	}
+	return e, e.tabulate(ctx, spec, &r.Generator)
 }

@@ -46,7 +46,8 @@ func Run(ctx context.Context, p *Problem, system System, policy *Policy, start [
 	if model, learned := system.(*plant.Plant); learned {
 		stepper.OwnStep = model.Stepper.OwnStep
 	}
-	task, o := &plant.Task{Spec: spec, Model: c.Task.Model, Scales: c.Task.Scales}, &Outcome{}
+	task, o := new(*c.Task), &Outcome{}
+	task.Spec = spec
 	loop := rollout.Loop{
 		Costs: task.Plant(0), Goal: withTolerances(c.Goal, spec), Actor: runActor{policy.Controller()},
 		Advance:  stepper.Period,

@@ -2,60 +2,51 @@
 package archive
 
 import (
-	"encoding/binary"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
-	"path/filepath"
+	"slices"
 
-	"github.com/khjb/khjb/core/internal/control"
-	"github.com/khjb/khjb/core/internal/dense"
 	"github.com/khjb/khjb/core/internal/goal"
+	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/plant"
-	"github.com/khjb/khjb/core/internal/small"
-	"github.com/khjb/khjb/core/internal/spline"
+	"github.com/khjb/khjb/core/internal/value"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
 
-// Contents is all that a policy holds. It has either a Law or a Dense solution.
+// Contents is all that a policy holds.
 type Contents struct {
-	Summary summary.Summary `json:"summary"`
-	Task    *plant.Task     `json:"task"`
-	Goal    *goal.Goal      `json:"goal"`
-	Law     *control.Law    `json:"lattice,omitempty"`
-	Dense   *dense.Solution `json:"dense,omitempty"`
+	Summary summary.Summary
+	Task    *plant.Task
+	Goal    *goal.Goal
+	Value   value.Function // of the kind that the summary's solver makes
 }
 
-type header struct {
-	Name    string `json:"problem_name"`
-	Problem string `json:"problem"`
-	*Contents
+// Kinds are the models and the value functions that a file may hold.
+type Kinds struct {
+	Models  []func() model.Dynamics // Each returns an empty one.
+	Solvers []value.Solver
 }
 
-// tables lists the model's arrays in the order of the file.
-func (c *Contents) tables() (arrays []*[]float64) {
-	for _, field := range []*spline.Field{&c.Task.Model.Dynamics, c.Task.Model.Doubt} {
-		for i := 0; field != nil && i < len(field.Tables); i++ {
-			arrays = append(arrays, &field.Tables[i].Nodes)
-		}
+// arrays lists what is stored in binary, in the order of the file.
+func (c *Contents) arrays() []any {
+	var doubt []any
+	if c.Task.Doubts != nil {
+		doubt = c.Task.Doubts.Arrays()
 	}
-	return arrays
+	return slices.Concat(c.Task.Model.Arrays(), doubt, c.Value.Arrays())
 }
 
-// Encode returns the file. It names the problem by its base name, so that its folder does not change the bytes.
+// Encode returns the file.
 func (c *Contents) Encode() ([]byte, error) {
-	text, err := json.Marshal(header{filepath.Base(c.Task.Spec.Path), c.Task.Spec.Text, c})
+	header, err := c.encodeHeader()
 	if err != nil {
 		return nil, fmt.Errorf("the policy holds a number that is not finite; check the sizes of the cost and the ranges: %w", err)
 	}
-	file := appendArray(make([]byte, prefixSize), text)
-	for _, nodes := range c.tables() {
-		file = appendArray(file, *nodes)
-	}
-	if c.Law != nil {
-		file = appendArray(file, c.Law.Value.Data)
+	file := appendArray(make([]byte, prefixSize), &header)
+	for _, array := range c.arrays() {
+		file = appendArray(file, array)
 	}
 	if len(file) > MaxBytes {
 		return nil, fmt.Errorf("the policy would be over the limit of %d GB; use fewer centres", MaxBytes>>30)
@@ -64,89 +55,47 @@ func (c *Contents) Encode() ([]byte, error) {
 }
 
 // Decode reads and checks a file. It opens nothing that the problem mentions.
-func Decode(file []byte) (*Contents, error) {
+func Decode(file []byte, kinds Kinds) (*Contents, error) {
 	body, err := unseal(file)
 	if err != nil {
 		return nil, err
 	}
 	c := &Contents{}
-	if err := c.decode(body); err != nil {
+	if err := c.decode(body, kinds); err != nil {
 		return nil, fmt.Errorf("the policy is corrupted: %w; learn it again", err)
 	}
 	return c, nil
 }
 
-func (c *Contents) decode(body []byte) error {
-	text, err := takeArray[byte](&body)
-	if err != nil {
+func (c *Contents) decode(body []byte, kinds Kinds) error {
+	var header []byte
+	if err := takeArray(&body, &header); err != nil {
 		return err
 	}
-	h := header{Contents: c}
-	if err := json.Unmarshal(text, &h); err != nil {
+	if err := c.decodeHeader(header, kinds); err != nil {
 		return err
 	}
-	if c.Task == nil || c.Task.Model == nil || c.Goal == nil || (c.Law == nil) == (c.Dense == nil) ||
-		c.Law != nil && c.Law.Value == nil {
-		return errors.New("a part is missing")
-	}
-	if c.Task.Spec, err = problem.Parse([]byte(h.Problem), h.Name); err != nil {
-		return err
-	}
-	for _, nodes := range c.tables() {
-		if *nodes, err = takeArray[float64](&body); err != nil {
+	for _, array := range c.arrays() {
+		if err := takeArray(&body, array); err != nil {
 			return err
-		} else if !small.Finite(*nodes) {
-			return errors.New("the model is not finite")
-		}
-	}
-	if c.Law != nil {
-		if c.Law.Value.Data, err = takeArray[float32](&body); err != nil {
-			return err
-		} else if !small.Finite(c.Law.Value.Data) {
-			return errors.New("the value function is not finite")
 		}
 	}
 	if len(body) > 0 {
 		return errors.New("there are bytes after the last array")
 	}
-	return c.prepare()
-}
-
-func (c *Contents) prepare() error {
-	spec, s := c.Task.Spec, &c.Summary
-	n, m := len(spec.States), len(spec.Inputs)
-	if err := errors.Join(c.Task.Model.Prepare(spec), c.Task.Check(), c.Goal.Check(c.Task)); err != nil {
+	if err := errors.Join(c.Task.Prepare(), c.Goal.Check(c.Task), c.checkSummary()); err != nil {
 		return err
 	}
-	misfit := len(s.Model.Errors) != n || len(s.Goal.State) != n || s.Goal.Input != nil && len(s.Goal.Input) != m ||
-		!(s.Check.Duration > 0) || math.Round(s.Check.Duration/spec.Period) > problem.MaxRunPeriods
-	for _, x := range s.Model.States {
-		misfit = misfit || len(x) != n
-	}
-	if misfit {
+	return c.Value.Prepare(c.Task, c.Goal)
+}
+
+func (c *Contents) checkSummary() error {
+	spec, s := c.Task.Spec, &c.Summary
+	notAState := func(x []float64) bool { return len(x) != len(spec.States) }
+	if notAState(s.Model.Errors) || notAState(s.Goal.State) || slices.ContainsFunc(s.Model.States, notAState) ||
+		s.Goal.Input != nil && len(s.Goal.Input) != len(spec.Inputs) ||
+		!(s.Check.Duration > 0) || math.Round(s.Check.Duration/spec.Period) > problem.MaxRunPeriods {
 		return errors.New("the summary does not match the problem")
 	}
-	if c.Dense != nil {
-		return c.Dense.Check(n, m)
-	}
-	c.Law.Task, c.Law.Goal = c.Task, c.Goal
-	return c.Law.Prepare()
-}
-
-type element interface{ byte | float32 | float64 }
-
-func appendArray[T element](file []byte, values []T) []byte {
-	// It takes every element type.
-	file, _ = binary.Append(binary.LittleEndian.AppendUint64(file, uint64(len(values))), binary.LittleEndian, values)
-	return file
-}
-
-func takeArray[T element](body *[]byte) ([]T, error) {
-	if len(*body) < 8 || binary.LittleEndian.Uint64(*body) > uint64((len(*body)-8)/binary.Size(T(0))) {
-		return nil, errors.New("an array runs past the end")
-	}
-	values := make([]T, binary.LittleEndian.Uint64(*body))
-	used, err := binary.Decode((*body)[8:], binary.LittleEndian, values)
-	*body = (*body)[8+used:]
-	return values, err
+	return nil
 }

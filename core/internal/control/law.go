@@ -10,6 +10,7 @@ import (
 	"github.com/khjb/khjb/core/internal/lattice"
 	"github.com/khjb/khjb/core/internal/lookahead"
 	"github.com/khjb/khjb/core/internal/plant"
+	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/small"
 )
 
@@ -25,7 +26,8 @@ type Law struct {
 }
 
 // Prepare checks a law that was read from a file, and makes it ready for acting.
-func (l *Law) Prepare() error {
+func (l *Law) Prepare(t *plant.Task, g *goal.Goal) error {
+	l.Task, l.Goal = t, g
 	if l.Value == nil || len(l.Value.Axes) != len(l.Task.Spec.States) {
 		return errors.New("the lattice does not match the problem's states")
 	}
@@ -37,6 +39,17 @@ func (l *Law) Prepare() error {
 	return l.Value.Prepare()
 }
 
+// Arrays points to V at the centres.
+func (l *Law) Arrays() []any {
+	if l.Value == nil {
+		return nil
+	}
+	return []any{&l.Value.Data}
+}
+
+// At returns V(x).
+func (l *Law) At(x []float64) float64 { return l.Value.At(x) }
+
 // Controller follows a law through one run at a time, without allocating.
 type Controller struct {
 	*Law
@@ -46,8 +59,8 @@ type Controller struct {
 	z, delta, resting, scratch []float64
 }
 
-// Controller returns a controller at the start of a run.
-func (l *Law) Controller(lookAhead bool) *Controller {
+// Actor returns a controller at the start of a run.
+func (l *Law) Actor(lookAhead bool) rollout.Actor {
 	n, m := len(l.Task.Spec.States), len(l.Task.Spec.Inputs)
 	c := &Controller{
 		Law: l,

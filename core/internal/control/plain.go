@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/khjb/khjb/core/internal/lattice"
+	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/plant"
 )
 
@@ -29,7 +30,7 @@ const (
 func (r *readout) act(u, x, resting []float64, span float64) {
 	rows := r.plant.Rows(x)
 	copy(u, resting)
-	plant.Combine(r.next, rows, u)
+	model.Combine(r.next, rows, u)
 	for i := range r.next {
 		r.next[i] = x[i] + span*r.next[i]
 	}
@@ -60,7 +61,7 @@ func (r *readout) act(u, x, resting []float64, span float64) {
 // unstick pushes off from a state that barely moves, if the solver's own step would.
 // On a ridge as flat as hanging at rest, V can have dimples narrower than that step.
 func (r *readout) unstick(u, x, rows []float64) {
-	plant.Combine(r.next, rows, u)
+	model.Combine(r.next, rows, u)
 	for i, rate := range r.next {
 		if math.Abs(rate)*r.tau > r.value.Spacing(i, x[i]) {
 			return

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/khjb/khjb/core/internal/kernel"
+	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/testing/testfiles"
 )
@@ -117,7 +118,7 @@ func TestWithNoInputsTheValueIsTheExpectedDiscountedCost(t *testing.T) {
 		t.Fatal(err)
 	}
 	for _, x := range []float64{-2, 0, 0.7, 3} {
-		got, want := solution.Value([]float64{x}), epsilon/discount+(x*x-epsilon)/(2+discount)
+		got, want := solution.At([]float64{x}), epsilon/discount+(x*x-epsilon)/(2+discount)
 		if math.Abs(got-want) > 0.01 {
 			t.Errorf("V(%v) = %v, want %v", x, got, want)
 		}
@@ -183,12 +184,16 @@ func TestActingIsClippedOrSmoothedAndDoesNotAllocate(t *testing.T) {
 		if math.Abs(u[0]-smoothed) > 1e-12 {
 			t.Errorf("smoothed at %v: got %v, want %v", c.x, u[0], smoothed)
 		}
-		if n := testing.AllocsPerRun(10, func() { solution.Act(u, c.x, limited); solution.Value(c.x) }); n != 0 {
+		if n := testing.AllocsPerRun(10, func() { solution.Act(u, c.x, limited); solution.At(c.x) }); n != 0 {
 			t.Errorf("%v allocations", n)
 		}
 	}
-	if solution.Check(2, 1) != nil || solution.Check(3, 1) == nil || solution.Check(2, 2) == nil {
-		t.Error("Check does not tell the solution's own shape from others")
+	fits := func(states, inputs int) bool {
+		spec := &problem.Spec{States: make([]problem.State, states), Inputs: make([]problem.Input, inputs)}
+		return solution.Prepare(&plant.Task{Spec: spec}, nil) == nil
+	}
+	if !fits(2, 1) || fits(3, 1) || fits(2, 2) {
+		t.Error("Prepare does not tell the solution's own shape from others")
 	}
 }
 

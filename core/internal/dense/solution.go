@@ -5,7 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/kernel"
+	"github.com/khjb/khjb/core/internal/plant"
+	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -16,23 +19,29 @@ type Solution struct {
 	Values   []float64   // v, so that V(x) = ⟨v, k(x)⟩
 	Costates [][]float64 // Bⱼv, so that λⱼ(x) = ⟨Bⱼv, k(x)⟩
 	Arctan   bool
+
+	inputs []problem.Input
 }
 
 // maxLifted keeps the lifted state of any problem on the stack.
 const maxLifted = 128
 
-// Check reports whether a solution read from a file fits its problem.
-func (s *Solution) Check(states, inputs int) error {
+// Arrays is empty: a solution is small enough for JSON.
+func (*Solution) Arrays() []any { return nil }
+
+// Prepare checks that a solution fits its problem, and makes it ready for acting.
+func (s *Solution) Prepare(t *plant.Task, _ *goal.Goal) error {
+	s.inputs = t.Spec.Inputs
 	misfit := func(weights []float64) bool { return len(weights) != len(s.Values) }
-	if !s.Kernel.Valid(states) || len(s.Centres) != len(s.Values)*s.Kernel.Dim() ||
-		len(s.Costates) != inputs || slices.ContainsFunc(s.Costates, misfit) {
+	if !s.Kernel.Valid(len(t.Spec.States)) || len(s.Centres) != len(s.Values)*s.Kernel.Dim() ||
+		len(s.Costates) != len(s.inputs) || slices.ContainsFunc(s.Costates, misfit) {
 		return errors.New("the dense solution does not fit its problem")
 	}
 	return nil
 }
 
-// Value returns V(x).
-func (s *Solution) Value(x []float64) float64 {
+// At returns V(x).
+func (s *Solution) At(x []float64) float64 {
 	var lifted [maxLifted]float64
 	z := s.Kernel.Lift(lifted[:0], x)
 	var sum float64
@@ -41,6 +50,15 @@ func (s *Solution) Value(x []float64) float64 {
 	}
 	return sum
 }
+
+// Actor returns the plain policy: this solver has no look-ahead.
+func (s *Solution) Actor(bool) rollout.Actor { return actor{s} }
+
+type actor struct{ solution *Solution }
+
+func (a actor) Act(u, x []float64) { a.solution.Act(u, x, a.solution.inputs) }
+func (actor) Reset()               {}
+func (actor) Resume([]float64)     {}
 
 // Act sets dst to u*(λ(x)), where uⱼ = clip(−λⱼ / 2Rⱼ).
 func (s *Solution) Act(dst, x []float64, inputs []problem.Input) {

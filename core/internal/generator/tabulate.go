@@ -16,42 +16,32 @@ import (
 )
 
 const (
-	maxTableNodes = 1 << 19
-	testLines     = 8 // along which an axis is refined, for each function
+	maxTableNodes  = 1 << 19
+	doubtTolerance = 0.01
+	testLines      = 8 // along which an axis is refined, for each function
 )
-
-// Model is a generator in the form that solvers and controllers read.
-type Model struct {
-	// Dynamics holds the Rows of a Generator, one after another.
-	Dynamics spline.Field  `json:"dynamics"`
-	Doubt    *spline.Field `json:"doubt,omitempty"`
-}
-
-// Prepare checks a model against its problem, and makes it ready for reading.
-func (m *Model) Prepare(spec *problem.Spec) error {
-	n := len(spec.States)
-	if m.Doubt != nil {
-		if err := m.Doubt.Prepare(n, 1); err != nil {
-			return err
-		}
-	}
-	return m.Dynamics.Prepare(n, n*(1+len(spec.Inputs)))
-}
 
 // Tabulate turns kernel expansions, which cost a term for each centre, into
 // cubic tables. Each is matched within tolerance times its own size.
-func Tabulate(ctx context.Context, spec *problem.Spec, g *Generator, tolerance float64) (*Model, error) {
-	dynamics, err := tabulateField(ctx, spec, slices.Concat(g.Rows...), tolerance)
+func Tabulate(ctx context.Context, spec *problem.Spec, g *Generator, tolerance float64) (*Tables, error) {
+	field, err := tabulateField(ctx, spec, slices.Concat(g.Rows...), tolerance)
 	if err != nil {
 		return nil, err
 	}
-	model := &Model{Dynamics: *dynamics}
-	if g.Doubt != nil {
-		if model.Doubt, err = tabulateField(ctx, spec, []Function{*g.Doubt}, max(tolerance, 0.01)); err != nil {
-			return nil, err
-		}
+	tables := &Tables{Field: *field}
+	return tables, tables.Prepare(spec)
+}
+
+// TabulateDoubt returns a generator's Doubt as a table, or nil if it has none.
+func TabulateDoubt(ctx context.Context, spec *problem.Spec, g *Generator) (*spline.Field, error) {
+	if g.Doubt == nil {
+		return nil, nil
 	}
-	return model, model.Prepare(spec)
+	field, err := tabulateField(ctx, spec, []Function{*g.Doubt}, doubtTolerance)
+	if err != nil {
+		return nil, err
+	}
+	return field, field.Prepare(len(spec.States), 1)
 }
 
 // lane is an expansion on its way into a table.

@@ -47,7 +47,7 @@ func miss(t *testing.T, rig testrig.Rig, r *identify.Result) (worst float64) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	task, err := plant.New(spec, model)
+	task, err := plant.New(spec, model, nil)
 	if err != nil {
 		t.Fatal(err)
 	}

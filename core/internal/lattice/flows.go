@@ -62,7 +62,7 @@ func (s *solver) traceFlows(ctx context.Context) error {
 
 // Shares reports whether the centres along an axis can share their flows.
 func Shares(t *plant.Task, axis int) bool {
-	return !t.Model.Dynamics.Uses(axis) && t.Spec.Finished == nil && !t.Spec.States[axis].Saturates
+	return !t.Model.Uses(axis) && t.Spec.Finished == nil && !t.Spec.States[axis].Saturates
 }
 
 // Blends reports whether three flows can stand for all of an input's levels. Over one
@@ -70,7 +70,7 @@ func Shares(t *plant.Task, axis int) bool {
 func Blends(t *plant.Task) bool {
 	spec := t.Spec
 	return len(spec.Inputs) == 1 && !math.IsInf(spec.Inputs[0].Limits.Width(), 0) && len(spec.States) > 2 &&
-		t.Model.Dynamics.Reads() >= 64 &&
+		t.Model.Work() >= 64 &&
 		spec.Finished == nil && !slices.ContainsFunc(spec.States, func(s problem.State) bool { return s.Saturates })
 }
 

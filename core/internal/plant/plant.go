@@ -4,7 +4,7 @@ package plant
 import (
 	"math"
 
-	"github.com/khjb/khjb/core/internal/generator"
+	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/spline"
 	"github.com/khjb/khjb/internal/spec/expression"
 	"github.com/khjb/khjb/internal/spec/integrate"
@@ -13,9 +13,11 @@ import (
 
 // Task is a problem and its learned model. It is immutable.
 type Task struct {
-	Spec   *problem.Spec    `json:"-"`
-	Model  *generator.Model `json:"model"`
-	Scales `json:"scales"`
+	Spec  *problem.Spec
+	Model model.Dynamics
+	// Doubts, if not nil, is at most 0 where there is data and at least 1 where there is none.
+	Doubts *spline.Field
+	Scales
 }
 
 // Smooth reports whether changes of input are charged for, which makes the last input part of the state.
@@ -31,73 +33,33 @@ func (t *Task) Smooth() bool {
 // Plant evaluates a task without allocating. One goroutine may use it at a time.
 type Plant struct {
 	*Task
+	model.Evaluator
 	Stepper *integrate.Stepper
 
-	dynamics, doubt  spline.FieldReader
+	doubt            spline.FieldReader
 	cost, finished   *expression.Evaluator
 	walls            []wall
-	entries, slopes  []float64
 	wrapped, scratch []float64
 }
 
 // Plant returns a new evaluator, whose process noise follows from the seed.
 func (t *Task) Plant(seed uint64) *Plant {
-	n, entries := len(t.Spec.States), len(t.Model.Dynamics.Constants)
+	n := len(t.Spec.States)
 	p := &Plant{
-		Task: t, dynamics: t.Model.Dynamics.Reader(), cost: t.Spec.StateCost.Evaluator(), walls: t.walls(),
-		entries: make([]float64, entries), slopes: make([]float64, entries*n), wrapped: make([]float64, n),
-		scratch: make([]float64, n*n),
+		Task: t, Evaluator: t.Model.Evaluator(), cost: t.Spec.StateCost.Evaluator(), walls: t.walls(),
+		wrapped: make([]float64, n), scratch: make([]float64, n*n),
 	}
-	if t.Model.Doubt != nil {
-		p.doubt = t.Model.Doubt.Reader()
+	if t.Doubts != nil {
+		p.doubt = t.Doubts.Reader()
 	}
 	if t.Spec.Finished != nil {
 		p.finished = t.Spec.Finished.Evaluator()
 	}
-	p.Stepper = integrate.New(t.Spec, p, seed)
+	p.Stepper = integrate.New(t.Spec, p.Evaluator, seed)
 	if !t.Spec.System.Sampled {
 		p.Stepper.OwnStep = 0
 	}
 	return p
-}
-
-// Rows returns fᵢ and then row i of G, for each state i. The result is valid until the next call on p.
-func (p *Plant) Rows(x []float64) []float64 {
-	p.dynamics.Values(p.entries, x)
-	return p.entries
-}
-
-// Derivative sets dst = f(x) + G(x)u. It never fails.
-func (p *Plant) Derivative(dst, x, u []float64) error {
-	Combine(dst, p.Rows(x), u)
-	return nil
-}
-
-// Combine sets dst = f + Gu, from the result of Rows.
-func Combine(dst, rows, u []float64) {
-	for i := range dst {
-		sum := rows[0]
-		for j, value := range u {
-			sum += rows[1+j] * value
-		}
-		dst[i], rows = sum, rows[1+len(u):]
-	}
-}
-
-// Linearise sets a = ∂ẋ/∂x and b = G, row-major.
-func (p *Plant) Linearise(a, b, x, u []float64) {
-	n, width := len(x), 1+len(u)
-	p.dynamics.Jacobian(p.entries, p.slopes, x)
-	for i := range n {
-		row := a[i*n : (i+1)*n]
-		copy(row, p.slopes[i*width*n:])
-		for j, value := range u {
-			b[i*len(u)+j] = p.entries[i*width+1+j]
-			for k, slope := range p.slopes[(i*width+1+j)*n:][:n] {
-				row[k] += slope * value
-			}
-		}
-	}
 }
 
 // Flow advances x under a held input, without noise.
@@ -119,7 +81,7 @@ func (p *Plant) Finished(x []float64) bool {
 
 // Doubt is 0 where the model has data, and 1 where it has none.
 func (p *Plant) Doubt(x []float64) float64 {
-	if p.Model.Doubt == nil {
+	if p.Doubts == nil {
 		return 0
 	}
 	p.doubt.Values(p.scratch[:1], x)
@@ -150,7 +112,7 @@ func (t *Task) Lost(x []float64) bool {
 
 // Matters reports whether a state costs, or moves any other.
 func (t *Task) Matters(state int) bool {
-	return t.Spec.StateCost.Uses(state) || t.Model.Dynamics.Uses(state)
+	return t.Spec.StateCost.Uses(state) || t.Model.Uses(state)
 }
 
 // Noisy reports whether any state has process noise.

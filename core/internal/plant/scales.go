@@ -15,7 +15,8 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 	"gonum.org/v1/gonum/stat/samplemv"
 
-	"github.com/khjb/khjb/core/internal/generator"
+	"github.com/khjb/khjb/core/internal/model"
+	"github.com/khjb/khjb/core/internal/spline"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -32,8 +33,8 @@ type Scales struct {
 }
 
 // New measures a model's scales.
-func New(spec *problem.Spec, model *generator.Model) (*Task, error) {
-	t := &Task{Spec: spec, Model: model}
+func New(spec *problem.Spec, dynamics model.Dynamics, doubts *spline.Field) (*Task, error) {
+	t := &Task{Spec: spec, Model: dynamics, Doubts: doubts}
 	var err error
 	if _, t.LeastCost, t.CostScale, err = SurveyCost(spec); err != nil {
 		return nil, err
@@ -48,13 +49,18 @@ func New(spec *problem.Spec, model *generator.Model) (*Task, error) {
 	return t, nil
 }
 
-// Check reports whether scales that were read from a file can be used.
-func (t *Task) Check() error {
+// Prepare checks a task that was read from a file, and makes it ready for use.
+func (t *Task) Prepare() error {
+	if t.Doubts != nil {
+		if err := t.Doubts.Prepare(len(t.Spec.States), 1); err != nil {
+			return err
+		}
+	}
 	if len(t.Reach) != len(t.Spec.Inputs) ||
 		!(t.CostScale > 0 && t.Pace > 0 && t.MaxStep*maxStepsInPeriod >= t.Spec.Period) {
 		return errors.New("the scales are out of range")
 	}
-	return nil
+	return t.Model.Prepare(t.Spec)
 }
 
 // Box returns the part of each state's range that is within its limits.

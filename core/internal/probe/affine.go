@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core/internal/generator"
+	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
@@ -39,7 +40,7 @@ func checkAffine(ctx context.Context, spec *problem.Spec, ask Ask, points []gene
 	effects, expected := effectSizes(spec, points, batch), make([]float64, len(spec.States))
 	misses := make([]miss, len(batch))
 	for k, s := range batch {
-		plant.Combine(expected, slices.Concat(points[k].Rows...), s.Input)
+		model.Combine(expected, slices.Concat(points[k].Rows...), s.Input)
 		for i, found := range s.Derivative {
 			// The drift's share allows for a simulator that answers in single precision.
 			share := math.Abs(found-expected[i]) / (effects[i] + 0.02*math.Abs(expected[i]) + 1e-300)

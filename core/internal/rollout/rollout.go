@@ -13,8 +13,12 @@ import (
 
 // Actor gives the input for each period of a run.
 type Actor interface {
+	// Act sets the input for the state x. It does not allocate.
 	Act(u, x []float64)
+	// Reset starts a new run.
 	Reset()
+	// Resume says, after a Reset, which input the system is already under.
+	Resume(last []float64)
 }
 
 // Loop is a closed loop. One goroutine may use it at a time.

@@ -42,6 +42,14 @@ func (f *Field) Prepare(states, entries int) error {
 	return nil
 }
 
+// Arrays points to the nodes of each table, which are stored apart from the rest.
+func (f *Field) Arrays() (arrays []any) {
+	for i := range f.Tables {
+		arrays = append(arrays, &f.Tables[i].Nodes)
+	}
+	return arrays
+}
+
 // Uses reports whether any entry depends on a state.
 func (f *Field) Uses(state int) bool {
 	return slices.ContainsFunc(f.Slopes, func(s Slope) bool { return s.State == state }) ||

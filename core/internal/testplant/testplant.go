@@ -38,7 +38,7 @@ func Learn(t testing.TB, text string) *plant.Task {
 	must(err)
 	model, err := generator.Tabulate(t.Context(), spec, &result.Generator, 1e-4)
 	must(err)
-	task, err := plant.New(spec, model)
+	task, err := plant.New(spec, model, nil)
 	must(err)
 	return task
 }

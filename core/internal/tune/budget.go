@@ -43,8 +43,8 @@ func roomFor(spec *problem.Spec) float64 {
 	return min(mostCentres, latticeShare*spec.Solver.Memory*1e9/lattice.Bytes(len(spec.States), combinations(spec)))
 }
 
-// Affordable refuses a problem whose smallest lattice, or the one it asks for, is over its memory budget.
-func Affordable(spec *problem.Spec) error {
+// affordable refuses a problem whose smallest lattice, or the one it asks for, is over its memory budget.
+func affordable(spec *problem.Spec) error {
 	n := len(spec.States)
 	key, centres := "states", math.Pow(leastPerAxis, float64(n))
 	what, fix := fmt.Sprintf("the coarsest useful lattice over %d states and %d inputs", n, len(spec.Inputs)), "hold some joints fixed (about 6 states are within reach)"
@@ -78,14 +78,14 @@ func hurried(spec *problem.Spec) bool { return seconds(spec) < 2 }
 // planSeconds is a model of the time that one step of a plan adds to a re-plan.
 func planSeconds(t *plant.Task) float64 {
 	n := float64(len(t.Spec.States))
-	return 1e-6 * (1 + 0.1*n*n + 0.006*float64(t.Model.Dynamics.Reads()))
+	return 1e-6 * (1 + 0.1*n*n + 0.006*float64(t.Model.Work()))
 }
 
 // secondsPerCentre is a model of a solve's time on a nominal machine. A clock
 // would make the policy depend on the machine's load.
 func secondsPerCentre(t *plant.Task, centres, tau, sweeps float64) float64 {
 	n := len(t.Spec.States)
-	flow := 4 * math.Ceil(tau/t.MaxStep) * (15 + 6*float64(n) + 0.7*float64(t.Model.Dynamics.Reads()))
+	flow := 4 * math.Ceil(tau/t.MaxStep) * (15 + 6*float64(n) + 0.7*float64(t.Model.Work()))
 	if t.Spec.System.Sampled {
 		flow *= math.Ceil(tau/t.Spec.System.Step) / (4 * math.Ceil(tau/t.MaxStep))
 	}

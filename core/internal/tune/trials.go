@@ -39,7 +39,7 @@ func (t *tuner) try(ctx context.Context, c *candidate) (err error) {
 	trial := rollout.Trial{
 		Task: t.task, Goal: c.Goal, Starts: t.starts[:cmp.Or(c.runs, len(t.starts))], Duration: t.patience, Hasty: true,
 	}
-	trial.NewActor = func() rollout.Actor { return c.Controller(true) }
+	trial.NewActor = func() rollout.Actor { return c.Actor(true) }
 	c.paths, err = trial.Run(ctx)
 	c.score, t.trialSeconds = c.paths.Score(), t.trialSeconds+float64(len(c.paths))*t.runSeconds(c)
 	return err

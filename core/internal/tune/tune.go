@@ -14,6 +14,7 @@ import (
 	"github.com/khjb/khjb/core/internal/lattice"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
+	"github.com/khjb/khjb/core/internal/value"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
@@ -37,13 +38,12 @@ const (
 	finestShare, trialsShare, checkShare = 0.35, 0.4, 0.06
 )
 
-// Result is a finished policy.
-type Result struct {
-	Law     *control.Law
-	Summary summary.Solve
-	// The check can afford this many runs, each of which may need Patience seconds.
-	Runs     int
-	Patience float64
+// Solver is the lattice solver.
+var Solver = value.Solver{
+	Name:       problem.Lattice,
+	Empty:      func() value.Function { return new(control.Law) },
+	Affordable: affordable,
+	Solve:      solve,
 }
 
 type tuner struct {
@@ -69,18 +69,16 @@ type candidate struct {
 	score    float64
 }
 
-// Solve returns the best policy that it finds within the problem's budgets.
-func Solve(
-	ctx context.Context, task *plant.Task, g *goal.Goal, progress func(stage string, done, total int),
-) (*Result, error) {
-	t := &tuner{task: task, steady: g, progress: progress, stretch: 1, horizon: longestHorizon / task.Pace}
+// solve returns the best policy that it finds within the problem's budgets.
+func solve(ctx context.Context, p value.Problem) (*value.Solution, error) {
+	t := &tuner{task: p.Task, steady: p.Goal, progress: p.Progress, stretch: 1, horizon: longestHorizon / p.Task.Pace}
 	t.patience = t.clampPatience(0)
 	t.starts = t.chooseStarts()
 	best, err := t.refine(ctx)
 	if err != nil {
 		return nil, err
 	}
-	progress("choosing how to act", 0, 0)
+	t.progress("choosing how to act", 0, 0)
 	if best, err = t.chooseHandover(ctx, best); err != nil {
 		return nil, err
 	}
@@ -88,8 +86,11 @@ func Solve(
 		return nil, err
 	}
 	t.settleMotion(best)
-	runs := checkShare * seconds(task.Spec) / t.runSeconds(best)
-	return &Result{&best.Law, t.describe(best), int(max(16, min(100, runs))), t.patience}, nil
+	runs := checkShare * seconds(t.task.Spec) / t.runSeconds(best)
+	return &value.Solution{
+		Function: &best.Law, Goal: best.Goal, Summary: t.describe(best),
+		Runs: int(max(16, min(100, runs))), Patience: t.patience,
+	}, nil
 }
 
 // refine solves on ever finer lattices, each laid out for the paths of the one before.

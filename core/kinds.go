@@ -1,0 +1,28 @@
+package core
+
+import (
+	"slices"
+
+	"github.com/khjb/khjb/core/internal/archive"
+	"github.com/khjb/khjb/core/internal/dense"
+	"github.com/khjb/khjb/core/internal/generator"
+	"github.com/khjb/khjb/core/internal/model"
+	"github.com/khjb/khjb/core/internal/tune"
+	"github.com/khjb/khjb/core/internal/value"
+	"github.com/khjb/khjb/internal/spec/problem"
+)
+
+// kinds lists every model and every solver. A new one needs its own package, and a line here.
+var kinds = archive.Kinds{
+	Models: []func() model.Dynamics{
+		func() model.Dynamics { return new(generator.Tables) },
+	},
+	Solvers: []value.Solver{tune.Solver, dense.Solver},
+}
+
+// chooseSolver returns the solver for a problem, or refuses a problem that is over its limits.
+func chooseSolver(spec *problem.Spec) (value.Solver, error) {
+	named := func(s value.Solver) bool { return s.Name == spec.Solver.Name }
+	solver := kinds.Solvers[slices.IndexFunc(kinds.Solvers, named)]
+	return solver, solver.Affordable(spec)
+}
