@@ -11,12 +11,12 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/khjb/khjb/internal/ros/drive"
+	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/node"
 	"github.com/khjb/khjb/internal/ros/param"
 	"github.com/khjb/khjb/internal/ros/rcl"
-	"github.com/khjb/khjb/nodes/internal/drive"
-	"github.com/khjb/khjb/nodes/internal/joints"
 )
 
 var (

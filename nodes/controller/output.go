@@ -6,10 +6,10 @@ import (
 	"time"
 
 	"github.com/khjb/khjb/internal/ros/clock"
+	"github.com/khjb/khjb/internal/ros/drive"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/node"
 	"github.com/khjb/khjb/internal/ros/rcl"
-	"github.com/khjb/khjb/nodes/internal/drive"
 )
 
 // output is the driver's outlet: one array for ros2_control, or one number a joint for ros_gz_bridge.

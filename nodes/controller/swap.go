@@ -9,12 +9,12 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/ros/drive"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/param"
 	"github.com/khjb/khjb/internal/ros/rcl"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
-	"github.com/khjb/khjb/nodes/internal/drive"
 )
 
 // law is what the driver follows: a policy or, for excitation alone, just a problem.

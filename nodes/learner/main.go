@@ -12,12 +12,12 @@ import (
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/files/destination"
+	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/node"
 	"github.com/khjb/khjb/internal/ros/param"
 	"github.com/khjb/khjb/internal/ros/rcl"
 	"github.com/khjb/khjb/internal/spec/problem"
-	"github.com/khjb/khjb/nodes/internal/joints"
 	"github.com/khjb/khjb/nodes/internal/probing"
 )
 

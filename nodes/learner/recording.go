@@ -8,11 +8,11 @@ import (
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/files/logs"
+	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/node"
 	"github.com/khjb/khjb/internal/ros/rcl"
 	"github.com/khjb/khjb/internal/spec/problem"
-	"github.com/khjb/khjb/nodes/internal/joints"
 	"github.com/khjb/khjb/nodes/internal/record"
 )
 

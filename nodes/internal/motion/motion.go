@@ -8,12 +8,12 @@ import (
 	"time"
 
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/param"
 	"github.com/khjb/khjb/internal/spec/hanging"
 	"github.com/khjb/khjb/internal/spec/integrate"
 	"github.com/khjb/khjb/internal/spec/problem"
-	"github.com/khjb/khjb/nodes/internal/joints"
 )
 
 // Robot applies its last command for ever, as real ones do.

@@ -6,7 +6,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/khjb/khjb/nodes/internal/fixture"
+	"github.com/khjb/khjb/internal/testing/fixture"
 )
 
 type still struct{}

@@ -11,8 +11,8 @@ import (
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/ros/msg"
+	"github.com/khjb/khjb/internal/testing/fixture"
 	_ "github.com/khjb/khjb/internal/testing/testseed"
-	"github.com/khjb/khjb/nodes/internal/fixture"
 )
 
 type system struct{ failure error }

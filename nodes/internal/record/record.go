@@ -6,9 +6,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/spec/problem"
-	"github.com/khjb/khjb/nodes/internal/joints"
 )
 
 // Sink takes a state, and the input that was held from then until the next row.

@@ -6,8 +6,8 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
-	"github.com/khjb/khjb/nodes/internal/fixture"
-	"github.com/khjb/khjb/nodes/internal/joints"
+	"github.com/khjb/khjb/internal/ros/joints"
+	"github.com/khjb/khjb/internal/testing/fixture"
 )
 
 func TestEachStateGetsTheCommandThatFollowedIt(t *testing.T) {

@@ -6,8 +6,8 @@ import (
 	"time"
 
 	"github.com/khjb/khjb/internal/ros/clock"
+	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/msg"
-	"github.com/khjb/khjb/nodes/internal/joints"
 )
 
 // tally is what has happened since the last Status.

@@ -9,8 +9,8 @@ import (
 	"time"
 
 	"github.com/khjb/khjb/internal/ros/clock"
+	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/param"
-	"github.com/khjb/khjb/nodes/internal/joints"
 )
 
 // Outlet is where a Driver's decisions go. It is called under the driver's

@@ -9,9 +9,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/param"
 	"github.com/khjb/khjb/internal/spec/problem"
-	"github.com/khjb/khjb/nodes/internal/joints"
 )
 
 // The values of the parameter outside.

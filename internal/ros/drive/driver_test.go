@@ -9,10 +9,10 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/khjb/khjb/internal/ros/clock"
+	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/param"
+	"github.com/khjb/khjb/internal/testing/fixture"
 	_ "github.com/khjb/khjb/internal/testing/testseed"
-	"github.com/khjb/khjb/nodes/internal/fixture"
-	"github.com/khjb/khjb/nodes/internal/joints"
 )
 
 const period = fixture.Period
