@@ -84,7 +84,7 @@ func (c *Contents) decodeHeader(text []byte, kinds Kinds) (err error) {
 	if c.Task, err = decodeTask(task, kinds); err != nil {
 		return err
 	}
-	if c.Task.Spec, err = problem.Parse([]byte(source), name); err != nil {
+	if c.Task.Spec, err = problem.ParseStored([]byte(source), name); err != nil {
 		return err
 	}
 	for _, solver := range kinds.Solvers {
