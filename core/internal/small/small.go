@@ -43,6 +43,13 @@ func Dot(a, b []float64) (sum float64) {
 	return sum
 }
 
+// AddScaled adds alpha·x to dst.
+func AddScaled(dst []float64, alpha float64, x []float64) {
+	for i, value := range x[:len(dst)] {
+		dst[i] += alpha * value
+	}
+}
+
 // Finite reports whether no value is NaN or infinite.
 func Finite[T float32 | float64](values []T) bool {
 	for _, value := range values {
