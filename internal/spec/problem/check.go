@@ -49,7 +49,8 @@ func (s *Spec) check() error {
 		return err
 	}
 	for _, check := range []func() error{
-		s.checkStates, s.checkInputs, s.compileCost, s.checkSystem, s.checkColumns, s.checkSolver, s.checkRun,
+		s.checkStates, s.checkInputs, s.checkFlaws, s.compileCost,
+		s.checkSystem, s.checkColumns, s.checkSolver, s.checkRun,
 	} {
 		if err := check(); err != nil {
 			return err

@@ -40,6 +40,9 @@ func (s *Spec) fillState(key string, state *State) {
 	if !s.Has(key + ".noise") {
 		state.Noise = s.Noise
 	}
+	if !s.Has(key + ".measured") {
+		state.Measured = true
+	}
 }
 
 func (s *Spec) fillSystem(system *System) {

@@ -44,6 +44,7 @@ type State struct {
 	Saturates bool     `mapstructure:"saturates"` // The system itself stops this state at the ends of Range.
 	Tolerance float64  `mapstructure:"tolerance"` // A run has settled this close to the goal.
 	Noise     float64  `mapstructure:"noise"`
+	Sensor    `mapstructure:",squash"`
 	Column    `mapstructure:",squash"`
 }
 
@@ -60,6 +61,7 @@ type Input struct {
 	Limits     Interval `mapstructure:"limits"` // infinite when absent
 	Weight     float64  `mapstructure:"weight"`
 	RateWeight float64  `mapstructure:"rate_weight"`
+	Actuator   `mapstructure:",squash"`
 	Column     `mapstructure:",squash"`
 }
 

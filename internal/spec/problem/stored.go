@@ -38,7 +38,7 @@ func (s *Spec) checkStructure() error {
 	if s.Has("system.equations") {
 		err = cmp.Or(err, s.compileEquations())
 	}
-	return cmp.Or(err, s.compileCost(), s.checkRun(),
+	return cmp.Or(err, s.checkFlawSizes(), s.compileCost(), s.checkRun(),
 		s.onePerState("solver.lattice", s.Solver.Lattice, 1), s.onePerState("solver.grid", s.Solver.Grid, 1))
 }
 
