@@ -132,7 +132,9 @@ func (s *simulator) startMoving() (err error) {
 	if s.ticks, err = rcl.NewPublisher[msg.Clock](s.Node.Node, "/clock", rcl.QoS{Depth: 1}); err != nil {
 		return err
 	}
-	s.robot.Reset(s.start)
+	if err := s.robot.Reset(s.start); err != nil {
+		return err
+	}
 	s.Loop.Chore(s.move)
 	_, err = rcl.Subscribe(s.Loop, "commands", rcl.QoS{Depth: 10, BestEffort: true},
 		func(m *msg.Float64MultiArray, _ rcl.Arrival) {
@@ -143,9 +145,8 @@ func (s *simulator) startMoving() (err error) {
 			}
 		})
 	return errors.Join(err, s.OnTrigger("reset", func() (string, error) {
-		s.robot.Reset(s.start)
 		s.pacer.Restart()
-		return "back at " + param.Format(s.start), nil
+		return "back at " + param.Format(s.start), s.robot.Reset(s.start)
 	}))
 }
 
@@ -194,7 +195,11 @@ func (s *simulator) Diagnose(r *node.Report) {
 }
 
 func (s *simulator) Stop() {
-	if err := s.system.Close(); err != nil {
+	var err error
+	if s.robot != nil {
+		err = s.robot.Close()
+	}
+	if err := errors.Join(err, s.system.Close()); err != nil {
 		s.Debugf("closing the system: %v", err)
 	}
 }

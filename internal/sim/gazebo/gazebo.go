@@ -17,7 +17,10 @@ var ErrAbsent = errors.New("the program khjb-gazebo, which holds Gazebo's engine
 	"run `make gazebo` in khjb's source folder, or write `mujoco:` for `gazebo:`, which reads the same files")
 
 // An Engine simulates one world. One goroutine may use it at a time.
-type Engine struct{ *child.Process }
+type Engine struct {
+	*child.Process
+	state []float64
+}
 
 // Open loads an SDF world, in which the named joints are all that move.
 func Open(ctx context.Context, world string, joints []string) (*Engine, error) {
@@ -32,7 +35,7 @@ func Open(ctx context.Context, world string, joints []string) (*Engine, error) {
 	if _, err := process.Ask([]byte(strings.ReplaceAll(world, "\n", " ") + "\n")); err != nil {
 		return nil, errors.Join(failure(err), process.Close())
 	}
-	return &Engine{process}, nil
+	return &Engine{process, make([]float64, 2*len(joints))}, nil
 }
 
 // Accelerate writes the joints' accelerations to dst.
@@ -40,6 +43,15 @@ func (e *Engine) Accelerate(dst, position, velocity, effort []float64) error {
 	if err := e.AskNumbers(dst, position, velocity, effort); err != nil {
 		return failure(err)
 	}
+	return nil
+}
+
+// Step advances the joints' positions and velocities by count steps of that many seconds.
+func (e *Engine) Step(seconds float64, count int, position, velocity, effort []float64) error {
+	if err := e.AskNumbers(e.state, position, velocity, effort, []float64{seconds, float64(count)}); err != nil {
+		return failure(err)
+	}
+	copy(velocity, e.state[copy(position, e.state):])
 	return nil
 }
 

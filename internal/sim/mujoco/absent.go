@@ -15,6 +15,16 @@ type methods interface {
 	Accelerate(dst, position, velocity, effort []float64) error
 	Step(span float64, position, velocity, effort []float64) error
 	Touches(position []float64) ([]Touch, error)
+	NewRun(setup Setup) (*Run, error)
+	Close() error
+}
+
+// Run is never made in this build either.
+type Run struct{ runMethods }
+
+type runMethods interface {
+	Reset() error
+	Advance(position, velocity, effort []float64) error
 	Close() error
 }
 
@@ -22,4 +32,4 @@ type methods interface {
 func Load(*robot.File) (*Scene, *robot.Model, error) { return nil, nil, ErrAbsent }
 
 // Build returns ErrAbsent.
-func Build(*robot.Model) (*Scene, error) { return nil, ErrAbsent }
+func Build(*robot.Model, float64) (*Scene, error) { return nil, ErrAbsent }

@@ -29,9 +29,10 @@ func (s *Scene) describe(model *robot.Model) error {
 	case m.nplastic > 0 || m.npluginstate > 0:
 		return errors.New("it has a plastic spring or a plugin with a memory, which a problem's states cannot hold: remove it")
 	}
-	if err := s.compute(C.PLACE); err != nil {
+	if err := cmp.Or(s.findActuators(), s.compute(C.PLACE)); err != nil {
 		return err
 	}
+	model.Step = float64(m.opt.timestep)
 	if m.opt.disableflags&C.mjDSBL_GRAVITY == 0 {
 		model.Gravity = vector(&m.opt.gravity[0], 0)
 	}
@@ -45,7 +46,7 @@ func (s *Scene) describe(model *robot.Model) error {
 	s.addEqualities(model)
 	for tendon := range int(m.ntendon) {
 		if bool(at(m.tendon_limited, tendon)) || at(m.tendon_frictionloss, tendon) > 0 {
-			model.Notef("the limits and the friction of tendon %q exert no force here", s.name(C.mjOBJ_TENDON, tendon))
+			model.Notef("the limits and the friction of tendon %q act in runs, but not in the samples that are learned from", s.name(C.mjOBJ_TENDON, tendon))
 		}
 	}
 	return model.Mend()
@@ -69,7 +70,7 @@ func (s *Scene) addBody(model *robot.Model, id int) error {
 	first, count := int(at(m.body_jntadr, id)), int(at(m.body_jntnum, id))
 	if count == 0 || s.isLoose(id) {
 		if count > 0 {
-			model.Notef("the loose object %q is held where the file puts it", s.bodyName(id))
+			model.Notef("the loose object %q is held where the file puts it, except in runs", s.bodyName(id))
 		}
 		add(robot.NewJoint("", robot.Fixed), -1)
 		count = 0
@@ -141,49 +142,6 @@ func (s *Scene) joint(id int) (robot.Joint, error) {
 func interval(table *C.mjtNum, i int) r1.Interval {
 	ends := row(table, i, 2)
 	return r1.Interval{Min: ends[0], Max: ends[1]}
-}
-
-func scaled(i r1.Interval, by float64) r1.Interval {
-	if by == 0 {
-		return r1.Interval{}
-	}
-	return r1.Interval{Min: min(by*i.Min, by*i.Max), Max: max(by*i.Min, by*i.Max)}
-}
-
-// addMotors turns each actuator's range into joint effort, through its gain and its gear.
-func (s *Scene) addMotors(model *robot.Model) {
-	m := s.model
-	var servos, elsewhere []string
-	for id := range int(m.nactuator) {
-		name, target := cmp.Or(s.name(C.mjOBJ_ACTUATOR, id), fmt.Sprint("actuator", id)),
-			int(at(m.actuator_trnid, 2*id))
-		body := slices.Index(s.jointOf, target)
-		if kind := at(m.actuator_trntype, id); kind != C.mjTRN_JOINT && kind != C.mjTRN_JOINTINPARENT || body < 0 {
-			elsewhere = append(elsewhere, name)
-			continue
-		}
-		force, control := robot.Unlimited, int(at(m.actuator_ctrladr, id))
-		if at(m.actuator_gaintype, id) != C.mjGAIN_FIXED || at(m.actuator_biastype, id) != C.mjBIAS_NONE ||
-			at(m.actuator_dyntype, id) != C.mjDYN_NONE {
-			servos = append(servos, name)
-		} else if at(m.actuator_ctrllimited, control) {
-			force = scaled(interval(m.actuator_ctrlrange, control), row(m.actuator_gainprm, id, C.mjNGAIN)[0])
-		}
-		if at(m.actuator_forcelimited, id) {
-			force = robot.Overlap(force, interval(m.actuator_forcerange, id))
-		}
-		joint, effort := &model.Bodies[body].Joint,
-			scaled(force, row(m.actuator_gear, int(at(m.actuator_outadr, id)), 6)[0])
-		if joint.DrivenBy != "" {
-			effort = r1.Interval{Min: effort.Min + joint.Effort.Min, Max: effort.Max + joint.Effort.Max}
-		}
-		if at(m.jnt_actfrclimited, target) {
-			effort = robot.Overlap(effort, interval(m.jnt_actfrcrange, target))
-		}
-		joint.DrivenBy, joint.Effort = "an actuator", effort
-	}
-	model.NoteEach("inputs are joint efforts, so the servo laws and lags of these actuators are left out", servos)
-	model.NoteEach("inputs are joint efforts, so these actuators, which drive no single joint, are left out", elsewhere)
 }
 
 func (s *Scene) addEqualities(model *robot.Model) {

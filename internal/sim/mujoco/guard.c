@@ -49,6 +49,15 @@ bool khjb_compile(mjSpec* spec, mjModel** model, mjData** data, Failure* failure
   return *model && *data;
 }
 
+bool khjb_copy(const mjModel* original, mjModel** model, mjData** data, Failure* failure) {
+  current = failure;
+  if (setjmp(escape)) return false;
+  *model = mj_copyModel(NULL, original);
+  *data = mj_makeData(*model);
+  current = NULL;
+  return true;
+}
+
 bool khjb_compute(Stage stage, mjModel* model, mjData* data, Failure* failure) {
   current = failure;
   if (setjmp(escape)) {
@@ -58,6 +67,13 @@ bool khjb_compute(Stage stage, mjModel* model, mjData* data, Failure* failure) {
   switch (stage) {
     case SET_CONSTANTS: mj_setConst(model, data); break;
     case PLACE: mj_kinematics(model, data); break;
+    case RESET: mj_resetData(model, data); break;
+    case TRANSMIT:
+      mj_kinematics(model, data);
+      mj_comPos(model, data);
+      mj_tendon(model, data);
+      mj_transmission(model, data);
+      break;
     case COLLIDE: mj_kinematics(model, data); mj_collision(model, data); break;
     case FORWARD: mj_forward(model, data); break;
     case STEP: mj_step(model, data); break;

@@ -11,6 +11,7 @@ typedef struct {
 void khjb_catch_errors(void);
 bool khjb_parse(const char* path, const char* text, mjSpec** spec, Failure* failure);
 bool khjb_compile(mjSpec* spec, mjModel** model, mjData** data, Failure* failure);
+bool khjb_copy(const mjModel* original, mjModel** model, mjData** data, Failure* failure);
 
-typedef enum { SET_CONSTANTS, PLACE, COLLIDE, FORWARD, STEP } Stage;
+typedef enum { SET_CONSTANTS, RESET, PLACE, TRANSMIT, COLLIDE, FORWARD, STEP } Stage;
 bool khjb_compute(Stage stage, mjModel* model, mjData* data, Failure* failure);

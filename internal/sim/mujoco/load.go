@@ -45,10 +45,10 @@ func Load(file *robot.File) (*Scene, *robot.Model, error) {
 	return s, model, nil
 }
 
-// Build compiles a tree of bodies that came from a URDF or an SDF.
-func Build(model *robot.Model) (*Scene, error) {
+// Build compiles a tree of bodies that came from a URDF or an SDF. step is the time step of runs, or 0 for probes.
+func Build(model *robot.Model, step float64) (*Scene, error) {
 	s := &Scene{bodyOf: []int{robot.World}}
-	if err := s.compile("model.xml", model.MJCF(), func(*C.mjSpec) {}); err != nil {
+	if err := s.compile("model.xml", model.MJCF(step), func(*C.mjSpec) {}); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	for i, body := range model.Bodies {
@@ -56,6 +56,9 @@ func Build(model *robot.Model) (*Scene, error) {
 		row(s.model.body_mass, i+1, 1)[0] = body.Mass
 		copy(row(s.model.body_inertia, i+1, 3), []float64{body.Moments.X, body.Moments.Y, body.Moments.Z})
 		s.bodyOf, s.jointOf = append(s.bodyOf, i), append(s.jointOf, int(at(s.model.body_jntadr, i+1)))
+	}
+	if err := s.compute(C.SET_CONSTANTS); err != nil {
+		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
 }

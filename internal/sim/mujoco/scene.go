@@ -34,6 +34,8 @@ type Scene struct {
 	jointOf []int // MuJoCo's joint for each of the robot's bodies, or −1
 	flags   C.int // the disabled features, as the file has them
 
+	actuators []actuator
+
 	home     []float64 // qpos
 	pos, dof []int     // the places in qpos and qvel of the joints that move
 }
@@ -47,7 +49,9 @@ func floats[N C.mjtSize | C.int](first *C.mjtNum, count N) []float64 {
 }
 
 // at returns entry i of one of MuJoCo's arrays.
-func at[T any](first *T, i int) T { return unsafe.Slice(first, i+1)[i] }
+func at[T any](first *T, i int) T { return *element(first, i) }
+
+func element[T any](first *T, i int) *T { return &unsafe.Slice(first, i+1)[i] }
 
 // row returns row i of one of MuJoCo's tables.
 func row(first *C.mjtNum, i, width int) []float64 {
@@ -75,8 +79,8 @@ func (s *Scene) compute(stage C.Stage) error {
 	return nil
 }
 
-// Free lets the joints of the moving bodies move, and holds the others at their entries of home. Call it once.
-func (s *Scene) Free(home []float64, moving []int) error {
+// locate finds the moving bodies' joints in MuJoCo's arrays.
+func (s *Scene) locate(home []float64, moving []int) {
 	m := s.model
 	s.home = slices.Clone(floats(m.qpos0, m.nq))
 	for body, joint := range s.jointOf {
@@ -88,10 +92,19 @@ func (s *Scene) Free(home []float64, moving []int) error {
 		s.pos = append(s.pos, int(at(m.jnt_qposadr, s.jointOf[body])))
 		s.dof = append(s.dof, int(at(m.jnt_dofadr, s.jointOf[body])))
 	}
+}
+
+// Free lets the joints of the moving bodies move, and holds the others at their entries of home. Call it once.
+func (s *Scene) Free(home []float64, moving []int) error {
+	m := s.model
+	s.locate(home, moving)
 	for dof := range int(m.nv) {
 		if !slices.Contains(s.dof, dof) {
 			floats(m.dof_armature, m.nv)[dof] = heldInertia
 		}
+	}
+	if m.nactuator > 0 && s.enabled(C.mjDSBL_ACTUATION) {
+		clear(unsafe.Slice(m.jnt_actgravcomp, m.njnt)) // The weight that actuators cancel stays cancelled without them.
 	}
 	s.flags = m.opt.disableflags
 	m.opt.disableflags |= C.mjDSBL_CONSTRAINT | C.mjDSBL_ACTUATION | C.mjDSBL_SENSOR | C.mjDSBL_AUTORESET
@@ -126,18 +139,27 @@ func (s *Scene) Accelerate(dst, position, velocity, effort []float64) error {
 	return err
 }
 
-// Step advances position and velocity by the file's own integrator, in equal steps as near to its own as fit span.
-func (s *Scene) Step(span float64, position, velocity, effort []float64) error {
+// stepsIn returns the fewest equal steps that fill span, and are no longer than the file's own.
+func (s *Scene) stepsIn(span float64) (int, error) {
 	const maxSteps = 10_000
-	own := s.model.opt.timestep
-	defer func() { s.model.opt.timestep = own }()
-	steps := max(1, math.Round(span/float64(own)))
+	own := float64(s.model.opt.timestep)
+	steps := max(1, math.Ceil(span/own-1e-6))
 	if !(steps <= maxSteps) {
-		return fmt.Errorf("a step of %g s is more than %d of the model's own (%g s): shorten it", span, maxSteps, own)
+		return 1, fmt.Errorf("a step of %g s is more than %d of the model's own (%g s): shorten it", span, maxSteps, own)
 	}
-	s.model.opt.timestep = C.mjtNum(span / steps)
+	return int(steps), nil
+}
+
+// Step advances position and velocity through span, by the file's own integrator.
+func (s *Scene) Step(span float64, position, velocity, effort []float64) error {
+	steps, err := s.stepsIn(span)
+	if err != nil {
+		return err
+	}
+	defer func(own C.mjtNum) { s.model.opt.timestep = own }(s.model.opt.timestep)
+	s.model.opt.timestep = C.mjtNum(span / float64(steps))
 	s.set(position, velocity, effort)
-	for range int(steps) {
+	for range steps {
 		if err := s.compute(C.STEP); err != nil {
 			return err
 		}

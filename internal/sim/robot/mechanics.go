@@ -131,13 +131,12 @@ func (m *Model) MassMatrix(moving []int) *mat.SymDense {
 
 // CheckInertia names a moving joint that has nothing to push against, so that its acceleration is undefined.
 func (m *Model) CheckInertia(moving []int) error {
-	const negligible = 100 * Speck
 	mass := m.MassMatrix(moving)
 	for i, body := range moving {
 		// The last pivot is the inertia that this joint feels while the earlier ones are free.
 		var factor mat.Cholesky
 		if factor.Factorize(mass.SliceSym(0, i+1)) {
-			if pivot := factor.RawU().At(i, i); pivot*pivot > max(negligible, 1e-12*mass.At(i, i)) {
+			if pivot := factor.RawU().At(i, i); pivot*pivot > max(Negligible, 1e-12*mass.At(i, i)) {
 				continue
 			}
 		}

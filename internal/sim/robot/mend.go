@@ -11,6 +11,9 @@ import (
 // Speck is the mass in kg, and the inertia in kg·m², that an engine is given in place of none.
 const Speck = 1e-14
 
+// Negligible is an inertia that is made of nothing but specks.
+const Negligible = 100 * Speck
+
 // Files write a limit of this size or more to mean that there is none.
 const vast = 1e4
 
@@ -25,7 +28,7 @@ func (m *Model) Mend() error {
 }
 
 func (m *Model) mendStops(movable []int) {
-	var empty, far, wholeTurn []string
+	var empty, distant, wholeTurn []string
 	for _, i := range movable {
 		joint := &m.Bodies[i].Joint
 		stops := joint.Stops
@@ -35,7 +38,7 @@ func (m *Model) mendStops(movable []int) {
 		case stops.Min > stops.Max || stops.Min == 0 && stops.Max == 0:
 			empty = append(empty, joint.Name)
 		case stops.Min <= -vast && stops.Max >= vast:
-			far = append(far, joint.Name)
+			distant = append(distant, joint.Name)
 		case joint.Kind == Revolute && stops.Max-stops.Min >= 2*3.14: // π as it is usually rounded
 			wholeTurn = append(wholeTurn, joint.Name)
 		default:
@@ -44,7 +47,7 @@ func (m *Model) mendStops(movable []int) {
 		joint.Stops = Unlimited
 	}
 	m.NoteEach("limits that are both 0, or reversed, are read as none", empty)
-	m.NoteEach("limits of ±10000 or more are read as none", far)
+	m.NoteEach("limits of ±10000 or more are read as none", distant)
 	m.NoteEach("limits a whole turn or more apart are read as none, so check that these joints turn freely", wholeTurn)
 }
 

@@ -23,6 +23,8 @@ type Model struct {
 	Gravity r3.Vec
 	Loops   []Loop
 	Notes   []string // what was mended or left out, for the user to read
+	Doubts  Doubts   // about the whole file
+	Step    float64  // the file's own time step in seconds, or 0
 }
 
 // A Body is a link and the joint that carries it.
@@ -39,6 +41,7 @@ type Body struct {
 	Shapes []Shape
 	// Permeable says that the file's own simulator lets this body pass through other permeable bodies.
 	Permeable bool
+	Doubts    []string // guesses about it, which matter only if it moves
 }
 
 // Kind is how a joint moves.
@@ -67,8 +70,13 @@ type Joint struct {
 	Stiffness, Rest   float64 // a spring's effort is −Stiffness·(q − Rest)
 	Armature          float64 // the inertia of a rotor
 
-	DrivenBy string // what in the file says that it has a motor; empty if nothing does
-	Mimic    *Mimic
+	DrivenBy   string  // what in the file says that it has a motor; empty if nothing does
+	Motorless  bool    // The file says that it has none.
+	Commands   string  // what its motor takes, if that is not an effort
+	Delay, Lag float64 // of its motor, in seconds: a dead time, and a first-order time constant
+
+	Mimic  *Mimic
+	Doubts []string
 }
 
 // A Mimic ties a joint's position to Multiplier·leader + Offset.
@@ -96,6 +104,18 @@ var Unlimited = r1.Interval{Min: math.Inf(-1), Max: math.Inf(1)}
 // Overlap returns what two intervals share.
 func Overlap(a, b r1.Interval) r1.Interval {
 	return r1.Interval{Min: max(a.Min, b.Min), Max: min(a.Max, b.Max)}
+}
+
+// Clip returns the point of the interval nearest to x.
+func Clip(x float64, i r1.Interval) float64 { return min(max(x, i.Min), i.Max) }
+
+// TurnInto returns the angle itself if it is between the stops, and otherwise its turn nearest to their middle.
+func TurnInto(angle float64, stops r1.Interval) float64 {
+	middle := (stops.Min + stops.Max) / 2
+	if Clip(angle, stops) == angle || math.IsInf(middle, 0) {
+		return angle
+	}
+	return middle + math.Remainder(angle-middle, 2*math.Pi)
 }
 
 // NewJoint returns a joint with no limits.
@@ -151,7 +171,7 @@ func (m *Model) Find(joint, file string) (int, error) {
 func (m *Model) Home() []float64 {
 	q := make([]float64, len(m.Bodies))
 	for i, body := range m.Bodies {
-		q[i] = min(max(body.Joint.Zero, body.Joint.Stops.Min), body.Joint.Stops.Max)
+		q[i] = Clip(body.Joint.Zero, body.Joint.Stops)
 	}
 	return q
 }
@@ -178,12 +198,16 @@ func (m *Model) Notef(format string, args ...any) {
 
 // NoteEach records one note about several named things, unless there are none.
 func (m *Model) NoteEach(what string, names []string) {
+	if len(names) > 0 {
+		m.Notef("%s: %s", what, listed(names))
+	}
+}
+
+func listed(names []string) string {
 	const shown = 8
 	names = slices.Compact(slices.Sorted(slices.Values(names)))
 	if len(names) > shown+1 {
 		names = append(names[:shown], fmt.Sprintf("and %d more", len(names)-shown))
 	}
-	if len(names) > 0 {
-		m.Notef("%s: %s", what, strings.Join(names, ", "))
-	}
+	return strings.Join(names, ", ")
 }

@@ -48,3 +48,19 @@ func (m *Model) Tied(body int) bool {
 		}) ||
 		slices.ContainsFunc(m.Loops, func(loop Loop) bool { return slices.Contains(loop.Joints, body) })
 }
+
+// Leader returns the body whose joint this one's follows, through any chain of mimics, or else the body itself.
+func (m *Model) Leader(body int) int {
+	for range m.Bodies {
+		mimic := m.Bodies[body].Joint.Mimic
+		if mimic == nil {
+			break
+		}
+		leader, err := m.Find(mimic.Leader, "")
+		if err != nil {
+			break
+		}
+		body = leader
+	}
+	return body
+}

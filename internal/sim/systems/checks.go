@@ -75,35 +75,38 @@ func (r *rig) checkHiddenPositions() error {
 
 // noteDifferences says where the simulated robot is not the one in the file.
 func (l *layout) noteDifferences() {
-	var held, rubbing []string
+	var held, loose, rubbing []string
 	for _, body := range l.robot.Movable() {
 		joint := &l.robot.Bodies[body].Joint
-		if !slices.Contains(l.moving, body) {
-			held = append(held, fmt.Sprintf("%s at %.4g", joint.Name, l.home[body]))
+		if place := fmt.Sprintf("%s at %.4g", joint.Name, l.home[body]); !slices.Contains(l.free, body) {
+			held = append(held, place)
+		} else if !slices.Contains(l.moving, body) {
+			loose = append(loose, place)
 		} else if joint.Friction != 0 {
 			rubbing = append(rubbing, joint.Name)
 		}
 	}
 	l.robot.NoteEach("joints that are not states are held (system.hold says where)", held)
-	l.robot.NoteEach(fmt.Sprintf("dry friction is smoothed to friction·tanh(velocity/%g) on", slipSpeed), rubbing)
+	l.robot.NoteEach("joints that are neither states nor in system.hold are held in the samples, but move freely in runs", loose)
+	l.robot.NoteEach(fmt.Sprintf("dry friction sticks in runs, but in the samples it is friction·tanh(velocity/%g), on", slipSpeed), rubbing)
 
 	for j := range l.moving {
 		joint := l.joint(j)
 		if !inside(l.reach(j), joint.Stops) {
-			l.robot.Notef("joint %q has the limits [%.4g, %.4g], and the problem goes past them, where the simulation has no stop: "+
+			l.robot.Notef("joint %q has the limits [%.4g, %.4g], and the problem goes past them, where runs meet a stop that the samples lack: "+
 				"give its position these `limits`, or a range inside them", joint.Name, joint.Stops.Min, joint.Stops.Max)
 		}
 		speed := &l.spec.States[l.velocity[j]]
 		if !inside(within(speed), r1.Interval{Min: -joint.Speed, Max: joint.Speed}) {
-			l.robot.Notef("joint %q has the speed limit %.4g, which does not hold here: to keep to it, give state %q those `limits`", joint.Name, joint.Speed, speed.Name)
+			l.robot.Notef("joint %q has the speed limit %.4g, which the samples go past: to keep to it, give state %q those `limits`", joint.Name, joint.Speed, speed.Name)
 		}
 		if l.input[j] == none {
 			continue
 		}
 		if input := l.spec.Inputs[l.input[j]]; !inside(r1.Interval{Min: input.Limits.Low, Max: input.Limits.High},
 			joint.Effort) {
-			l.robot.Notef("joint %q has the effort limits [%.4g, %.4g], and input %q goes past them: nothing is clipped here, "+
-				"but the robot or its own simulator will clip, so narrow the input's limits", joint.Name, joint.Effort.Min, joint.Effort.Max, input.Name)
+			l.robot.Notef("joint %q has the effort limits [%.4g, %.4g], and input %q goes past them: runs clip it, "+
+				"and the samples do not, so narrow the input's limits", joint.Name, joint.Effort.Min, joint.Effort.Max, input.Name)
 		}
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/khjb/khjb/internal/sim/child"
+	"github.com/khjb/khjb/internal/spec/integrate"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -52,6 +53,11 @@ func findProgram(spec *problem.Spec, name string) (string, error) {
 		return "", fmt.Errorf("there is no program %q; put a comma between the program and each argument", name)
 	}
 	return "", fmt.Errorf("there is no program %q on the PATH or beside the problem file", name)
+}
+
+// Facts names the program in a verdict.
+func (c *command) Facts() integrate.Facts {
+	return integrate.Facts{Name: "the command `" + strings.Join(c.spec.System.Command, " ") + "`"}
 }
 
 func (c *command) Derivative(dst, x, u []float64) error {

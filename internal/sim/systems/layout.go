@@ -16,6 +16,7 @@ type layout struct {
 
 	home   []float64 // the position of every joint, which those that are held keep
 	moving []int     // the bodies whose joints are states
+	free   []int     // those, and then the others that move in runs
 
 	// For each moving joint, the index of its state or input, or none.
 	position, velocity, input []int
@@ -25,7 +26,7 @@ const none = -1
 
 func newLayout(spec *problem.Spec, r *Robot, file string) (*layout, error) {
 	l := &layout{spec: spec, robot: r, file: file, home: r.Home()}
-	for _, step := range []func() error{l.placeStates, l.placeInputs, l.placeHeld} {
+	for _, step := range []func() error{l.placeStates, l.placeInputs, l.placeHeld, l.placeFree} {
 		if err := step(); err != nil {
 			return nil, err
 		}

@@ -36,7 +36,7 @@ func (r *Robot) inMuJoCo(home []float64, moving []int) (scene *mujoco.Scene, err
 	if r.File.Format == robot.MJCF {
 		scene, _, err = mujoco.Load(r.File)
 	} else {
-		scene, err = mujoco.Build(r.Holding(home, moving))
+		scene, err = mujoco.Build(r.Holding(home, moving), 0)
 	}
 	if err != nil {
 		return nil, err

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/internal/sim/mujoco"
+	"github.com/khjb/khjb/internal/spec/integrate"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -18,9 +19,11 @@ type engine interface {
 }
 
 // A rig is a robot model in a physics engine, seen through a problem's states and inputs.
+// It is an integrate.Machine.
 type rig struct {
 	*layout
 	engine
+	machine                    *machine
 	q, v, effort, acceleration []float64
 }
 
@@ -55,14 +58,24 @@ func openRig(ctx context.Context, spec *problem.Spec, notify func(string)) (Simu
 		return nil, l.errorf("%w", err)
 	}
 	if err := r.checkHiddenPositions(); err != nil {
-		return nil, errors.Join(err, r.Close())
+		return nil, errors.Join(err, r.engine.Close())
+	}
+	if r.machine, err = newMachine(ctx, l); err != nil {
+		return nil, errors.Join(l.errorf("%w", err), r.engine.Close())
 	}
 	l.noteDifferences()
 	for _, note := range model.Notes {
 		notify(file + ": " + note)
 	}
+	for _, guess := range l.guesses() {
+		notify(file + ": Guess: " + guess)
+	}
 	return r, nil
 }
+
+func (r *rig) NewRunner() (integrate.Runner, error) { return r.machine.NewRunner() }
+
+func (r *rig) Close() error { return errors.Join(r.engine.Close(), r.machine.close()) }
 
 func (r *rig) Derivative(dst, x, u []float64) (err error) {
 	r.split(r.q, r.v, x)

@@ -21,16 +21,29 @@ type Robot struct {
 	spec    *problem.Spec
 	layout  *joints.Layout
 	stepper *integrate.Stepper
+	runner  integrate.Runner // nil unless the system is a machine
 	x, u    []float64
 	periods int
 	report  msg.JointState
 }
 
-// NewRobot returns a robot that must be Reset before it moves.
+// NewRobot returns a robot that must be Reset before it moves, and closed.
 func NewRobot(spec *problem.Spec, system core.System) (*Robot, error) {
 	layout, err := joints.DefaultLayout(spec)
 	stepper := integrate.New(spec, system, uint64(spec.Solver.Seed))
-	return &Robot{spec: spec, layout: layout, stepper: stepper, u: make([]float64, len(spec.Inputs))}, err
+	r := &Robot{spec: spec, layout: layout, stepper: stepper, u: make([]float64, len(spec.Inputs))}
+	if machine, ok := system.(integrate.Machine); ok && err == nil {
+		r.runner, err = machine.NewRunner()
+	}
+	return r, err
+}
+
+// Close frees the robot's runner.
+func (r *Robot) Close() error {
+	if r.runner == nil {
+		return nil
+	}
+	return r.runner.Close()
 }
 
 // Start returns the state to start from: the one given, or the problem's first, or hanging.
@@ -52,9 +65,13 @@ func Start(spec *problem.Spec, system core.System, given []float64) ([]float64, 
 }
 
 // Reset puts the robot in a state, with no effort, at the start of time.
-func (r *Robot) Reset(start []float64) {
+func (r *Robot) Reset(start []float64) error {
 	r.x, r.periods = slices.Clone(start), 1 // ROS takes a stamp of zero for none.
 	clear(r.u)
+	if r.runner == nil {
+		return nil
+	}
+	return r.runner.Reset(r.x)
 }
 
 // Command sets the efforts, within the problem's limits, or says why it does not.
@@ -71,13 +88,22 @@ func (r *Robot) Command(command []float64) error {
 // Step advances by one period.
 func (r *Robot) Step() error {
 	r.periods++
-	if err := r.stepper.Period(r.x, r.u); err != nil {
+	if err := r.advance(); err != nil {
 		return err
 	}
 	if slices.ContainsFunc(r.x, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
 		return fmt.Errorf("the state is no longer finite after %v: the system is unstable under these commands", r.Time())
 	}
 	return nil
+}
+
+func (r *Robot) advance() error {
+	if r.runner == nil {
+		return r.stepper.Period(r.x, r.u)
+	}
+	err := r.runner.Period(r.x, r.u)
+	r.stepper.Disturb(r.x, r.spec.Period)
+	return err
 }
 
 // Time returns the simulated time.

@@ -1,0 +1,99 @@
+package systems
+
+import (
+	"fmt"
+	"path/filepath"
+	"slices"
+
+	"gonum.org/v1/gonum/spatial/r1"
+
+	"github.com/khjb/khjb/internal/sim/robot"
+	"github.com/khjb/khjb/internal/spec/integrate"
+	"github.com/khjb/khjb/internal/spec/problem"
+)
+
+// Facts implements integrate.Machine.
+func (l *layout) Facts() integrate.Facts {
+	facts := integrate.Facts{Name: filepath.Base(l.file) + " in MuJoCo", Guesses: l.guesses()}
+	if l.spec.System.Gazebo != "" {
+		facts.Name = filepath.Base(l.file) + " in Gazebo's engine"
+	}
+	for j, state := range l.position {
+		if state != none && l.joint(j).Friction > 0 {
+			facts.Friction = append(facts.Friction, state)
+		}
+	}
+	if loose := l.free[len(l.moving):]; len(loose) > 0 {
+		facts.Loose = l.robot.JointNames(loose)
+	}
+	return facts
+}
+
+// native reports whether runs use the file itself, and not a tree of bodies that was read from it.
+func (l *layout) native() bool {
+	return l.robot.File.Format == robot.MJCF && l.spec.System.Gazebo == ""
+}
+
+func (l *layout) collides() bool { return l.native() && l.spec.System.Contact != problem.IgnoreContact }
+
+// statedDelay returns the delay that the problem gives the input of a moving joint. Whoever runs it applies that.
+func (l *layout) statedDelay(j int) float64 {
+	if l.input[j] == none {
+		return 0
+	}
+	return l.spec.Inputs[l.input[j]].Delay
+}
+
+// asked reports whether the problem holds the body's joint, or the one that it mimics.
+func (l *layout) asked(body int) bool {
+	name := l.robot.Bodies[l.robot.Leader(body)].Joint.Name
+	return slices.ContainsFunc(l.spec.System.Hold, func(hold problem.Hold) bool { return hold.Joint == name })
+}
+
+// placeFree frees in runs every joint that the problem does not hold. It leaves out one that moves no mass, and so
+// changes nothing, and one that is tied to others in a way that the engine lacks.
+func (l *layout) placeFree() error {
+	l.free = slices.Clone(l.moving)
+	posed := l.robot.At(l.home)
+	for _, body := range l.robot.Movable() {
+		if !slices.Contains(l.moving, body) && !l.asked(body) && (l.native() || !l.robot.Tied(body)) &&
+			posed.MassMatrix([]int{body}).At(0, 0) > robot.Negligible {
+			l.free = append(l.free, body)
+		}
+	}
+	return nil
+}
+
+// guesses returns what is taken on trust about the file, where being wrong would make the policy wrong.
+func (l *layout) guesses() []string {
+	var driven []int
+	doubts := robot.Doubts{}
+	for j, body := range l.moving {
+		joint := l.joint(j)
+		if l.input[j] != none {
+			driven = append(driven, body)
+			l.doubtInput(doubts, j)
+		}
+		// Gazebo's engine keeps to a limit of speed, and MuJoCo has none.
+		if l.spec.System.Gazebo == "" &&
+			!inside(within(&l.spec.States[l.velocity[j]]), r1.Interval{Min: -joint.Speed, Max: joint.Speed}) {
+			doubts.Add("the file's speed limit is taken not to bind, since the velocity has no such `limits`, on", joint.Name)
+		}
+	}
+	var held []int
+	for _, body := range l.robot.Movable() {
+		if l.asked(body) {
+			held = append(held, body)
+		} else if !slices.Contains(l.free, body) && l.robot.Tied(body) {
+			doubts.Add("runs cannot tie joints together in this engine, so they hold", l.robot.Bodies[body].Joint.Name)
+		}
+	}
+	return slices.Concat(l.robot.Guesses(l.moving, driven, held), doubts.List())
+}
+
+func (l *layout) doubtInput(doubts robot.Doubts, j int) {
+	joint := l.joint(j)
+	if late := joint.Delay - l.statedDelay(j); late > l.spec.Period/2 {
+		doubts.Add(fmt.Sprintf("the policy does not allow for the actuator's delay, which needs `delay: %.4g` on the input of", joint.Delay), joint.Name)
+	}
+}
