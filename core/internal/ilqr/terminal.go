@@ -1,0 +1,114 @@
+package ilqr
+
+import (
+	"math"
+	"slices"
+
+	"github.com/khjb/khjb/core/internal/goal"
+	"github.com/khjb/khjb/core/internal/small"
+)
+
+// Regulated reports whether a goal has an LQR for paths to end in.
+func Regulated(g *goal.Goal) bool {
+	return slices.ContainsFunc(g.Points, func(r goal.Regulator) bool { return r.Level > 0 })
+}
+
+// Regulated reports whether paths end in LQR's region. Otherwise they look a fixed time ahead.
+func (d *Dynamics) Regulated() bool { return d.regulated }
+
+// Within reports whether z is under a share of the level at which LQR takes over.
+func (d *Dynamics) Within(z []float64, share float64) bool {
+	r, height := d.nearest(z)
+	return r != nil && height < share*r.Level
+}
+
+// nearest returns the regulator with the least δᵀPδ at z, and leaves its δ in d.delta.
+func (d *Dynamics) nearest(z []float64) (best *goal.Regulator, least float64) {
+	for i := range d.Goal.Points {
+		r := &d.Goal.Points[i]
+		if !(r.Level > 0) {
+			continue
+		}
+		r.Offset(d.delta, d.Plant.Spec, z)
+		height := r.Height(d.delta)
+		if best == nil || height < least {
+			best, least = r, height
+		}
+	}
+	if best != nil && len(d.Goal.Points) > 1 {
+		best.Offset(d.delta, d.Plant.Spec, z)
+	}
+	return best, least
+}
+
+// soften returns φ(h) and φ′(h), where φ is h up to a knee L, and 2√(hL) − L beyond it.
+func (d *Dynamics) soften(r *goal.Regulator, height float64) (value, slope float64) {
+	knee := max(r.Level, kneeLevel*d.Plant.CostScale/d.Plant.Pace)
+	if height <= knee {
+		return height, 1
+	}
+	slope = math.Sqrt(knee / height)
+	return 2*height*slope - knee, slope
+}
+
+// terminal returns the cost to go from the end of a path, where the state costs q: λᵀδ + φ(δᵀPδ) under LQR.
+func (d *Dynamics) terminal(z []float64, q float64) (cost float64, arrives bool) {
+	r, height := d.nearest(z)
+	if r == nil {
+		return d.restTime() * (q - d.Goal.Rate), true
+	}
+	cost, _ = d.soften(r, height)
+	return cost + small.Dot(d.delta, r.Costate), height < r.Level
+}
+
+func (d *Dynamics) restTime() float64 { return d.Plant.Discounted(restTime / d.Plant.Pace) }
+
+// expandTerminal sets Vx and Vxx at the end of a path. The Hessian leaves out φ″, which is negative.
+func (o *Optimiser) expandTerminal(z []float64) {
+	clear(o.value)
+	r, height := o.nearest(z)
+	if r == nil {
+		o.addStateCost(z, o.restTime())
+		return
+	}
+	_, slope := o.soften(r, height)
+	for i := range o.size {
+		row := r.Curvature[i*o.size:][:o.size]
+		o.Vx()[i] = r.Costate[i] + 2*slope*small.Dot(o.delta, row)
+		for l, value := range row {
+			o.Vxx(i)[l] = 2 * slope * value
+		}
+	}
+}
+
+// hold sets the input and the gain of a step that is added to a path. LQR is made for one
+// period, and may be unstable if it is held for longer; so the step takes what LQR does over all of it.
+func (d *Dynamics) hold(u, gain, z []float64) {
+	clear(gain)
+	clear(u)
+	r, _ := d.nearest(z)
+	if r == nil {
+		if len(d.Goal.Points) > 0 {
+			copy(u, d.Goal.Points[0].Input)
+		}
+		for j := range u {
+			u[j] = d.limits[j].Clip(u[j])
+		}
+		return
+	}
+	copy(d.probe, z)
+	for range d.Stride {
+		r.Offset(d.delta, d.Plant.Spec, d.probe)
+		r.Act(d.input, d.Plant.Spec, d.delta)
+		d.Period(d.probe, d.input)
+		for j, value := range d.input {
+			u[j] += value / float64(d.Stride)
+		}
+	}
+	if d.smooth {
+		copy(u, d.input)
+	}
+	for e, value := range r.Gain {
+		gain[e] = -value
+	}
+}
