@@ -6,19 +6,13 @@ import (
 	"github.com/khjb/khjb/core/internal/small"
 )
 
-const (
-	limitMargin = 0.03 // of a state's range: where the charge for nearing its limit starts
-	limitCharge = 3.0  // at the limit, in CostScales
-	boxCharge   = 3.0  // a tenth of the range outside the box, where the model is a guess
-	doubtCharge = 0.4  // where there is no data, in units of what is at stake there
-)
-
 // wall charges stiffness·(x − from)² on one side of a state.
 type wall struct {
 	state                 int
 	side, from, stiffness float64
 }
 
+// walls keep a run in the box, except where a limit does. In a version 1 file a limit is a wall too.
 func (t *Task) walls() (walls []wall) {
 	for i, state := range t.Spec.States {
 		if state.Periodic {
@@ -28,13 +22,13 @@ func (t *Task) walls() (walls []wall) {
 		for _, end := range [2]struct{ side, edge, limit float64 }{
 			{-1, state.Range.Low, state.Limits.Low}, {1, state.Range.High, state.Limits.High},
 		} {
-			margin := limitMargin * min(width, state.Limits.Width())
-			if end.side*(end.limit-end.edge) <= margin {
-				walls = append(walls, wall{
-					i, end.side, end.limit - end.side*margin, limitCharge * t.CostScale / (margin * margin),
-				})
-			} else {
+			margin := wallDepth * min(width, state.Limits.Width())
+			if end.side*(end.limit-end.edge) > margin {
 				walls = append(walls, wall{i, end.side, end.edge, boxCharge * t.CostScale * 100 / (width * width)})
+			} else if len(t.Constraints) == 0 {
+				walls = append(walls, wall{
+					i, end.side, end.limit - end.side*margin, wallCharge * t.CostScale / (margin * margin),
+				})
 			}
 		}
 	}
@@ -61,7 +55,7 @@ func (t *Task) ChangeCost(from, to []float64, span float64) (cost float64) {
 	return cost
 }
 
-// Penalty returns what solvers add to q for nearing a limit, leaving the box, or leaving the data.
+// Penalty returns what solvers add to q for breaking a constraint, leaving the box, or leaving the data.
 func (p *Plant) Penalty(x []float64) float64 {
 	cost := p.Doubt(x)
 	if cost > 0 {
@@ -72,8 +66,16 @@ func (p *Plant) Penalty(x []float64) float64 {
 			cost += w.stiffness * depth * depth
 		}
 	}
+	for k := range p.Constraints {
+		if slack := p.Slack(nil, k, x); slack < 0 {
+			cost += p.WallStiffness() * slack * slack
+		}
+	}
 	return cost
 }
+
+// WallStiffness is the Penalty a second for a Slack of −1. It grows as the square.
+func (t *Task) WallStiffness() float64 { return wallCharge * t.CostScale / (wallDepth * wallDepth) }
 
 // stake vanishes where q is least. A flat charge would move a goal that has little
 // data, or make hanging for ever cheaper than going there.
@@ -104,6 +106,16 @@ func (p *Plant) Quadratic(gradient, hessian, x []float64) {
 		if depth := x[w.state] - w.from; w.side*depth > 0 {
 			gradient[w.state] += 2 * w.stiffness * depth
 			hessian[w.state*(n+1)] += 2 * w.stiffness
+		}
+	}
+	for k := range p.Constraints {
+		if p.Slack(nil, k, x) < 0 {
+			normal := p.scratch[:n]
+			slack := p.Slack(normal, k, x)
+			small.AddScaled(gradient[:n], 2*p.WallStiffness()*slack, normal)
+			for i, value := range normal {
+				small.AddScaled(hessian[i*n:(i+1)*n], 2*p.WallStiffness()*value, normal)
+			}
 		}
 	}
 	if doubt > 0 && doubt < 1 {

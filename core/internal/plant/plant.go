@@ -39,6 +39,7 @@ type Plant struct {
 	doubt            spline.FieldReader
 	cost, finished   *expression.Evaluator
 	walls            []wall
+	conditions       conditions
 	wrapped, scratch []float64
 }
 
@@ -47,7 +48,7 @@ func (t *Task) Plant(seed uint64) *Plant {
 	n := len(t.Spec.States)
 	p := &Plant{
 		Task: t, Evaluator: t.Model.Evaluator(), cost: t.Spec.StateCost.Evaluator(), walls: t.walls(),
-		wrapped: make([]float64, n), scratch: make([]float64, n*n),
+		wrapped: make([]float64, n), scratch: make([]float64, n*n), conditions: newConditions(t.Spec),
 	}
 	if t.Doubts != nil {
 		p.doubt = t.Doubts.Reader()

@@ -11,7 +11,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distmv"
 	"gonum.org/v1/gonum/stat/samplemv"
 
@@ -30,6 +29,8 @@ type Scales struct {
 	Pace      float64   `json:"pace"`       // half-ranges that the state crosses a second
 	MaxStep   float64   `json:"max_step"`   // at which RK4 is accurate
 	Reach     []float64 `json:"reach"`      // the largest size of each input that could pay
+	// Constraints has an entry for each of the problem's Conditions, or in a version 1 file none.
+	Constraints []Constraint `json:"constraints,omitempty"`
 }
 
 // New measures a model's scales.
@@ -37,6 +38,9 @@ func New(spec *problem.Spec, dynamics model.Dynamics, doubts *spline.Field) (*Ta
 	t := &Task{Spec: spec, Model: dynamics, Doubts: doubts}
 	var err error
 	if _, t.LeastCost, t.CostScale, err = SurveyCost(spec); err != nil {
+		return nil, err
+	}
+	if err := t.measureConstraints(); err != nil {
 		return nil, err
 	}
 	t.measureMotion()
@@ -56,7 +60,7 @@ func (t *Task) Prepare() error {
 			return err
 		}
 	}
-	if len(t.Reach) != len(t.Spec.Inputs) ||
+	if len(t.Reach) != len(t.Spec.Inputs) || !t.constraintsFit() ||
 		!(t.CostScale > 0 && t.Pace > 0 && t.MaxStep*maxStepsInPeriod >= t.Spec.Period) {
 		return errors.New("the scales are out of range")
 	}
@@ -110,7 +114,7 @@ func CostError(spec *problem.Spec, x []float64) error {
 // SurveyCost finds where q is least, its value there, and its mean above that.
 func SurveyCost(spec *problem.Spec) (where []float64, least, scale float64, err error) {
 	box, q := Box(spec), spec.StateCost.Evaluator()
-	points := Scatter(box, 512, 0, 0)
+	points := Scatter(box, surveyPoints, 0, 0)
 	costs := make([]float64, len(points))
 	for p, x := range points {
 		costs[p] = q.Value(x)
@@ -118,10 +122,22 @@ func SurveyCost(spec *problem.Spec) (where []float64, least, scale float64, err 
 			return nil, 0, 0, CostError(spec, x)
 		}
 	}
-	where, least = points[floats.MinIdx(costs)], floats.Min(costs)
+	allowed := newConditions(spec)
+	least = math.Inf(1)
+	for p, x := range points {
+		if costs[p] < least && allowed.hold(x) {
+			where, least = x, costs[p]
+		}
+	}
+	if where == nil {
+		return nil, 0, 0, spec.Errorf("constraints", "hold nowhere, or almost nowhere, in the states' ranges; each says where the state may be, so check its direction, or narrow the ranges")
+	}
 	for i, side := range box {
-		if !spec.StateCost.Uses(i) {
+		if old := where[i]; !spec.StateCost.Uses(i) {
 			where[i] = side.Low + side.Width()/2
+			if !allowed.hold(where) {
+				where[i] = old
+			}
 		}
 	}
 	// A compass search, since the cost need not be smooth.
@@ -130,7 +146,7 @@ func SurveyCost(spec *problem.Spec) (where []float64, least, scale float64, err 
 		for k := range 2 * len(box) {
 			i, old := k/2, where[k/2]
 			where[i] = box[i].Clip(spec.States[i].Wrap(old + float64(2*(k%2)-1)*stride*box[i].Width()))
-			if cost := q.Value(where); cost < least {
+			if cost := q.Value(where); cost < least && allowed.hold(where) {
 				least = cost
 			} else {
 				where[i] = old
@@ -140,7 +156,9 @@ func SurveyCost(spec *problem.Spec) (where []float64, least, scale float64, err 
 			stride /= 2
 		}
 	}
-	scale = stat.Mean(costs, nil) - least
+	for _, cost := range costs {
+		scale += math.Abs(cost-least) / float64(len(costs)) // Where a constraint forbids, q may be under its least.
+	}
 	if spec.Finished != nil {
 		scale += math.Abs(least) // Time itself is what costs.
 	}

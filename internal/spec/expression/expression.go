@@ -19,7 +19,12 @@ func Parse(text string, names []string) (*Expression, error) {
 	if b.err != nil {
 		return nil, b.err
 	}
-	n := len(names)
+	return b.expression(root), nil
+}
+
+// expression compiles a formula and its derivatives.
+func (b *builder) expression(root ref) *Expression {
+	n := len(b.names)
 	e := &Expression{value: compile(b.graph, n, []ref{root}), uses: make([]bool, n)}
 	outputs := make([]ref, 1+n+n*n)
 	outputs[0] = root
@@ -36,7 +41,7 @@ func Parse(text string, names []string) (*Expression, error) {
 		}
 	}
 	e.quadratic = compile(b.graph, n, outputs)
-	return e, nil
+	return e
 }
 
 // Number evaluates a formula without variables, such as -pi/2.

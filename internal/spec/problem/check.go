@@ -150,6 +150,9 @@ func (s *Spec) checkInputs() error {
 }
 
 func (s *Spec) compileCost() (err error) {
+	if err := s.compileConditions(); err != nil {
+		return err
+	}
 	if s.StateCost, err = s.stateFormula("cost", s.Cost); err != nil || !s.Has("until") {
 		return err
 	}

@@ -24,6 +24,9 @@ type Spec struct {
 	Solver   Solver  `mapstructure:"solver"`
 	Run      Run     `mapstructure:"run"`
 
+	Constraints []string    `mapstructure:"constraints"` // conditions on the states, kept as limits are
+	Conditions  []Condition `mapstructure:"-"`           // the limits, and then the constraints
+
 	Path string `mapstructure:"-"`
 	Text string `mapstructure:"-"` // as UTF-8
 

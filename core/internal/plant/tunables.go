@@ -1,0 +1,26 @@
+package plant
+
+// What solvers add to the cost, in CostScales.
+const (
+	// At a depth of wallDepth past a constraint: steep enough to steer a lattice, and mild enough for Newton's method.
+	wallCharge = 3.0
+	wallDepth  = 0.03 // in widths of the box
+	// At a tenth of the range outside the box, where the model is a guess.
+	boxCharge = 3.0
+	// Where there is no data, as a share of what is at stake there.
+	doubtCharge = 0.4
+)
+
+// The margin that a policy keeps from a constraint.
+const (
+	exactClearance  = 3e-4 // in widths of the box: over a plan's error within a step, and under 0.5% of a usual limit
+	loggedClearance = 0.02 // the same for a model from logs, which is a few percent wrong
+	noiseClearance  = 4    // standard deviations of one period's noise
+	mostClearance   = 0.1  // in widths of the box, so that noise leaves room to move
+)
+
+// Surveys of the box.
+const (
+	surveyPoints   = 512 // enough for a mean within a few percent
+	boundaryPoints = 15  // of those, the nearest to a constraint's boundary give its scale
+)
