@@ -9,6 +9,7 @@ import (
 	"github.com/khjb/khjb/core/internal/probe"
 	"github.com/khjb/khjb/core/internal/spline"
 	"github.com/khjb/khjb/core/internal/value"
+	"github.com/khjb/khjb/internal/spec/flaws"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
@@ -33,6 +34,7 @@ type evidence struct {
 	dynamics model.Dynamics
 	doubts   *spline.Field // or nil
 	model    summary.Model
+	flaws    *flaws.Set // as measured, or nil
 	// points are measurements of f and G for a solver that has a grid. Without them it reads the model.
 	points             []generator.Point
 	warnings, refusals []string

@@ -8,6 +8,7 @@
 package core
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,6 +19,7 @@ import (
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/value"
+	"github.com/khjb/khjb/internal/spec/flaws"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -74,7 +76,8 @@ func Learn(ctx context.Context, p *Problem, data Data, progress func(Progress)) 
 func pose(spec *problem.Spec, e *evidence) (c *archive.Contents, err error) {
 	c = &archive.Contents{}
 	c.Summary.Model, c.Summary.Warnings = e.model, e.warnings
-	if c.Task, err = plant.New(spec, e.dynamics, e.doubts); err != nil {
+	c.Summary.Flaws = cmp.Or(e.flaws, flaws.Stated(spec))
+	if c.Task, err = plant.New(c.Summary.Flaws.Behind(spec), e.dynamics, e.doubts); err != nil {
 		return nil, err
 	}
 	c.Goal, err = goal.Find(c.Task)

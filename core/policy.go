@@ -57,7 +57,9 @@ func (p *Policy) Bytes() []byte { return p.file }
 func (p *Policy) Save(path string) error { return atomicfile.Write(path, p.file) }
 
 // Problem returns the problem that was solved. The paths in it have lost their folder.
-func (p *Policy) Problem() *Problem { return &Problem{problem.NewHandle(p.contents.Task.Spec)} }
+func (p *Policy) Problem() *Problem {
+	return &Problem{problem.NewHandle(p.contents.Task.Spec.AsWritten())}
+}
 
 // Warnings returns what the policy's check found, each with what to change.
 func (p *Policy) Warnings() []string { return slices.Clone(p.contents.Summary.Warnings) }

@@ -12,6 +12,7 @@ import (
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/small"
+	"github.com/khjb/khjb/internal/spec/flaws"
 	"github.com/khjb/khjb/internal/spec/integrate"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
@@ -29,7 +30,7 @@ type Outcome struct {
 
 // Run closes the loop on a system from one start, and scores it by p's cost.
 // p may differ from the policy's own problem, but not in its states, inputs or period.
-// Process noise follows from p's seed and the start.
+// The sensors and actuators have the flaws that p states. Noise follows from p's seed and the start.
 func Run(ctx context.Context, p *Problem, system System, policy *Policy, start []float64) (*Outcome, error) {
 	spec, c := problem.Of(p), policy.contents
 	if err := checkMatch(spec, c.Task.Spec); err != nil {
@@ -58,6 +59,11 @@ func Run(ctx context.Context, p *Problem, system System, policy *Policy, start [
 			return true
 		},
 	}
+	rig := flaws.Stated(spec)
+	if _, learned := system.(*plant.Plant); learned {
+		rig = c.Summary.Flaws
+	}
+	loop = loop.WithFlaws(rig, start)
 	result, err := loop.Run(ctx, start)
 	if err != nil {
 		return nil, err
@@ -73,6 +79,11 @@ func checkMatch(spec, learned *problem.Spec) error {
 	}{{"states", spec.StateNames(), learned.StateNames()}, {"inputs", spec.InputNames(), learned.InputNames()}} {
 		if !slices.Equal(names.have, names.want) {
 			return spec.Errorf(names.key, "are %s, and the policy's are %s; is it the policy of this problem?", strings.Join(names.have, ", "), strings.Join(names.want, ", "))
+		}
+	}
+	for i, state := range spec.States {
+		if !state.Measured && learned.States[i].Measured {
+			return spec.Errorf(fmt.Sprintf("states[%d].measured", i), "is false, and the policy needs a sensor for %s; learn it again from this problem", state.Name)
 		}
 	}
 	if spec.Period != learned.Period {

@@ -12,6 +12,7 @@ import (
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/base/textfile"
+	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
 
@@ -22,7 +23,8 @@ func newActCommand() *cobra.Command {
 		Use:   "act POLICY",
 		Short: "Answer each line of states with a line of inputs",
 		Long: `Read one comma-separated state a line, and answer each at once with a line of inputs.
-Lines are consecutive periods of one run. An empty line starts a new run, and has no answer.`,
+Lines are consecutive periods of one run. An empty line starts a new run, and has no answer.
+Leave the cell of a state with measured: false empty.`,
 		Example: "  echo 3.14,0 | khjb act pendulum.khjb",
 		RunE: func(cmd *cobra.Command, args []string) error {
 			policy, err := core.LoadPolicy(args[0])
@@ -50,7 +52,7 @@ func act(policy *core.Policy, in io.Reader, out io.Writer) error {
 			controller.Reset()
 			continue
 		}
-		err := parseState(x, strings.Split(text, ","), names)
+		err := parseState(x, withUnmeasured(strings.Split(text, ","), policy), names)
 		if err == nil {
 			err = controller.Act(u, x)
 		}
@@ -76,6 +78,16 @@ func scanText(in io.Reader) *bufio.Scanner {
 	lines := bufio.NewScanner(textfile.Detect(head).NewDecoder().Reader(buffered))
 	lines.Buffer(nil, maxLineBytes)
 	return lines
+}
+
+// withUnmeasured fills the cells of the states that have no sensor, which the controller ignores.
+func withUnmeasured(cells []string, policy *core.Policy) []string {
+	for i, state := range problem.Of(policy.Problem()).States {
+		if !state.Measured && i < len(cells) {
+			cells[i] = "0"
+		}
+	}
+	return cells
 }
 
 func parseState(dst []float64, cells, names []string) error {

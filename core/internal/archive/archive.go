@@ -75,6 +75,10 @@ func (c *Contents) decode(body []byte, kinds Kinds) error {
 	if err := c.decodeHeader(header, kinds); err != nil {
 		return err
 	}
+	if err := c.Summary.Flaws.Check(c.Task.Spec); err != nil {
+		return err
+	}
+	c.Task.Spec = c.Summary.Flaws.Behind(c.Task.Spec)
 	for _, array := range c.arrays() {
 		if err := takeArray(&body, array); err != nil {
 			return err

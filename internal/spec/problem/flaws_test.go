@@ -17,7 +17,7 @@ func TestFlawsAreRead(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if s.States[0].Sensor != (Sensor{1. / 512, 0.02, true}) || s.Inputs[0].Actuator != (Actuator{0.03, 0.5}) {
+	if s.States[0].Sensor != (Sensor{1. / 512, 0.02, 0, true}) || s.Inputs[0].Actuator != (Actuator{0.03, 0, 0.5}) {
 		t.Errorf("read %+v and %+v", s.States[0].Sensor, s.Inputs[0].Actuator)
 	}
 }

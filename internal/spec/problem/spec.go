@@ -33,7 +33,8 @@ type Spec struct {
 	StateCost *expression.Expression `mapstructure:"-"`
 	Finished  *expression.Expression `mapstructure:"-"` // nil without Until
 
-	lines map[string]int
+	lines   map[string]int
+	written *Spec // see WithInputLimits
 }
 
 // State is one coordinate of the state.

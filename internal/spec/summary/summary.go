@@ -3,6 +3,8 @@
 // which JSON lacks.
 package summary
 
+import "github.com/khjb/khjb/internal/spec/flaws"
+
 // Summary is how a policy was learned, and how it did in its own check.
 type Summary struct {
 	Fit      bool     `json:"fit"`      // to command a robot, as far as the check can tell
@@ -12,6 +14,8 @@ type Summary struct {
 	Goal     Goal     `json:"goal"`
 	Solve    Solve    `json:"solve"`
 	Check    Check    `json:"check"`
+	// Flaws are those that the controller allows for: as the problem states them, or as the logs show them.
+	Flaws *flaws.Set `json:"flaws,omitempty"`
 }
 
 // Model describes the learned generator and its data.
