@@ -2,7 +2,6 @@ package ilqr
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -130,23 +129,5 @@ func TestPolishFindsTheGapOfAPoorController(t *testing.T) {
 	want := 2*math.Sqrt(3) + 2 + 0.05
 	if !ok || math.Abs(got.After/want-1) > 3e-3 || math.Abs(got.Before/cost-1) > 3e-3 {
 		t.Errorf("got %+v, want %g before and %g after", got, cost, want)
-	}
-}
-
-func TestProductMatchesItsPlainTwin(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 2))
-	for range 200 {
-		s := newSquare(1 + random.IntN(20))
-		a, b, c, got, want := s.matrix(), s.matrix(), s.matrix(), s.matrix(), s.matrix()
-		for e := range a {
-			a[e], b[e], c[e] = random.NormFloat64(), random.NormFloat64(), random.NormFloat64()
-		}
-		rows, inner, strides := 1+random.IntN(s.width), 1+random.IntN(s.width), []int{1, s.width}
-		random.Shuffle(2, func(i, j int) { strides[i], strides[j] = strides[j], strides[i] })
-		product(got, c, a, b, 0.3, rows, inner, s.width, strides[0], strides[1])
-		productPlain(want, c, a, b, 0.3, rows, inner, s.width, strides[0], strides[1])
-		if !slices.EqualFunc(got, want, func(x, y float64) bool { return math.Abs(x-y) < 1e-12 }) {
-			t.Fatalf("%d rows, %d inner, width %d: %v, want %v", rows, inner, s.width, got, want)
-		}
 	}
 }

@@ -61,3 +61,22 @@ func TestConvexifyKeepsConvexMatricesAndMendsOthers(t *testing.T) {
 		}
 	})
 }
+
+func TestProductMatchesGonumAndItsPlainTwin(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		width := Padded(rapid.IntRange(1, 13).Draw(t, "columns"))
+		rows, inner := rapid.IntRange(1, width).Draw(t, "rows"), rapid.IntRange(1, width).Draw(t, "inner")
+		a, b, c := draw(t, width, width), draw(t, width, width), draw(t, width, width)
+		var want mat.Dense
+		want.Mul(a.Slice(0, rows, 0, inner), b.Slice(0, inner, 0, width))
+		floats.AddScaled(want.RawMatrix().Data, 0.3, flat(c)[:rows*width])
+		vector, plain := make([]float64, width*width), make([]float64, width*width)
+		Product(vector, flat(c), flat(a), flat(b), 0.3, rows, inner, width, width, 1)
+		productPlain(plain, flat(c), flat(mat.DenseCopyOf(a.T())), flat(b), 0.3, rows, inner, width, 1, width)
+		for _, got := range [][]float64{vector, plain} {
+			if !floats.EqualApprox(got[:rows*width], flat(&want), 1e-12) {
+				t.Fatalf("the product is %g; want %g", got, flat(&want))
+			}
+		}
+	})
+}

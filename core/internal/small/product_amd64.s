@@ -2,8 +2,8 @@
 
 #include "textflag.h"
 
-// func product(dst, c, a, b []float64, scale float64, rows, inner, width, down, across int)
-TEXT ·product(SB), NOSPLIT, $0-144
+// func Product(dst, c, a, b []float64, scale float64, rows, inner, width, down, across int)
+TEXT ·Product(SB), NOSPLIT, $0-144
 	CMPB ·hasAVX2(SB), $0
 	JNE  vector
 	JMP  ·productPlain(SB)
