@@ -40,9 +40,12 @@ type evidence struct {
 	warnings, refusals []string
 }
 
-// Probed samples a system under zero and one-hot inputs.
+// Probed samples a system under zero and one-hot inputs, and then checks the policy on it.
 func Probed(system System) Data {
-	return Asked(func(ctx context.Context, batch []Sample) error {
+	if far, isRemote := system.(remote); isRemote {
+		return probed{far.Answer, system}
+	}
+	return probed{func(ctx context.Context, batch []Sample) error {
 		for _, s := range batch {
 			if err := ctx.Err(); err != nil {
 				return err
@@ -52,11 +55,17 @@ func Probed(system System) Data {
 			}
 		}
 		return nil
-	})
+	}, system}
+}
+
+type probed struct {
+	asked
+	system System
 }
 
 // Asked is Probed for a system that answers many samples at once. The function
-// fills in each Derivative of a batch, and is called a few times.
+// fills in each Derivative of a batch. It is called a few times for the model,
+// and for the check up to a few times in each period of a run.
 func Asked(answer func(ctx context.Context, batch []Sample) error) Data { return asked(answer) }
 
 type asked func(context.Context, []Sample) error

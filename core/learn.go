@@ -17,7 +17,6 @@ import (
 	"github.com/khjb/khjb/core/internal/audit"
 	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/plant"
-	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/value"
 	"github.com/khjb/khjb/internal/spec/flaws"
 	"github.com/khjb/khjb/internal/spec/problem"
@@ -35,8 +34,9 @@ type Progress struct {
 type reporter = func(stage string, done, total int)
 
 // Learn samples, learns the generator, solves the HJB equation and checks the
-// policy. The same problem and data give the same policy at any thread count.
-// progress may be nil; it is called on the caller's goroutine.
+// policy: on the system itself, if the data came from one that can be asked.
+// The same problem and data give the same policy at any thread count.
+// progress may be nil. It is called on the caller's goroutine, as is the system.
 //
 // With [ErrUnfit] it returns the policy too, to be looked at and not to be run.
 func Learn(ctx context.Context, p *Problem, data Data, progress func(Progress)) (*Policy, error) {
@@ -54,22 +54,33 @@ func Learn(ctx context.Context, p *Problem, data Data, progress func(Progress)) 
 	if err != nil {
 		return nil, err
 	}
-	c, err := pose(spec, e)
+	c, _, err := attempt(ctx, spec, solver, e, realityOf(data), report)
 	if err != nil {
 		return nil, err
+	}
+	policy, err := publish(c)
+	if err == nil && !c.Summary.Fit {
+		err = fmt.Errorf("%w: %s", ErrUnfit, c.Summary.Verdict)
+	}
+	return policy, err
+}
+
+// attempt solves on one model, and checks the result.
+func attempt(
+	ctx context.Context, spec *problem.Spec, solver value.Solver, e *evidence, r *reality, report reporter,
+) (*archive.Contents, *audit.Trial, error) {
+	c, err := pose(spec, e)
+	if err != nil {
+		return nil, nil, err
 	}
 	solution, err := solver.Solve(ctx, value.Problem{Task: c.Task, Goal: c.Goal, Measured: e.points, Progress: report})
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	c.Value, c.Goal, c.Summary.Solve = solution.Function, solution.Goal, solution.Summary
 	report("checking", 0, 0)
-	newActor := func() rollout.Actor { return c.Value.Actor(true) }
-	effort := audit.Effort{Runs: solution.Runs, Patience: solution.Patience}
-	if err := audit.Check(ctx, &c.Summary, c.Task, c.Goal, newActor, effort, e.refusals); err != nil {
-		return nil, err
-	}
-	return publish(c)
+	trial, err := check(ctx, c, solution, r, e.refusals)
+	return c, trial, err
 }
 
 // pose joins the generator to the cost, and finds the goal.
@@ -90,9 +101,5 @@ func publish(c *archive.Contents) (*Policy, error) {
 	if err != nil {
 		return nil, err
 	}
-	policy, err := ParsePolicy(file)
-	if err == nil && !c.Summary.Fit {
-		err = fmt.Errorf("%w: %s", ErrUnfit, c.Summary.Verdict)
-	}
-	return policy, err
+	return ParsePolicy(file)
 }

@@ -77,9 +77,13 @@ func (p *Policy) Model() System { return p.contents.Task.Plant(0) }
 
 // Starts returns the problem's starts or, if it has none, some that suit it.
 func (p *Policy) Starts() [][]float64 {
-	count := len(p.contents.Task.Spec.Run.Starts)
-	if count == 0 {
-		count = 20
+	const count = 20
+	starts := slices.Clone(p.contents.Task.Spec.Run.Starts)
+	for k := range starts {
+		starts[k] = slices.Clone(starts[k])
 	}
-	return rollout.Starts(p.contents.Task, p.contents.Goal, count, audit.Stream+1)
+	if len(starts) > 0 {
+		return starts
+	}
+	return rollout.Scattered(p.contents.Task, p.contents.Goal, count, audit.Stream+1)
 }

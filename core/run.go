@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -39,19 +38,19 @@ func Run(ctx context.Context, p *Problem, system System, policy *Policy, start [
 	if len(start) != len(spec.States) || !small.Finite(start) {
 		return nil, fmt.Errorf("the start %v must be a finite number for each of %s", start, strings.Join(p.States(), ", "))
 	}
-	seed := uint64(spec.Solver.Seed)
-	for _, value := range start {
-		seed = seed*1099511628211 + math.Float64bits(value)
+	runner, err := runnerOf(spec, system)
+	if err != nil {
+		return nil, err
 	}
-	stepper := integrate.New(spec, system, seed)
-	if model, learned := system.(*plant.Plant); learned {
-		stepper.OwnStep = model.Stepper.OwnStep
+	defer runner.Close()
+	if err := runner.Reset(start); err != nil {
+		return nil, err
 	}
 	task, o := new(*c.Task), &Outcome{}
 	task.Spec = spec
 	loop := rollout.Loop{
-		Costs: task.Plant(0), Goal: withTolerances(c.Goal, spec), Actor: runActor{policy.Controller()},
-		Advance:  stepper.Period,
+		Costs: task.Plant(0), Goal: withTolerances(c.Goal, spec), Actor: policy.closedLoop(spec),
+		Advance:  rollout.Disturbed(spec, runner, start),
 		Duration: cmp.Or(spec.Run.Duration, c.Summary.Check.Duration),
 		Watch: func(time float64, x, u []float64, rate float64) bool {
 			o.Times, o.Costs = append(o.Times, time), append(o.Costs, rate)
@@ -70,6 +69,18 @@ func Run(ctx context.Context, p *Problem, system System, policy *Policy, start [
 	}
 	o.Cost, o.Settled, o.Left = result.Cost, result.Settled, result.Left(task)
 	return o, nil
+}
+
+// runnerOf runs a robot as its model file has it, and any other system by its derivative.
+func runnerOf(spec *problem.Spec, system System) (integrate.Runner, error) {
+	if machine, runs := system.(integrate.Machine); runs {
+		return machine.NewRunner()
+	}
+	stepper := integrate.New(spec, system, 0)
+	if model, learned := system.(*plant.Plant); learned {
+		stepper.OwnStep = model.Stepper.OwnStep
+	}
+	return stepper.Runner(integrate.RunStep), nil
 }
 
 func checkMatch(spec, learned *problem.Spec) error {
@@ -105,6 +116,9 @@ func withTolerances(g *goal.Goal, spec *problem.Spec) *goal.Goal {
 	}
 	return g
 }
+
+// closedLoop returns the actor of a run or of the check: it sees the true state of a problem's system.
+func (p *Policy) closedLoop(*problem.Spec) rollout.Actor { return runActor{p.Controller()} }
 
 type runActor struct{ *Controller }
 

@@ -1,5 +1,5 @@
-// Package audit tries a finished policy on the learned model, and says in
-// plain words whether to trust it and what to change.
+// Package audit tries a finished policy on the system itself, or on the learned model
+// where there is none, and says in plain words whether to trust it and what to change.
 package audit
 
 import (
@@ -7,75 +7,80 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
-	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/plant"
-	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
 
-const (
-	// Stream picks the check's starts, apart from those that settings were chosen on.
-	Stream = 20
-
-	leastSettled                   = 0.2
-	errorWarning, errorRefusal     = 0.03, 0.5
-	supportWarning, supportRefusal = 0.9, 0.25
-)
-
-// Effort is how many runs to make, and the seconds that each may need.
-type Effort struct {
-	Runs     int
-	Patience float64
-}
-
 type audit struct {
-	*summary.Summary
-	task     *plant.Task
-	goal     *goal.Goal
-	paths    rollout.Paths
+	*Trial
+	summary  *summary.Summary
 	refusals []string
 	// exploring means that the policy was asked for only to gather data, so it need not reach its goal.
 	exploring bool
 }
 
-// Check fills in a summary's goal, check, warnings and verdict.
-// Any refusals that are known already make the policy unfit.
-func Check(
-	ctx context.Context, s *summary.Summary, t *plant.Task, g *goal.Goal, newActor func() rollout.Actor, effort Effort,
-	refusals []string,
-) error {
-	trial := rollout.Trial{
-		Task: t, Goal: g, NewActor: newActor, Starts: rollout.Starts(t, g, effort.Runs, Stream),
-		Duration: max(effort.Patience, t.Spec.Run.Duration), Hasty: true,
+// Judge fills in a summary's goal, check, warnings and verdict. Each of the reasons that the
+// model is untrusted makes the policy unfit, unless the problem sets solver.explore.
+func (t *Trial) Judge(ctx context.Context, s *summary.Summary, untrusted []string) error {
+	a := audit{Trial: t, summary: s}
+	s.Goal = t.DescribeGoal()
+	a.measure()
+	a.judgeSupport()
+	for _, reason := range untrusted {
+		a.distrust("%s", reason)
 	}
-	paths, err := trial.Run(ctx)
-	if err != nil {
-		return err
-	}
-	a := audit{Summary: s, task: t, goal: g, paths: paths, refusals: refusals}
-	a.describeGoal()
-	a.measure(trial.Duration)
 	a.judgeModel()
 	a.judgeGoal()
-	a.judgeRuns()
+	if err := a.judgeRuns(ctx); err != nil {
+		return err
+	}
 	a.judgeRanges()
 	s.Fit = len(a.refusals) == 0
 	if !s.Fit {
 		s.Verdict, s.Warnings = a.refusals[0], slices.Concat(a.refusals[1:], s.Warnings)
-	} else if a.exploring {
-		s.Verdict = fmt.Sprintf("for gathering data only: %s on a model that is a guess there", a.tally())
-	} else if len(t.Spec.Inputs) == 0 {
-		s.Verdict = "there are no inputs, so V is the expected cost of the free system"
-	} else {
-		s.Verdict = fmt.Sprintf("%s on the learned model", a.tally())
+		return nil
 	}
+	a.judgeChatter()
+	if err := a.judgeOptimality(ctx); err != nil {
+		return err
+	}
+	s.Verdict = a.verdict()
 	return nil
 }
 
+// verdict is that of a policy that passes.
+func (a *audit) verdict() string {
+	check := &a.summary.Check
+	if a.exploring {
+		return fmt.Sprintf("for gathering data only: %s on a model that is partly a guess; it has not met the real system", a.tally())
+	}
+	if len(a.Task.Spec.Inputs) == 0 {
+		return "there are no inputs, so V is the expected cost of the free system"
+	}
+	clauses := []string{a.tally() + " on " + check.On}
+	if !a.onSystem {
+		clauses = append(clauses, "it has not met the real system")
+	}
+	if len(check.Unsavable) > 0 {
+		clauses = append(clauses, fmt.Sprintf("%d more cannot be saved by any input", len(check.Unsavable)))
+	}
+	if parking := a.parking(filter(a.runs, (*run).settled)); parking != "" {
+		clauses = append(clauses, parking)
+	}
+	if check.Gap != nil {
+		clauses = append(clauses, fmt.Sprintf("a trajectory optimiser saves %.1f%% of the cost", 100**check.Gap))
+	}
+	for _, guess := range check.Guesses {
+		clauses = append(clauses, "this rests on a guess: "+guess)
+	}
+	return strings.Join(clauses, "; ")
+}
+
 func (a *audit) warn(format string, args ...any) {
-	a.Warnings = append(a.Warnings, fmt.Sprintf(format, args...))
+	a.summary.Warnings = append(a.summary.Warnings, fmt.Sprintf(format, args...))
 }
 
 func (a *audit) refuse(format string, args ...any) {
@@ -86,58 +91,103 @@ func (a *audit) refuse(format string, args ...any) {
 	a.refusals = append(a.refusals, fmt.Sprintf(format, args...))
 }
 
-func (a *audit) describeGoal() {
-	a.Goal = summary.Goal{Kind: summary.Motion, State: a.goal.Centre(), Rate: a.goal.Rate}
-	if a.task.Spec.Finished != nil {
-		a.Goal.Kind = summary.Region
-	} else if len(a.goal.Points) > 0 {
-		r := a.goal.Points[0]
-		a.Goal.Kind, a.Goal.Input, a.Goal.Handover, a.Goal.Gain = summary.Equilibrium, r.Input, r.Level, r.Gain
-	}
+// distrust refuses a policy for its model, unless it is wanted for gathering better data.
+func (a *audit) distrust(format string, args ...any) {
+	a.exploring = a.exploring || a.Task.Spec.Solver.Explore && !a.onSystem
+	a.refuse(format, args...)
 }
 
-func (a *audit) measure(patience float64) {
-	spec := a.task.Spec
-	duration := spec.Run.Duration
-	if duration == 0 {
-		// Long enough for the slowest run that settles, in a round number.
-		duration = 1.5 * a.slowest()
-		if a.Goal.Kind == summary.Motion || duration == 0 {
-			duration = patience
+// DescribeGoal says where the runs should end.
+func (s *Subject) DescribeGoal() summary.Goal {
+	g := summary.Goal{Kind: summary.Motion, State: s.Goal.Centre(), Rate: s.Goal.Rate}
+	if s.Task.Spec.Finished != nil {
+		g.Kind = summary.Region
+	} else if len(s.Goal.Points) > 0 {
+		r := s.Goal.Points[0]
+		g.Kind, g.Input, g.Handover, g.Gain = summary.Equilibrium, r.Input, r.Level, r.Gain
+	}
+	return g
+}
+
+func (a *audit) measure() {
+	runs, duration, facts := a.counted(), a.duration(), a.world.Facts()
+	check := summary.Check{
+		On: facts.Name, OnSystem: a.onSystem, Guesses: facts.Guesses, Runs: len(runs), Duration: duration,
+		Settled:   share(runs, (*run).settled),
+		Left:      share(runs, func(r *run) bool { return r.Left(a.Task) }),
+		Supported: mean(a.runs, func(r *run) float64 { return r.supported }),
+		MeanCost: mean(filter(runs, func(r *run) bool { return !r.lost }), func(r *run) float64 {
+			rest := a.Task.Discounted(duration) - a.Task.Discounted(r.Time)
+			if a.Task.Spec.Run.Duration > 0 {
+				rest = max(0, rest)
+			}
+			return r.cost + a.Goal.Rate*rest
+		}),
+	}
+	if a.summary.Model.Source == "logs" {
+		check.On = "the model learned from the logs"
+	}
+	for _, r := range a.runs {
+		if r.origin != listed && r.unsavable() {
+			check.Unsavable = append(check.Unsavable, r.state)
 		}
-		unit := math.Pow(10, math.Floor(math.Log10(duration)))
-		duration = min(max(math.Ceil(duration/unit)*unit, 10*spec.Period), problem.MaxRunPeriods*spec.Period)
 	}
-	finite := slices.DeleteFunc(slices.Clone(a.paths), func(p rollout.Path) bool { return math.IsInf(p.Cost, 0) })
-	a.Check = summary.Check{
-		Runs: len(a.paths), Duration: duration, Settled: a.paths.Settled(),
-		Left:      a.paths.Share(func(p *rollout.Path) bool { return p.Left(a.task) }),
-		Supported: a.paths.Mean(func(p *rollout.Path) float64 { return p.Supported }),
+	if worst := a.worstBreach(); worst.depth > 0 {
+		check.Breach = worst.describe(a.Task)
 	}
-	if len(finite) > 0 {
-		a.Check.MeanCost = finite.Mean(func(p *rollout.Path) float64 {
-			return p.Cost + a.goal.Rate*(a.task.Discounted(duration)-a.task.Discounted(p.Time))
-		})
-	}
+	a.summary.Check = check
 }
 
-// slowest returns the latest arrival of a run that settles.
-func (a *audit) slowest() (latest float64) {
-	for _, path := range a.paths {
-		if path.Settled {
-			latest = max(latest, path.Arrival)
+// duration is the problem's length of a run, or else one that suits the slowest that settles.
+func (a *audit) duration() float64 {
+	spec := a.Task.Spec
+	if spec.Run.Duration > 0 {
+		return spec.Run.Duration
+	}
+	duration := 1.5 * slowest(a.runs)
+	if duration == 0 {
+		duration = a.length()
+	}
+	return min(max(roundUp(duration, 1), 10*spec.Period), problem.MaxRunPeriods*spec.Period)
+}
+
+// roundUp keeps so many digits of a positive number.
+func roundUp(x float64, digits int) float64 {
+	exponent := int(math.Floor(math.Log10(x))) + 1 - digits
+	if exponent < 0 { // Dividing by a whole number gives the nearest float to the decimal.
+		return math.Ceil(x*math.Pow10(-exponent)) / math.Pow10(-exponent)
+	}
+	return math.Ceil(x/math.Pow10(exponent)) * math.Pow10(exponent)
+}
+
+// slowest returns the latest arrival of a run that stays at the goal.
+func slowest(runs []*run) (latest float64) {
+	for _, r := range runs {
+		if r.holds {
+			latest = max(latest, r.arrival)
 		}
 	}
 	return latest
 }
 
-func (a *audit) tally() string {
-	what := "settle at " + plant.Describe(a.task.Spec, a.Goal.State)
-	switch a.Goal.Kind {
-	case summary.Region:
-		what = "reach " + a.task.Spec.Until
-	case summary.Motion:
-		what = fmt.Sprintf("end at a cost of under %.3g a second", a.goal.Threshold)
+// worstBreach passes over the runs that fail anyway, which may go anywhere, and those that could not help it.
+func (a *audit) worstBreach() (worst breach) {
+	for _, r := range a.runs {
+		if r.holds && r.escape == "" {
+			worst = worse(worst, r.breach)
+		}
 	}
-	return fmt.Sprintf("%.0f of %d runs %s", a.Check.Settled*float64(len(a.paths)), len(a.paths), what)
+	return worst
+}
+
+func (a *audit) tally() string {
+	what := "settle at " + plant.Describe(a.Task.Spec, a.summary.Goal.State)
+	switch a.summary.Goal.Kind {
+	case summary.Region:
+		what = "reach " + a.Task.Spec.Until
+	case summary.Motion:
+		what = fmt.Sprintf("end at a cost of under %.3g a second", a.Goal.Threshold)
+	}
+	runs := a.counted()
+	return fmt.Sprintf("%d of %d runs %s", count(runs, (*run).settled), len(runs), what)
 }

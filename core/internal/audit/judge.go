@@ -1,37 +1,42 @@
 package audit
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/khjb/khjb/core/internal/plant"
-	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 func (a *audit) judgeModel() {
-	worst := slices.Max(a.Model.Errors)
-	name := a.task.Spec.States[slices.Index(a.Model.Errors, worst)].Name
-	const text = "the model misses the motion of %s by %.0f%% on held-out samples; raise solver.samples, narrow the ranges, or keep them clear of contacts and stops"
-	// Logs are noisy, and their own fit judges them.
-	if a.Model.Source != "logs" && worst > errorRefusal {
-		a.refuse(text, name, 100*worst)
-	} else if a.Model.Source != "logs" && worst > errorWarning {
-		a.warn(text, name, 100*worst)
+	model := &a.summary.Model
+	if model.Source == "logs" { // They are noisy, and their own fit judges them.
+		return
 	}
-	a.judgeSupport()
+	worst := slices.Max(model.Errors)
+	text := fmt.Sprintf("the model misses the motion of %s by %.0f%% on held-out samples; raise solver.samples, narrow the ranges, or keep them clear of contacts and stops",
+		a.Task.Spec.States[slices.Index(model.Errors, worst)].Name, 100*worst)
+	if worst > errorRefusal || worst > errorRefusalUntried && !a.onSystem {
+		a.distrust("%s", text)
+	} else if worst > errorWarning {
+		a.warn("%s", text)
+	}
 }
 
 // judgeGoal looks for a policy that is the best there is, and still not what was meant.
 func (a *audit) judgeGoal() {
-	t, cheapest := a.task, plant.Describe(a.task.Spec, a.goal.Cheapest)
-	if a.Goal.Kind == summary.Region || len(t.Spec.Inputs) == 0 || a.goal.Rate-t.LeastCost < 0.01*t.CostScale {
+	t, g := a.Task, a.summary.Goal
+	if g.Kind == summary.Region || len(t.Spec.Inputs) == 0 || g.Rate-t.LeastCost < 0.01*t.CostScale {
 		return
 	}
-	visited := a.paths.Quantile(0.5, func(p *rollout.Path) float64 { return p.LeastLate })-
-		t.LeastCost < 0.01*t.CostScale
-	if input, needed := a.beyondLimit(); input >= 0 {
+	cheapest := plant.Describe(t.Spec, a.Goal.Cheapest)
+	visited := share(a.counted(), func(r *run) bool { return r.leastLate-t.LeastCost < 0.01*t.CostScale }) >= 0.5
+	input, needed := a.beyondLimit()
+	switch {
+	case input >= 0:
 		in := t.Spec.Inputs[input]
 		text := fmt.Sprintf("the cost is least at %s, and holding that takes %s = %.3g, beyond its limits [%g, %g]; widen them, or move the goal",
 			cheapest, in.Name, needed, in.Limits.Low, in.Limits.High)
@@ -40,62 +45,96 @@ func (a *audit) judgeGoal() {
 		} else {
 			a.refuse("the policy never reaches its goal: %s", text)
 		}
-	} else if input := t.InputCost(a.Goal.Input); !visited && a.goal.Rate-input-t.LeastCost > 0.25*t.CostScale {
-		a.refuse("the policy never reaches its goal: the cost is least at %s, and runs stay far from there; lower the inputs' weights, widen their limits, or check that they move those states", cheapest)
-	} else if !visited && a.Goal.Kind == summary.Equilibrium && !a.goal.Near(t.Spec, a.goal.Cheapest) {
-		a.warn("the cost is least at %s, but the best steady state is %s; if the first can be held, a lower input weight brings them closer", cheapest, plant.Describe(t.Spec, a.Goal.State))
+	case visited:
+	case g.Rate-t.InputCost(g.Input)-t.LeastCost > 0.25*t.CostScale:
+		advice := missingMotor(t, a.Goal)
+		if advice == "" {
+			advice = "lower the inputs' weights, or widen their limits"
+		}
+		a.refuse("the policy never reaches its goal: the cost is least at %s, and runs stay far from there; %s", cheapest, advice)
+	case g.Kind == summary.Equilibrium && !a.Goal.Near(t.Spec, a.Goal.Cheapest):
+		a.warn("the cost is least at %s, but the best steady state is %s; if the first can be held, a lower input weight brings them closer", cheapest, plant.Describe(t.Spec, g.State))
 	}
 }
 
 // beyondLimit returns an input that would have to pass its limits to hold the cheapest state, or -1.
 func (a *audit) beyondLimit() (input int, needed float64) {
-	u, holds := a.task.Plant(0).Holding(a.goal.Cheapest)
+	u, holds := a.Task.Plant(0).Holding(a.Goal.Cheapest)
 	for j := 0; j < len(u) && holds; j++ {
-		if !a.task.Spec.Inputs[j].Limits.Contains(u[j]) {
+		if !a.Task.Spec.Inputs[j].Limits.Contains(u[j]) {
 			return j, u[j]
 		}
 	}
 	return -1, 0
 }
 
-func (a *audit) judgeRuns() {
-	spec := a.task.Spec
-	const fix = "raise solver.seconds for a finer solve, widen the inputs' limits, or lower their weights"
-	switch {
-	case len(spec.Inputs) == 0: // Nothing is commanded: the result is the expected cost.
-	case a.Check.Settled < leastSettled:
-		a.refuse("the policy does not reach its goal: %s; %s", a.tally(), fix)
-	case a.Check.Settled < 1:
-		failed := a.paths[slices.IndexFunc(a.paths, func(p rollout.Path) bool { return !p.Settled })]
-		a.warn("only %s, and not the one from %s; %s", a.tally(), plant.Describe(spec, failed.Start), fix)
+func (a *audit) judgeRuns(ctx context.Context) error {
+	if len(a.Task.Spec.Inputs) == 0 {
+		return nil
 	}
-	late := a.paths.Share(func(p *rollout.Path) bool { return p.Settled && p.Arrival > spec.Run.Duration })
-	if spec.Run.Duration > 0 && a.Goal.Kind != summary.Motion && late > 0.1 {
-		a.warn("%.0f%% of runs settle only after run.duration, the last at %.3g s; lengthen it", 100*late, a.slowest())
+	a.nameUnsavable()
+	failed := a.failed()
+	if len(failed) == 0 && a.Works() {
+		return nil
+	}
+	advice, err := a.advise(ctx)
+	text := a.tally() + " on " + a.summary.Check.On
+	if len(failed) > 0 && len(failed) < len(a.counted()) {
+		text += ", and not the one from " + failed[0].describe(a.Task) // Required starts come first.
+	}
+	if a.Works() {
+		a.warn("only %s; %s", text, advice)
+	} else {
+		a.refuse("the policy does not reach its goal: %s; %s", text, advice)
+	}
+	return err
+}
+
+func (a *audit) nameUnsavable() {
+	const mostNamed = 3
+	var names []string
+	runs := filter(a.runs, func(r *run) bool { return r.origin != listed && r.unsavable() })
+	for _, r := range runs[:min(len(runs), mostNamed)] {
+		names = append(names, fmt.Sprintf("%s from (%s)", r.escape, plant.Describe(a.Task.Spec, r.state)))
+	}
+	if len(runs) > mostNamed {
+		names = append(names, fmt.Sprintf("and %d more that inspect --json lists", len(runs)-mostNamed))
+	}
+	if len(runs) > 0 {
+		a.warn("%d of the starts are counted apart, because no input keeps the state within its ranges and limits: %s; do not start the machine there",
+			len(runs), strings.Join(names, ", "))
 	}
 }
 
 func (a *audit) judgeRanges() {
-	for i, state := range a.task.Spec.States {
-		// Runs that fail may go anywhere, and say nothing about the ranges.
-		low, high := math.Inf(1), math.Inf(-1)
-		for _, path := range a.paths {
-			if path.Settled || a.Check.Settled == 0 && !math.IsInf(path.Cost, 0) {
-				low, high = min(low, path.Low[i]), max(high, path.High[i])
-			}
-		}
-		farthest := high
-		if state.Range.Low-low > high-state.Range.High {
-			farthest = low
-		}
-		switch {
-		case state.Periodic || low > high:
-		case !state.Limits.Contains(low):
-			a.warn("%s reaches %.3g, past its limit, from some starts; the inputs may be too weak to stop it there", state.Name, low)
-		case !state.Limits.Contains(high):
-			a.warn("%s reaches %.3g, past its limit, from some starts; the inputs may be too weak to stop it there", state.Name, high)
-		case math.Abs(farthest-state.Range.Clip(farthest)) > 0.002*state.Range.Width():
+	if worst := a.worstBreach(); worst.depth > 0 {
+		a.warn("%s, from some starts; set the limit further in, or widen the inputs' limits", worst.describe(a.Task))
+	}
+	// Runs that fail may go anywhere, and say nothing about the ranges.
+	runs := filter(a.runs, func(r *run) bool { return r.holds })
+	if forced := count(runs, func(r *run) bool { return r.escape != "" && r.breach.depth > 0 }); forced > 0 {
+		a.warn("%d runs pass a limit on their way, from starts at which the inputs are too weak to keep it", forced)
+	}
+	if len(runs) == 0 {
+		runs = filter(a.runs, func(r *run) bool { return !r.lost })
+	}
+	for i, state := range a.Task.Spec.States {
+		farthest, beyond := farthestOutside(a.Task, runs, i)
+		if beyond > 0.002 && state.Limits.Contains(farthest) {
 			a.warn("%s reaches %.3g; widen its range", state.Name, farthest)
 		}
 	}
+}
+
+// farthestOutside returns the value of a state that is furthest outside its range, and by what share of it.
+func farthestOutside(t *plant.Task, runs []*run, i int) (farthest, beyond float64) {
+	state := &t.Spec.States[i]
+	for _, r := range runs {
+		for _, value := range []float64{r.Low[i], r.High[i]} {
+			if by := math.Abs(value-state.Range.Clip(value)) / state.Range.Width(); by > beyond && !state.Periodic {
+				farthest, beyond = value, by
+			}
+		}
+	}
+	return farthest, beyond
 }

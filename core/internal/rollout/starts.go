@@ -6,54 +6,51 @@ import (
 
 	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/plant"
-	"github.com/khjb/khjb/internal/spec/hanging"
 )
 
-// Starts returns states to run from: the problem's own if it has any, each
-// exactly once and then nudged. Otherwise they fill the middle half of the box
-// and the whole of each circle, and every fourth hangs at rest.
+// nudgeSize is the spread of starts about a given one, as a share of each range.
+const nudgeSize = 0.01
+
+// Starts returns states to choose settings on: near the problem's own if it has any, and otherwise
+// Scattered. The problem's own are left for the check. Each stream gives different ones.
 func Starts(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float64 {
-	given := t.Spec.Run.Starts
-	if len(given) == 0 {
+	if len(t.Spec.Run.Starts) == 0 {
 		return Scattered(t, g, count, stream)
 	}
+	return Nudged(t, t.Spec.Run.Starts, count, stream)
+}
+
+// Nudged returns states near each of the given ones in turn.
+func Nudged(t *plant.Task, given [][]float64, count int, stream uint64) [][]float64 {
 	random := rand.New(rand.NewPCG(uint64(t.Spec.Solver.Seed), stream))
-	starts := make([][]float64, count)
+	box, starts := plant.Box(t.Spec), make([][]float64, count)
 	for k := range starts {
 		starts[k] = slices.Clone(given[k%len(given)])
-		if k >= len(given) {
-			nudge(t, starts[k], random)
+		for i, side := range box {
+			starts[k][i] = side.Clip(t.Spec.States[i].Wrap(starts[k][i] + nudgeSize*side.Width()*random.NormFloat64()))
 		}
 	}
 	return starts
 }
 
-// Scattered is Starts for a problem that gives none.
+// Scattered returns states that fill the middle half of the box and the whole of each circle.
+// If the machine has a place where it rests, the first is there, and every fourth after it is near.
 func Scattered(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float64 {
 	box := plant.Box(t.Spec)
-	rest, hangs := hanging.State(t.Spec, t.Plant(0), g.Centre(), 1e-3*t.CostScale)
 	for i, state := range t.Spec.States {
 		if quarter := box[i].Width() / 4; !state.Periodic {
 			box[i].Low, box[i].High = box[i].Low+quarter, box[i].High-quarter
 		}
 	}
-	random := rand.New(rand.NewPCG(uint64(t.Spec.Solver.Seed), stream))
 	starts := plant.Scatter(box, count, uint64(t.Spec.Solver.Seed), stream)
-	if hangs {
-		starts = starts[:count-(count+3)/4]
+	rest := Resting(t, g)
+	if rest == nil {
+		return starts
 	}
-	for k := 0; len(starts) < count; k += 4 {
-		x := t.Spec.Wrap(slices.Clone(rest), rest)
-		if k > 0 {
-			nudge(t, x, random)
-		}
-		starts = slices.Insert(starts, k, x)
+	resting := append([][]float64{rest}, Nudged(t, [][]float64{rest}, (count+3)/4-1, stream)...)
+	starts = starts[:count-len(resting)]
+	for k, x := range resting {
+		starts = slices.Insert(starts, 4*k, x)
 	}
 	return starts
-}
-
-func nudge(t *plant.Task, x []float64, random *rand.Rand) {
-	for i, side := range plant.Box(t.Spec) {
-		x[i] = side.Clip(t.Spec.States[i].Wrap(x[i] + 0.01*side.Width()*random.NormFloat64()))
-	}
 }

@@ -29,7 +29,7 @@ func State(spec *problem.Spec, system integrate.System, rest []float64, negligib
 	cost, least, fastest := spec.StateCost.Evaluator(), math.Inf(1), 0.0
 	for k := range poses {
 		p := &poses[k]
-		p.cost, p.growth = cost.Value(spec.Wrap(slices.Clone(p.x), p.x)), growth(spec, system, p.x)
+		p.cost, p.growth = cost.Value(spec.Wrap(slices.Clone(p.x), p.x)), Growth(spec, system, p.x)
 		least, fastest = min(least, p.cost), max(fastest, p.growth)
 	}
 	poses = slices.DeleteFunc(poses, func(p pose) bool { return !(p.cost > least+negligible) })
@@ -62,8 +62,8 @@ func halfTurns(spec *problem.Spec, rest []float64) []pose {
 	return poses
 }
 
-// growth returns how fast the undriven system falls away from x, or 0 if that cannot be measured.
-func growth(spec *problem.Spec, system integrate.System, x []float64) (rate float64) {
+// Growth returns how fast the undriven system falls away from x, or 0 if that cannot be measured.
+func Growth(spec *problem.Spec, system integrate.System, x []float64) (rate float64) {
 	u := make([]float64, len(spec.Inputs))
 	for j, input := range spec.Inputs {
 		u[j] = input.Limits.Clip(0)

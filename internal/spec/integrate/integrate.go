@@ -13,8 +13,8 @@ type System interface {
 	Derivative(dst, x, u []float64) error
 }
 
-// maxStep is the longest step of RK4 in a run, in seconds.
-const maxStep = 0.005
+// RunStep is the longest step of RK4 in a run, in seconds.
+const RunStep = 0.005
 
 // Stepper advances one system. One goroutine may use it at a time.
 type Stepper struct {
@@ -38,7 +38,7 @@ func New(spec *problem.Spec, system System, seed uint64) *Stepper {
 
 // Period advances x by one period of the problem. Angles are left to wind.
 func (s *Stepper) Period(x, u []float64) error {
-	if err := s.Flow(x, u, s.spec.Period, maxStep); err != nil {
+	if err := s.Flow(x, u, s.spec.Period, RunStep); err != nil {
 		return err
 	}
 	s.Disturb(x, s.spec.Period)

@@ -26,3 +26,18 @@ type Runner interface {
 	Period(x, u []float64) error
 	Close() error
 }
+
+// Runner returns a runner that integrates the stepper's system, in steps no longer than longest.
+func (s *Stepper) Runner(longest float64) Runner { return flowRunner{s, longest} }
+
+type flowRunner struct {
+	stepper *Stepper
+	longest float64
+}
+
+func (flowRunner) Reset([]float64) error { return nil }
+func (flowRunner) Close() error          { return nil }
+
+func (r flowRunner) Period(x, u []float64) error {
+	return r.stepper.Flow(x, u, r.stepper.spec.Period, r.longest)
+}

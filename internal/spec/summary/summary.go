@@ -3,7 +3,11 @@
 // which JSON lacks.
 package summary
 
-import "github.com/khjb/khjb/internal/spec/flaws"
+import (
+	"cmp"
+
+	"github.com/khjb/khjb/internal/spec/flaws"
+)
 
 // Summary is how a policy was learned, and how it did in its own check.
 type Summary struct {
@@ -80,16 +84,31 @@ type Stage struct {
 	Residuals []float64 `json:"residuals"`
 }
 
-// Check is how runs of the finished policy went on the learned model.
+// Check is how runs of the finished policy went.
 type Check struct {
-	Runs     int     `json:"runs"`
+	// On names what they were made on. It is empty in format version 1: see Place.
+	On       string   `json:"on,omitempty"`
+	OnSystem bool     `json:"on_system"`         // That was the system itself, and not a model of it.
+	Guesses  []string `json:"guesses,omitempty"` // about the system, each of which can make the policy wrong
+
+	Runs     int     `json:"runs"`     // apart from the Unsavable
 	Duration float64 `json:"duration"` // of a run, unless the problem gives one
 	MeanCost float64 `json:"mean_cost"`
 	// These are shares: of runs that settle, of runs that leave the box, and of time spent where there is data.
 	Settled   float64 `json:"settled"`
 	Left      float64 `json:"left"`
 	Supported float64 `json:"supported"`
+
+	// Unsavable are the starts from which no input keeps the state within its ranges and limits.
+	Unsavable [][]float64 `json:"unsavable,omitempty"`
+	// Breach describes the furthest that a run went past a limit that it could have kept.
+	Breach string `json:"breach,omitempty"`
+	// Gap is the share of a few runs' cost that a trajectory optimiser saves, where that can be measured.
+	Gap *float64 `json:"gap,omitempty"`
 }
+
+// Place names what the runs were made on.
+func (c *Check) Place() string { return cmp.Or(c.On, "the learned model") }
 
 // Handle lets core.Policy carry a Summary without exporting it.
 type Handle struct{ summary *Summary }

@@ -39,9 +39,32 @@ func Facts(policy *core.Policy) []Fact {
 		add("support", "%s of the policy's path lies where there is data", percent(s.Check.Supported))
 	}
 	add("solver", "%s", describeSolver(s.Solve))
-	add("check", "%d runs of %g s on the learned model: mean cost %.5g, %s settle, %s leave the ranges",
-		s.Check.Runs, s.Check.Duration, s.Check.MeanCost, percent(s.Check.Settled), percent(s.Check.Left))
+	add("check", "%d runs of %g s on %s: mean cost %.5g, %s settle, %s leave the ranges",
+		s.Check.Runs, s.Check.Duration, s.Check.Place(), s.Check.MeanCost, percent(s.Check.Settled),
+		percent(s.Check.Left))
+	for _, text := range checkDetails(&s.Check) {
+		add("", "%s", text)
+	}
 	return facts
+}
+
+func checkDetails(check *summary.Check) (details []string) {
+	if !check.OnSystem {
+		details = append(details, "the policy has not met the real system")
+	}
+	if len(check.Unsavable) > 0 {
+		details = append(details, fmt.Sprintf("%d more starts cannot be saved by any input", len(check.Unsavable)))
+	}
+	if check.Gap != nil {
+		details = append(details, fmt.Sprintf("a trajectory optimiser saves %s of the cost", percent(*check.Gap)))
+	}
+	if check.Breach != "" {
+		details = append(details, "the worst breach: "+check.Breach)
+	}
+	for _, guess := range check.Guesses {
+		details = append(details, "a guess: "+guess)
+	}
+	return details
 }
 
 func describeState(state problem.State) string {

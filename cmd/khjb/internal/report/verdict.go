@@ -16,7 +16,7 @@ func (s *subject) verdict() verdict {
 	v := verdict{Grade: "good", Headline: "This policy passed its check", Settling: s.Verdict + ".", Model: s.judgeModel(), Changes: s.Warnings}
 	if !s.Fit {
 		v.Grade, v.Headline = "bad", "Do not run this policy: it failed its check"
-		v.Settling = fmt.Sprintf("%.0f of %d runs settle on the learned model.", s.Check.Settled*float64(s.Check.Runs), s.Check.Runs)
+		v.Settling = fmt.Sprintf("%.0f of %d runs settle on %s.", s.Check.Settled*float64(s.Check.Runs), s.Check.Runs, s.Check.Place())
 		v.Changes = append([]string{s.Verdict}, s.Warnings...)
 	} else if len(s.Warnings) > 0 {
 		v.Grade, v.Headline = "doubtful", "This policy passed its check, with warnings"

@@ -1,0 +1,178 @@
+package audit
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/khjb/khjb/core/internal/world"
+)
+
+// parkedWithin is how near the goal a run must end, in tolerances, to be stuck there and not lost.
+const parkedWithin = 15
+
+// advise names the likeliest cause of the failed runs, and what to change. The surest causes come first.
+func (a *audit) advise(ctx context.Context) (string, error) {
+	failed := a.failed()
+	// Where only a required start fails the policy, the advice is about that one.
+	if r := a.failedRequired(); r != nil && a.drawnSettled() >= leastSettled {
+		failed = []*run{r}
+	}
+	advice := cmp.Or(missingMotor(a.Task, a.Goal), a.impossibleStarts(), a.tooLate(failed), a.pastLimits(failed))
+	if advice != "" {
+		return advice, nil
+	}
+	advice, err := a.unlikeModel(ctx, failed)
+	return cmp.Or(advice, a.stuckNearGoal(failed), a.outOfRange(failed), a.weakInput(failed),
+		"raise solver.seconds for a finer solve, or lower the inputs' weights"), err
+}
+
+// most reports whether something is true of at least half of some runs.
+func most(runs []*run, is func(*run) bool) bool { return share(runs, is) >= 0.5 }
+
+func (a *audit) impossibleStarts() string {
+	for _, r := range a.failed() {
+		if r.origin == listed && r.unsavable() {
+			return fmt.Sprintf("no input can save run.starts[%d], from which %s leaves its range or limits whatever is done; remove that start, or widen the inputs' limits",
+				r.index, r.escape)
+		}
+	}
+	if a.mostlyUnsavable() {
+		runs := filter(a.runs, (*run).unsavable)
+		return fmt.Sprintf("from %d of %d starts no input keeps %s within its range and limits; widen the inputs' limits, or narrow the ranges of the speeds to what the machine can stop from",
+			len(runs), len(a.runs), runs[0].escape)
+	}
+	return ""
+}
+
+func (a *audit) tooLate(failed []*run) string {
+	if !most(failed, func(r *run) bool { return r.late }) {
+		return ""
+	}
+	return fmt.Sprintf("%d settle only after run.duration, the last at %.3g s; lengthen run.duration to %g",
+		count(a.runs, func(r *run) bool { return r.late }), slowest(a.runs), roundUp(1.2*slowest(a.runs), 2))
+}
+
+func (a *audit) pastLimits(failed []*run) string {
+	if !most(failed, func(r *run) bool { return r.holds && r.breach.depth > breachAllowed }) {
+		return ""
+	}
+	return a.worstBreach().describe(a.Task) + "; shorten the period, raise solver.seconds, or widen that limit"
+}
+
+// unlikeModel blames the model if the failed runs settle on it.
+func (a *audit) unlikeModel(ctx context.Context, failed []*run) (string, error) {
+	if !a.onSystem {
+		return "", nil
+	}
+	facts := a.world.Facts()
+	starts := make([]start, min(len(failed), 2*fullRuns))
+	for k := range starts {
+		starts[k] = failed[k].start
+	}
+	imagined, err := a.runAll(ctx, world.Model(a.Task), starts, true)
+	if err != nil {
+		return "", err
+	}
+	if parking := a.parking(failed); parking != "" && most(failed, a.endsNearGoal) {
+		return fmt.Sprintf("%s; raise the cost of that offset, or accept it: %s", parking, a.widerTolerances(failed)), nil
+	}
+	// On a chaotic system a few runs go either way by luck, which is no fault of the model.
+	if !most(imagined, (*run).settled) || a.drawnSettled() > closeCall && len(facts.Loose) == 0 {
+		return "", nil
+	}
+	const prefix = "they settle on the learned model, "
+	switch {
+	case len(facts.Loose) > 0:
+		return fmt.Sprintf(prefix+"which leaves out the free motion of %s; give each such joint a position and a velocity among the states",
+			strings.Join(facts.Loose, ", ")), nil
+	case most(failed, func(r *run) bool { return r.Left(a.Task) }) && a.outOfRange(failed) != "":
+		return prefix + "which is a guess outside the ranges, and " + a.outOfRange(failed), nil
+	case slices.Max(a.summary.Model.Errors) > errorWarning/10:
+		return prefix + "which is not true enough; raise solver.samples, or narrow the ranges", nil
+	}
+	return prefix + "which lacks something that the system has, such as a stop, a contact, a delay or dry friction; give limits that keep clear of stops and contacts, and inputs.delay for a delay", nil
+}
+
+// parking says how far from the goal dry friction leaves the joints that have it.
+func (a *audit) parking(runs []*run) string {
+	var places []string
+	runs = filter(runs, a.endsNearGoal)
+	for _, i := range a.world.Facts().Friction {
+		if offset := largestOffset(runs, i); offset > 0 && offset > 0.01*a.Goal.Points[0].Tolerance[i] {
+			places = append(places, fmt.Sprintf("%s up to %.2g", a.Task.Spec.States[i].Name, offset))
+		}
+	}
+	if places == nil {
+		return ""
+	}
+	return fmt.Sprintf("dry friction parks %s from the goal", strings.Join(places, " and "))
+}
+
+func largestOffset(runs []*run, state int) (largest float64) {
+	for _, r := range runs {
+		largest = max(largest, r.offset[state])
+	}
+	return largest
+}
+
+// endsNearGoal reports whether a run ends about the goal, if not within its tolerances.
+func (a *audit) endsNearGoal(r *run) bool {
+	if len(a.Goal.Points) == 0 || r.lost {
+		return false
+	}
+	for i, tolerance := range a.Goal.Points[0].Tolerance {
+		if tolerance > 0 && r.offset[i] > min(parkedWithin*tolerance, a.Task.Spec.States[i].Range.Width()/4) {
+			return false
+		}
+	}
+	return true
+}
+
+func (a *audit) widerTolerances(failed []*run) string {
+	var changes []string
+	for i, tolerance := range a.Goal.Points[0].Tolerance {
+		if offset := largestOffset(filter(failed, a.endsNearGoal), i); tolerance > 0 && offset > 0.8*tolerance {
+			changes = append(changes, fmt.Sprintf("%s to %g", a.Task.Spec.States[i].Name, roundUp(1.5*offset, 2)))
+		}
+	}
+	return "set the tolerance of " + strings.Join(changes, " and of ")
+}
+
+func (a *audit) stuckNearGoal(failed []*run) string {
+	if !most(failed, func(r *run) bool { return !r.holds && a.endsNearGoal(r) }) {
+		return ""
+	}
+	return fmt.Sprintf("they end near the goal, and outside its tolerances; raise solver.seconds, raise the cost of the offset, or accept it: %s", a.widerTolerances(failed))
+}
+
+// outOfRange names the range that the failed runs leave most often, if most do.
+func (a *audit) outOfRange(failed []*run) (advice string) {
+	failed, often := filter(failed, func(r *run) bool { return !r.lost }), 0.5
+	for i, state := range a.Task.Spec.States {
+		leaves := share(failed, func(r *run) bool {
+			value, beyond := farthestOutside(a.Task, []*run{r}, i)
+			return beyond > breachAllowed && state.Limits.Contains(value)
+		})
+		if leaves > often && a.Task.Matters(i) {
+			farthest, _ := farthestOutside(a.Task, failed, i)
+			advice, often = fmt.Sprintf("%s reaches %.3g on the way; widen its range", state.Name, farthest), leaves
+		}
+	}
+	return advice
+}
+
+// weakInput names an input that the failed runs hold at a limit, or that can do next to nothing against the drift.
+func (a *audit) weakInput(failed []*run) string {
+	for j, input := range a.Task.Spec.Inputs {
+		if most(failed, func(r *run) bool { return float64(r.saturated[j]) > saturatedShare*float64(r.periods) }) {
+			return fmt.Sprintf("%s is at its limits most of the time, and seems too weak; widen them", input.Name)
+		}
+	}
+	if tooWeak(a.Task) {
+		return "the inputs are weak beside the system's own motion; widen their limits"
+	}
+	return ""
+}
