@@ -61,7 +61,8 @@ func TestAPolicyThatMissesItsGoalIsUnfit(t *testing.T) {
 }
 
 func TestANarrowRangeIsNamed(t *testing.T) {
-	policy := mustLearn(t, strings.Replace(pendulumText(t), "[-12, 12]", "[-6, 6]", 1)+"solver: {seconds: 0.2}")
+	narrow := strings.NewReplacer("[-12, 12]", "[-6, 6]", "duration: 5", "duration: 10")
+	policy := mustLearn(t, narrow.Replace(pendulumText(t))+"solver: {seconds: 0.2}")
 	if warnings := strings.Join(policy.Warnings(), "\n"); !strings.Contains(warnings, "theta_dot reaches") ||
 		summary.Of(policy).Check.Left == 0 {
 		t.Errorf("the warnings are %q", warnings)

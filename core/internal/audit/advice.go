@@ -35,13 +35,13 @@ func most(runs []*run, is func(*run) bool) bool { return share(runs, is) >= 0.5 
 func (a *audit) impossibleStarts() string {
 	for _, r := range a.failed() {
 		if r.origin == listed && r.unsavable() {
-			return fmt.Sprintf("no input can save run.starts[%d], from which %s leaves its range or limits whatever is done; remove that start, or widen the inputs' limits",
+			return fmt.Sprintf("nothing can save run.starts[%d]: from there no input keeps %s; remove that start, or widen the inputs' limits",
 				r.index, r.escape)
 		}
 	}
 	if a.mostlyUnsavable() {
 		runs := filter(a.runs, (*run).unsavable)
-		return fmt.Sprintf("from %d of %d starts no input keeps %s within its range and limits; widen the inputs' limits, or narrow the ranges of the speeds to what the machine can stop from",
+		return fmt.Sprintf("from %d of %d starts no input keeps %s; widen the inputs' limits, or narrow the ranges of the speeds to what the machine can stop from",
 			len(runs), len(a.runs), runs[0].escape)
 	}
 	return ""
@@ -56,10 +56,10 @@ func (a *audit) tooLate(failed []*run) string {
 }
 
 func (a *audit) pastLimits(failed []*run) string {
-	if !most(failed, func(r *run) bool { return r.holds && r.breach.depth > breachAllowed }) {
+	if !most(failed, func(r *run) bool { return r.holds && r.escape == "" && r.Breach.Share > breachAllowed }) {
 		return ""
 	}
-	return a.worstBreach().describe(a.Task) + "; shorten the period, raise solver.seconds, or widen that limit"
+	return describeBreach(a.worstBreach()) + "; shorten the period, raise solver.seconds, or widen that limit"
 }
 
 // unlikeModel blames the model if the failed runs settle on it.

@@ -71,7 +71,7 @@ func (a *audit) verdict() string {
 		clauses = append(clauses, parking)
 	}
 	if check.Gap != nil {
-		clauses = append(clauses, fmt.Sprintf("a trajectory optimiser saves %.1f%% of the cost", 100**check.Gap))
+		clauses = append(clauses, fmt.Sprintf("polished runs cost %.1f%% less", 100**check.Gap))
 	}
 	for _, guess := range check.Guesses {
 		clauses = append(clauses, "this rests on a guess: "+guess)
@@ -132,8 +132,8 @@ func (a *audit) measure() {
 			check.Unsavable = append(check.Unsavable, r.state)
 		}
 	}
-	if worst := a.worstBreach(); worst.depth > 0 {
-		check.Breach = worst.describe(a.Task)
+	if worst := a.worstBreach(); worst.Share > 0 {
+		check.Breach = describeBreach(worst)
 	}
 	a.summary.Check = check
 }
@@ -171,13 +171,17 @@ func slowest(runs []*run) (latest float64) {
 }
 
 // worstBreach passes over the runs that fail anyway, which may go anywhere, and those that could not help it.
-func (a *audit) worstBreach() (worst breach) {
+func (a *audit) worstBreach() (worst plant.Breach) {
 	for _, r := range a.runs {
-		if r.holds && r.escape == "" {
-			worst = worse(worst, r.breach)
+		if r.holds && r.escape == "" && r.Breach.Share > worst.Share {
+			worst = r.Breach
 		}
 	}
 	return worst
+}
+
+func describeBreach(b plant.Breach) string {
+	return fmt.Sprintf("%s is broken by %.3g", b.Condition.Text, b.Depth)
 }
 
 func (a *audit) tally() string {

@@ -101,18 +101,18 @@ func (a *audit) nameUnsavable() {
 		names = append(names, fmt.Sprintf("and %d more that inspect --json lists", len(runs)-mostNamed))
 	}
 	if len(runs) > 0 {
-		a.warn("%d of the starts are counted apart, because no input keeps the state within its ranges and limits: %s; do not start the machine there",
+		a.warn("%d of the starts are counted apart, because no input keeps %s; do not start the machine there",
 			len(runs), strings.Join(names, ", "))
 	}
 }
 
 func (a *audit) judgeRanges() {
-	if worst := a.worstBreach(); worst.depth > 0 {
-		a.warn("%s, from some starts; set the limit further in, or widen the inputs' limits", worst.describe(a.Task))
+	if worst := a.worstBreach(); worst.Share > 0 {
+		a.warn("%s, from some starts; set the limit further in, or widen the inputs' limits", describeBreach(worst))
 	}
 	// Runs that fail may go anywhere, and say nothing about the ranges.
 	runs := filter(a.runs, func(r *run) bool { return r.holds })
-	if forced := count(runs, func(r *run) bool { return r.escape != "" && r.breach.depth > 0 }); forced > 0 {
+	if forced := count(runs, func(r *run) bool { return r.escape != "" && r.Breach.Share > 0 }); forced > 0 {
 		a.warn("%d runs pass a limit on their way, from starts at which the inputs are too weak to keep it", forced)
 	}
 	if len(runs) == 0 {

@@ -22,24 +22,24 @@ type run struct {
 	late    bool    // It arrived after run.duration.
 	drifted bool    // It seemed to have settled, and then left.
 	lost    bool    // It blew up, or went far outside the ranges.
-	breach  breach  // the worst
 	exit    float64 // when it first left the ranges or limits; infinite if it never did
-	// escape names a range or limit that no input could have kept it within, or is empty.
+	// escape names a range or constraint that no input could have kept, or is empty.
 	escape string
 
-	cost      float64       // up to run.duration
-	visits    []world.Probe // evenly spaced in time, on the way to the goal
-	supported float64       // the share of those that have data
-	leastLate float64       // the least q in the second half
-	offset    []float64     // each state's largest distance from the goal, over the last stretch
-	periods   int
-	saturated []int // for each input, periods at a limit
-	reversals []int // for each input, jumps that were undone at once
+	cost           float64       // up to run.duration
+	visits         []world.Probe // evenly spaced in time, on the way to the goal
+	supported      float64       // the share of those that have data
+	leastLate      float64       // the least q in the second half
+	offset         []float64     // each state's largest distance from the goal, over the last stretch
+	periods        int
+	states, inputs [][]float64 // at each period, if its start is traced
+	saturated      []int       // for each input, periods at a limit
+	reversals      []int       // for each input, jumps that were undone at once
 }
 
 // settled reports whether the run did all that was asked.
 func (r *run) settled() bool {
-	return r.holds && !r.late && (r.breach.depth <= breachAllowed || r.escape != "")
+	return r.holds && !r.late && (r.Breach.Share <= breachAllowed || r.escape != "")
 }
 
 // unsavable reports whether the run failed from a start that nothing could save.
@@ -119,7 +119,9 @@ func (w *watcher) see(time float64, x, u []float64, rate float64) bool {
 	if duration := t.Spec.Run.Duration; duration == 0 || time < duration-t.Spec.Period/2 {
 		w.cost += t.Spec.Period * t.Decay(time) * rate
 	}
-	w.breach = worse(w.breach, breachAt(w.plant, x))
+	if w.traced && w.periods < mostTraced {
+		w.states, w.inputs = append(w.states, slices.Clone(x)), append(w.inputs, slices.Clone(u))
+	}
 	if depth, _ := outside(w.plant, x); depth > 0 {
 		w.exit = min(w.exit, time)
 	}

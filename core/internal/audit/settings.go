@@ -26,6 +26,9 @@ const (
 	closeCall, mostRuns = 0.75, 100
 	// fullRuns never end early, so that they show a slow drift from the goal.
 	fullRuns = 4
+	// The first mostPolished runs are polished, until they add up to polishedPeriods. One longer than
+	// mostTraced periods is not kept.
+	mostPolished, polishedPeriods, mostTraced = 8, 6000, 50000
 )
 
 // When a run has settled.

@@ -19,7 +19,8 @@ const (
 type start struct {
 	state  []float64
 	origin origin
-	index  int // in run.starts, if listed
+	index  int  // in run.starts, if listed
+	traced bool // Its run is kept whole, to be polished.
 }
 
 func (s start) describe(t *plant.Task) string {
@@ -39,7 +40,7 @@ func (s *Subject) required() (starts []start) {
 		starts = append(starts, start{state: rest, origin: resting})
 	}
 	for k, x := range s.Task.Spec.Run.Starts {
-		starts = append(starts, start{x, listed, k})
+		starts = append(starts, start{state: x, origin: listed, index: k})
 	}
 	return starts
 }

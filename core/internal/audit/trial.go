@@ -38,6 +38,9 @@ func Try(ctx context.Context, s Subject, system world.World) (*Trial, error) {
 	}
 	starts := s.required()
 	starts = append(starts, s.draw(max(s.Runs-len(starts), s.Runs/2), Stream)...)
+	for k := range min(len(starts), mostPolished) {
+		starts[k].traced = true
+	}
 	if err := t.add(ctx, starts); err != nil {
 		return nil, err
 	}
@@ -62,7 +65,7 @@ func (t *Trial) add(ctx context.Context, starts []start) error {
 	}
 	t.runs = append(t.runs, runs...)
 	return parallel.Each(ctx, len(runs), func(k int) {
-		if r := runs[k]; r.breach.depth > 0 || !r.holds && !math.IsInf(r.exit, 1) {
+		if r := runs[k]; len(t.Task.Spec.Inputs) > 0 && (r.Breach.Share > 0 || !r.holds && !math.IsInf(r.exit, 1)) {
 			r.escape = escapeFrom(t.Task.Plant(0), t.Goal, r)
 		}
 	})

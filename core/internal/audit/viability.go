@@ -1,12 +1,9 @@
 package audit
 
 import (
+	"cmp"
 	"math"
-	"math/rand/v2"
 	"slices"
-
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/optimize"
 
 	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/plant"
@@ -18,114 +15,150 @@ import (
 const (
 	// The search for a way to stay inside looks twice as far ahead as the run took to leave, within these
 	// bounds in 1/Pace, and no further than viabilityGrowth e-foldings of an unstable system. Past that it
-	// would miss the narrow ways, and so excuse a policy that could have done better.
-	shortestViability, longestViability, viabilityGrowth = 2.5, 20, 4
+	// could miss the narrow ways, and so excuse a policy that should have done better.
+	shortestViability, longestViability, viabilityGrowth = 2.5, 20, 5
 
-	viabilityKnots  = 6    // of each input, which is constant between them
-	viabilitySteps  = 5    // states looked at between two knots
-	viabilityTrials = 1500 // input sequences tried, for each input
+	viabilityStep = 0.15 // between changes of input, in 1/Pace
+	beamWidth     = 96   // states kept at each step
 	// unlimitedInput stands for an input without limits, in units of the most that could pay.
 	unlimitedInput = 10
 )
 
-// escapeFrom asks whether a run's start is outside the viability kernel of the ranges and limits: whether
-//
-//	min over u(·) of  max over t of  the distance of x(t) outside them
-//
-// is positive. If so, it names what even the best inputs cannot keep. Otherwise it returns "".
+// escapeFrom asks whether a run's start is outside the viability kernel of the ranges, limits and constraints
+// (Aubin, Viability Theory): whether every input leaves them. It follows a sample of the states that can be
+// reached without leaving. If that dies out, it names what the last of them left by. Otherwise it returns "".
 func escapeFrom(p *plant.Plant, g *goal.Goal, r *run) string {
-	x, m := r.state, len(p.Spec.Inputs)
-	if m == 0 {
-		return ""
-	}
-	growth := max(hanging.Growth(p.Spec, p, x), hanging.Growth(p.Spec, p, g.Centre()))
+	growth := max(hanging.Growth(p.Spec, p, r.state), hanging.Growth(p.Spec, p, g.Centre()))
 	horizon := max(shortestViability/p.Pace, min(2*r.exit, longestViability/p.Pace, viabilityGrowth/growth))
-	s := search{plant: p, horizon: horizon, start: x, least: math.Inf(1), x: slices.Clone(x), u: make([]float64, m)}
-	// A system that is about to leave is most often saved by a full input one way.
-	for corner := range 1 << m {
-		levels := make([]float64, m*viabilityKnots)
-		for k := range levels {
-			levels[k] = float64(corner>>(k%m)&1*2 - 1)
+	step, inputs := max(p.Spec.Period, viabilityStep/p.Pace), extremeInputs(p, g)
+	beam := [][]float64{r.state}
+	for time := 0.0; time < horizon; time += step {
+		var inside [][]float64
+		least, left := math.Inf(1), bound{}
+		for _, from := range beam {
+			for _, u := range inputs {
+				x := slices.Clone(from)
+				p.Flow(x, u, step)
+				depth, what := outside(p, x)
+				switch {
+				case !small.Finite(x):
+				case p.Finished(x):
+					return ""
+				case depth <= 0:
+					inside = append(inside, x)
+				case depth < least:
+					least, left = depth, what
+				}
+			}
 		}
-		s.excursion(levels)
-	}
-	for _, from := range [][]float64{slices.Clone(s.best), make([]float64, m*viabilityKnots)} {
-		if s.least <= 0 || from == nil {
-			continue
+		if inside == nil {
+			return left.String()
 		}
-		task := optimize.Problem{Func: s.excursion, Status: s.status}
-		settings := &optimize.Settings{FuncEvaluations: viabilityTrials * m, Converger: optimize.NeverTerminate{}}
-		method := &optimize.CmaEsChol{InitStepSize: 0.5, Src: rand.NewPCG(0, Stream)}
-		_, _ = optimize.Minimize(task, from, settings, method) // The search keeps its own best.
+		beam = thin(p, inside)
 	}
-	// Inputs that cannot save a start press on their limits from the first. If these do not, the search has failed.
-	if s.least <= 0 || s.best == nil || floats.Norm(s.best[:m], math.Inf(1)) < 0.95 {
-		return ""
-	}
-	return s.name
+	return ""
 }
 
-type search struct {
-	plant       *plant.Plant
-	horizon     float64
-	start, x, u []float64
-
-	least float64
-	best  []float64
-	name  string // of what the best sequence leaves
-}
-
-func (s *search) status() (optimize.Status, error) {
-	if s.least <= 0 {
-		return optimize.Success, nil
+// extremeInputs returns the input that holds the goal, each input alone at each of its limits, and their corners.
+func extremeInputs(p *plant.Plant, g *goal.Goal) [][]float64 {
+	m := len(p.Spec.Inputs)
+	steady := make([]float64, m)
+	for j, input := range p.Spec.Inputs {
+		steady[j] = input.Limits.Clip(0)
 	}
-	return optimize.NotTerminated, nil
-}
-
-// excursion follows inputs given as levels from −1 to 1, and returns how far outside the state goes.
-func (s *search) excursion(levels []float64) float64 {
-	p := s.plant
-	span := max(p.Spec.Period, s.horizon/viabilityKnots)
-	worst, name := math.Inf(-1), ""
-	copy(s.x, s.start)
-	for k := range viabilityKnots * viabilitySteps {
-		for j, input := range p.Spec.Inputs {
-			low, high := input.Limits.Clip(-unlimitedInput*p.Reach[j]), input.Limits.Clip(unlimitedInput*p.Reach[j])
-			s.u[j] = low + (high-low)*(1+max(-1, min(1, levels[k/viabilitySteps*len(s.u)+j])))/2
-		}
-		p.Flow(s.x, s.u, span/viabilitySteps)
-		if !small.Finite(s.x) || worst > 1 {
-			// Later is better, which leads the search the right way.
-			worst = 3 - float64(k)/(viabilityKnots*viabilitySteps)
-			break
-		}
-		if depth, what := outside(p, s.x); depth > worst {
-			worst, name = depth, what
-		}
-		if p.Finished(s.x) {
-			break
+	if len(g.Points) > 0 {
+		steady = g.Points[0].Input
+	}
+	level := func(j int, share float64) float64 {
+		end := p.Spec.Inputs[j].Limits.Clip(math.Copysign(unlimitedInput*p.Reach[j], share))
+		return steady[j] + math.Abs(share)*(end-steady[j])
+	}
+	inputs := [][]float64{steady}
+	for j := range m {
+		for _, share := range []float64{-1, -0.25, 0.25, 1} {
+			u := slices.Clone(steady)
+			u[j] = level(j, share)
+			inputs = append(inputs, u)
 		}
 	}
-	if worst < s.least {
-		s.least, s.best, s.name = worst, slices.Clone(levels), name
+	for corner := 0; corner < 1<<m && m > 1; corner++ {
+		u := make([]float64, m)
+		for j := range u {
+			u[j] = level(j, float64(corner>>j&1*2-1))
+		}
+		inputs = append(inputs, u)
 	}
-	return worst
+	return inputs
 }
 
-// outside returns how far x is outside the ranges and limits, as a share of the range, and which it is furthest
-// outside. The distance is negative inside.
-func outside(p *plant.Plant, x []float64) (depth float64, name string) {
+// thin keeps beamWidth of the states: the cheapest third, and then each that is farthest from those kept.
+func thin(p *plant.Plant, states [][]float64) [][]float64 {
+	if len(states) <= beamWidth {
+		return states
+	}
+	type candidate struct {
+		x              []float64
+		cost, distance float64
+	}
+	all := make([]candidate, len(states))
+	for k, x := range states {
+		all[k] = candidate{x, p.StateCost(x), math.Inf(1)}
+	}
+	slices.SortStableFunc(all, func(a, b candidate) int { return cmp.Compare(a.cost, b.cost) })
+	kept, farthest := make([][]float64, beamWidth), 0
+	for k := range kept {
+		kept[k] = all[farthest].x
+		if k < beamWidth/3 {
+			kept[k] = all[k].x
+		}
+		for c := range all {
+			distance := 0.0
+			for i, value := range all[c].x {
+				offset := (value - kept[k][i]) / p.Spec.States[i].Range.Width()
+				distance += offset * offset
+			}
+			all[c].distance = min(all[c].distance, distance)
+		}
+		for c := range all {
+			if all[c].distance > all[farthest].distance {
+				farthest = c
+			}
+		}
+	}
+	return kept
+}
+
+// outside returns how far x is outside the ranges, limits and constraints, as a share of the box,
+// and the state or the condition that it is furthest outside. The distance is negative inside.
+func outside(p *plant.Plant, x []float64) (depth float64, worst bound) {
 	depth = -1
 	for i := range x {
 		state := &p.Spec.States[i]
-		if state.Periodic || state.Saturates {
-			continue
-		}
-		low, high := max(state.Range.Low, state.Limits.Low), min(state.Range.High, state.Limits.High)
-		d := max(low-x[i], x[i]-high) / state.Range.Width()
-		if d > depth && (state.Limits != problem.Unbounded || p.Matters(i)) {
-			depth, name = d, state.Name
+		d := max(state.Range.Low-x[i], x[i]-state.Range.High) / state.Range.Width()
+		if d > depth && !state.Periodic && !state.Saturates && p.Matters(i) {
+			depth, worst = d, bound{state: state}
 		}
 	}
-	return depth, name
+	for k, c := range p.Constraints {
+		if d := -p.Slack(nil, k, x) - c.Clearance/c.Scale; d > depth {
+			depth, worst = d, bound{condition: &p.Spec.Conditions[k]}
+		}
+	}
+	return depth, worst
+}
+
+// bound is a condition, or else a state's range.
+type bound struct {
+	state     *problem.State
+	condition *problem.Condition
+}
+
+func (b bound) String() string {
+	switch {
+	case b.condition != nil:
+		return b.condition.Text
+	case b.state != nil:
+		return b.state.Name + " in its range"
+	}
+	return "the state finite"
 }

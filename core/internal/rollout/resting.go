@@ -32,10 +32,11 @@ func Resting(t *plant.Task, g *goal.Goal) []float64 {
 		from = Nudged(t, [][]float64{pose}, 1, 0)[0]
 	}
 	rest := relax(p, from)
-	if rest != nil && p.StateCost(rest) > p.StateCost(g.Centre())+10*sameCost*t.CostScale {
+	if rest != nil && p.Breach(rest).Share == 0 &&
+		p.StateCost(rest) > p.StateCost(g.Centre())+10*sameCost*t.CostScale {
 		return t.Spec.Wrap(rest, rest)
 	}
-	if hangs {
+	if hangs && p.Breach(pose).Share == 0 {
 		return pose
 	}
 	return nil

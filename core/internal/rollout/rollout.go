@@ -38,8 +38,9 @@ type Result struct {
 	EndRate   float64 // the mean cost a second over the last quarter
 	Time      float64 // at which the run ended
 	Settled   bool
-	State     []float64 // at the end
-	Low, High []float64 // each state's extremes
+	State     []float64    // at the end
+	Low, High []float64    // each state's extremes
+	Breach    plant.Breach // the worst, at the end of any period
 }
 
 // Run follows the loop from a start.
@@ -75,6 +76,9 @@ func (l *Loop) Run(ctx context.Context, start []float64) (Result, error) {
 		for i, value := range x {
 			r.Low[i], r.High[i] = min(r.Low[i], value), max(r.High[i], value)
 		}
+		if breach := l.Costs.Breach(x); breach.Share > r.Breach.Share {
+			r.Breach = breach
+		}
 	}
 	switch {
 	case spec.Finished != nil:
@@ -87,12 +91,12 @@ func (l *Loop) Run(ctx context.Context, start []float64) (Result, error) {
 	return r, nil
 }
 
-// Left reports whether the run went outside a state's range or limits.
+// Left reports whether the run went outside a state's range or limits, or broke a constraint.
 func (r *Result) Left(t *plant.Task) bool {
 	for i, side := range plant.Box(t.Spec) {
 		if !t.Spec.States[i].Periodic && (r.Low[i] < side.Low || r.High[i] > side.High) {
 			return true
 		}
 	}
-	return false
+	return r.Breach.Share > 0
 }

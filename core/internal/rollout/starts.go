@@ -6,6 +6,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/plant"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // nudgeSize is the spread of starts about a given one, as a share of each range.
@@ -23,11 +24,15 @@ func Starts(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float64 {
 // Nudged returns states near each of the given ones in turn.
 func Nudged(t *plant.Task, given [][]float64, count int, stream uint64) [][]float64 {
 	random := rand.New(rand.NewPCG(uint64(t.Spec.Solver.Seed), stream))
-	box, starts := plant.Box(t.Spec), make([][]float64, count)
+	p, box, starts := t.Plant(0), plant.Box(t.Spec), make([][]float64, count)
 	for k := range starts {
 		starts[k] = slices.Clone(given[k%len(given)])
+		x := slices.Clone(starts[k])
 		for i, side := range box {
-			starts[k][i] = side.Clip(t.Spec.States[i].Wrap(starts[k][i] + nudgeSize*side.Width()*random.NormFloat64()))
+			x[i] = side.Clip(t.Spec.States[i].Wrap(x[i] + nudgeSize*side.Width()*random.NormFloat64()))
+		}
+		if p.Breach(x).Share == 0 {
+			starts[k] = x
 		}
 	}
 	return starts
@@ -42,7 +47,11 @@ func Scattered(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float6
 			box[i].Low, box[i].High = box[i].Low+quarter, box[i].High-quarter
 		}
 	}
-	starts := plant.Scatter(box, count, uint64(t.Spec.Solver.Seed), stream)
+	starts := allowed(t, box, count, stream)
+	if len(starts) < count { // An obstacle fills the middle.
+		starts = append(starts, allowed(t, plant.Box(t.Spec), count-len(starts), stream)...)
+	}
+	starts = append(starts, Nudged(t, [][]float64{g.Centre()}, count-len(starts), stream)...)
 	rest := Resting(t, g)
 	if rest == nil {
 		return starts
@@ -53,4 +62,16 @@ func Scattered(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float6
 		starts = slices.Insert(starts, 4*k, x)
 	}
 	return starts
+}
+
+// allowed returns up to count points of a box that break no constraint.
+func allowed(t *plant.Task, box []problem.Interval, count int, stream uint64) [][]float64 {
+	const drawsForEach = 16
+	p, draws := t.Plant(0), count
+	if len(t.Spec.Constraints) > 0 {
+		draws *= drawsForEach
+	}
+	points := plant.Scatter(box, draws, uint64(t.Spec.Solver.Seed), stream)
+	points = slices.DeleteFunc(points, func(x []float64) bool { return p.Breach(x).Share > 0 })
+	return points[:min(count, len(points))]
 }

@@ -56,7 +56,7 @@ func checkDetails(check *summary.Check) (details []string) {
 		details = append(details, fmt.Sprintf("%d more starts cannot be saved by any input", len(check.Unsavable)))
 	}
 	if check.Gap != nil {
-		details = append(details, fmt.Sprintf("a trajectory optimiser saves %s of the cost", percent(*check.Gap)))
+		details = append(details, fmt.Sprintf("a few runs cost %s less once a trajectory optimiser has polished them", percent(*check.Gap)))
 	}
 	if check.Breach != "" {
 		details = append(details, "the worst breach: "+check.Breach)
