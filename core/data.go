@@ -2,6 +2,7 @@ package core
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/khjb/khjb/core/internal/generator"
@@ -38,6 +39,8 @@ type evidence struct {
 	// points are measurements of f and G for a solver that has a grid. Without them it reads the model.
 	points             []generator.Point
 	warnings, refusals []string
+	// refine samples at further states, and learns again. It is nil if the system cannot be asked.
+	refine func(ctx context.Context, states [][]float64) (*evidence, error)
 }
 
 // Probed samples a system under zero and one-hot inputs, and then checks the policy on it.
@@ -97,17 +100,38 @@ func (answer asked) learn(
 	if err != nil {
 		return nil, err
 	}
-	e, err := newEvidence(ctx, spec, "probes", result)
-	if err != nil || solver.Grid == nil {
-		return e, err
+	if solver.Grid == nil {
+		return refinable(result, nil), nil
+	}
+	if !model.Affine(result.Dynamics) {
+		return nil, spec.Errorf("solver.name", "the system is not affine in its input, which the %s solver needs; remove this key", solver.Name)
 	}
 	grid, err := solver.Grid(spec)
 	if err != nil {
 		return nil, err
 	}
-	e.model.Samples += len(grid)
-	e.points, err = probe.Measure(ctx, spec, answer.ask, grid)
-	return e, err
+	points, err := probe.Measure(ctx, spec, answer.ask, grid)
+	if err != nil {
+		return nil, err
+	}
+	return refinable(result, points), nil
+}
+
+// refinable returns the evidence of probes. grid is nil, or what was measured at the solver's own states.
+func refinable(r *probe.Result, grid []generator.Point) *evidence {
+	e := newEvidence("probes", r)
+	if grid != nil {
+		e.points = grid
+		e.model.Samples += len(grid)
+	}
+	e.refine = func(ctx context.Context, states [][]float64) (*evidence, error) {
+		refined, err := r.Refine(ctx, states)
+		if err != nil {
+			return nil, err
+		}
+		return refinable(refined, grid), nil
+	}
+	return e
 }
 
 // Observed learns from samples at states and inputs that khjb did not choose.
@@ -125,26 +149,29 @@ func (o observed) learn(ctx context.Context, spec *problem.Spec, _ value.Solver,
 	if err != nil {
 		return nil, err
 	}
-	return newEvidence(ctx, spec, "samples", result)
+	return newEvidence("samples", result), nil
 }
 
-func newEvidence(ctx context.Context, spec *problem.Spec, source string, r *probe.Result) (*evidence, error) {
-	e := &evidence{
-		points: r.Points, warnings: r.Warnings,
+func newEvidence(source string, r *probe.Result) *evidence {
+	return &evidence{
+		dynamics: r.Dynamics, points: r.Points, warnings: slices.Clone(r.Warnings),
 		model: summary.Model{
-			Source: source, Samples: len(r.States), HeldOut: r.HeldOut, Errors: r.Errors,
+			Kind: r.Kind, Source: source, Samples: len(r.States), HeldOut: r.HeldOut, Errors: r.Errors,
 			States: r.States[:min(len(r.States), summary.MaxStates)],
 		},
 	}
-	return e, e.tabulate(ctx, spec, &r.Generator)
 }
 
-// tabulate sets the dynamics and the doubts from kernel expansions.
-func (e *evidence) tabulate(ctx context.Context, spec *problem.Spec, g *generator.Generator) (err error) {
-	// The tables need be no truer than the model, but a steady state is sensitive to them.
-	tolerance := max(1e-4, min(2e-3, slices.Max(e.model.Errors)/4))
-	if e.dynamics, err = generator.Tabulate(ctx, spec, g, tolerance); err != nil {
+// tabulate sets the dynamics and the doubts from kernel expansions, and adds what the tables lose to the errors.
+func (e *evidence) tabulate(ctx context.Context, spec *problem.Spec, g *generator.Generator) error {
+	tables, err := generator.Tabulate(ctx, spec, g, generator.Tolerance(e.model.Errors))
+	if err != nil {
 		return err
+	}
+	e.dynamics, e.model.Kind = tables, summary.Kernel
+	_, inputSizes := probe.Inputs(spec)
+	for i, loss := range tables.Loss(g, e.model.States, inputSizes) {
+		e.model.Errors[i] = math.Hypot(e.model.Errors[i], loss)
 	}
 	e.doubts, err = generator.TabulateDoubt(ctx, spec, g)
 	return err

@@ -15,10 +15,6 @@ import (
 
 func TestFaultsAreNamed(t *testing.T) {
 	for _, c := range []struct{ name, text, want string }{
-		{"squared input", edited("[v, u]", "[v, u + u^2]"), "not affine in its input"},
-		{"odd input", edited("[v, u]", "[v, u^3]"), "not affine in its input"},
-		{"clipped input", edited("[v, u]", `[v, "max(-1, min(1, u))"]`), "if the simulator clips an input"},
-		{"product of inputs", edited("weight: 0.01}", "weight: 0.01}, {name: w, limits: [-1, 1], weight: 1}", "[v, u]", "[v, u + u*w]"), "not affine"},
 		{"undefined system", edited("[v, u]", "[v, u + sqrt(x)]"), "the derivative of v is not finite"},
 		{"undefined cost", edited("10*x^2", "log(x)"), "cost: is not finite at x = "},
 		{"flat cost", edited("10*x^2", "3"), "the same everywhere"},

@@ -6,7 +6,9 @@ import (
 	"github.com/khjb/khjb/core/internal/archive"
 	"github.com/khjb/khjb/core/internal/dense"
 	"github.com/khjb/khjb/core/internal/generator"
+	"github.com/khjb/khjb/core/internal/mechanics"
 	"github.com/khjb/khjb/core/internal/model"
+	"github.com/khjb/khjb/core/internal/symbolic"
 	"github.com/khjb/khjb/core/internal/tune"
 	"github.com/khjb/khjb/core/internal/value"
 	"github.com/khjb/khjb/internal/spec/problem"
@@ -16,6 +18,9 @@ import (
 var kinds = archive.Kinds{
 	Models: []func() model.Dynamics{
 		func() model.Dynamics { return new(generator.Tables) },
+		func() model.Dynamics { return new(generator.LiftedTables) },
+		func() model.Dynamics { return new(mechanics.Model) },
+		func() model.Dynamics { return new(symbolic.Equations) },
 	},
 	Solvers: []value.Solver{tune.Solver, dense.Solver},
 }

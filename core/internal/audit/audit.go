@@ -64,6 +64,9 @@ func (a *audit) verdict() string {
 	if !a.onSystem {
 		clauses = append(clauses, "it has not met the real system")
 	}
+	if a.summary.Model.Kind == summary.Equations {
+		clauses = append(clauses, "it was solved on "+a.summary.Model.Describe())
+	}
 	if len(check.Unsavable) > 0 {
 		clauses = append(clauses, fmt.Sprintf("%d more cannot be saved by any input", len(check.Unsavable)))
 	}

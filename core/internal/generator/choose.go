@@ -6,13 +6,6 @@ import (
 	"slices"
 )
 
-const (
-	leastRidge    = 1e-11 // Below this, Cholesky fails on a thousand samples.
-	exactness     = 1e-6  // An affine fit this close is exact: the rest is float32 or printed digits.
-	worthKeeping  = 5.0   // the log likelihood that a factor or a slope must add
-	optimiserRuns = 32
-)
-
 // kernelFamily is a starting point for the search of lengthscales.
 type kernelFamily int
 
@@ -23,18 +16,20 @@ const (
 )
 
 func (r regression) start(family kernelFamily) design {
-	d := design{ridge: 1e-6}
+	d := design{ridge: firstRidge}
 	for i := range r.states {
 		state := &r.states[i]
 		d.factors = append(d.factors, Factor{
-			State: i, Lengthscale: 1.5 * halfWidth(state), Periodic: state.Periodic, Rough: family == rough,
+			State: i, Lengthscale: firstLengthscale * halfWidth(state),
+			Periodic: state.Periodic, Rough: family == rough,
 		})
 		if state.Periodic {
 			continue
 		}
 		d.slopes = append(d.slopes, i)
 		if family == stepping && state.Range.Low < 0 && state.Range.High > 0 {
-			d.factors = append(d.factors, Factor{State: i, Lengthscale: 10, Step: halfWidth(state) / 60})
+			step := Factor{State: i, Lengthscale: stepLengthscale, Step: firstStep * halfWidth(state)}
+			d.factors = append(d.factors, step)
 		}
 	}
 	return d
@@ -65,19 +60,19 @@ func (r regression) choose(ctx context.Context, family kernelFamily) design {
 	return r.prune(ctx, best).design
 }
 
-// optimise uses Rprop, which needs only the gradient's signs. Noise-free data
+// optimise uses Rprop (Riedmiller and Braun, 1993), which needs only the gradient's signs. Noise-free data
 // push the kernel matrix to the edge of singular, where line searches fail.
 func (r regression) optimise(ctx context.Context, d design, runs int) solution {
 	best := r.solve(ctx, d)
-	steps, previous := slices.Repeat([]float64{0.4}, 2*len(d.factors)+1), make([]float64, 2*len(d.factors)+1)
-	steps[len(steps)-1] = 1.5
+	steps := append(slices.Repeat([]float64{rpropFirst}, 2*len(d.factors)), rpropFirstOfRidge)
+	previous := make([]float64, len(steps))
 	for s := best; runs > 0 && s.weights != nil; runs-- {
 		gradient := r.gradient(ctx, &s)
 		move := func(p int, value *float64, least, most float64) {
 			if gradient[p]*previous[p] < 0 {
-				steps[p] /= 2
+				steps[p] *= rpropShrink
 			} else if previous[p] != 0 {
-				steps[p] = min(1.3*steps[p], 2)
+				steps[p] = min(rpropGrow*steps[p], rpropLargest)
 			}
 			*value = max(least, min(most, *value*math.Exp(-math.Copysign(steps[p], gradient[p]))))
 		}
@@ -86,14 +81,14 @@ func (r regression) optimise(ctx context.Context, d design, runs int) solution {
 			f := &d.factors[k]
 			length := halfWidth(&r.states[f.State])
 			if f.Step > 0 {
-				move(2*k+1, &f.Step, length/1000, length/5)
+				move(2*k+1, &f.Step, leastStep*length, mostStep*length)
 				length = 1
 			}
-			move(2*k, &f.Lengthscale, length/50, length*1e5)
+			move(2*k, &f.Lengthscale, leastLengthscale*length, mostLengthscale*length)
 		}
-		move(len(steps)-1, &d.ridge, leastRidge, 100)
+		move(len(steps)-1, &d.ridge, leastRidge, mostRidge)
 		s, previous = r.solve(ctx, d), gradient
-		if s.surprise < best.surprise {
+		if s.negLogLikelihood < best.negLogLikelihood {
 			best = s
 		}
 	}
@@ -104,7 +99,7 @@ func (r regression) optimise(ctx context.Context, d design, runs int) solution {
 // fewer axes, and flows can be shared along the others.
 func (r regression) prune(ctx context.Context, best solution) solution {
 	try := func(d design) {
-		if s := r.solve(ctx, d); s.surprise < best.surprise+worthKeeping {
+		if s := r.solve(ctx, d); s.negLogLikelihood < best.negLogLikelihood+worthKeeping {
 			best = s
 		}
 	}

@@ -11,55 +11,61 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-const (
-	// TargetError is the relative error at which more samples stop paying.
-	TargetError = 1e-3
-	// MaxCentres bounds a regression, which takes cubic time.
-	MaxCentres = 4096
-	// maxTuningRows bounds the rows on which lengthscales are chosen.
-	maxTuningRows = 400
-)
-
 // Point is f and G at one state.
 type Point struct {
 	State []float64
 	Rows  [][]float64 // fᵢ, and then row i of G
 }
 
-// Fit is a learned generator and how well it did on samples that it never saw.
+// Fit is a learned generator, and how well it does. Each error is a state's root-mean-square miss of ẋ,
+// relative to ẋ's own.
 type Fit struct {
 	Generator
-	// Errors holds each state's root-mean-square error of ẋ, relative to ẋ's own.
-	Errors  []float64
-	HeldOut int
+	Validation []float64 // on the rows that chose each kernel's family
+	Errors     []float64 // on the rows that were held out
 
 	designs []design
 }
 
-// FitPoints regresses each entry of f and G. The last eighth of the points is
-// held out. inputSizes are the inputs at which G's error is weighed against f.
-// The kernels of an earlier fit, to fewer points, are kept where they did well.
-func FitPoints(
-	ctx context.Context, spec *problem.Spec, points []Point, inputSizes []float64, earlier *Fit,
-) (*Fit, error) {
+// Split divides rows in three. The first part is for fitting, the second for choosing between fits, and the last is
+// held out from both. It returns where the second and the last begin.
+func Split(rows int) (validation, heldOut int) {
+	part := max(leastHeldOut, int(heldOutShare*float64(rows)))
+	return rows - 2*part, rows - part
+}
+
+// Targets is what FitPoints regresses.
+type Targets struct {
+	Points []Point
+	// Whole, if not nil, is the motion of which Points is a residual. Errors are relative to it.
+	Whole []Point
+	// InputSizes are the inputs at which G's error is weighed against f's.
+	InputSizes []float64
+}
+
+// FitPoints regresses each entry of f and G. The kernels of an earlier fit, if any, are kept where they do well.
+func FitPoints(ctx context.Context, spec *problem.Spec, targets Targets, earlier *Fit) (*Fit, error) {
+	points, whole := targets.Points, targets.Whole
+	if whole == nil {
+		whole = points
+	}
 	n, width := len(spec.States), 1+len(spec.Inputs)
 	x, one := make([][]float64, len(points)), slices.Repeat([][]float64{{1}}, len(points))
 	for p, point := range points {
 		x[p] = point.State
 	}
-	reach := append([]float64{1}, inputSizes...)
+	reach := append([]float64{1}, targets.InputSizes...)
 	jobs, rowSizes := make([]job, n*width), make([]float64, n)
 	for e := range jobs {
-		y := make([]float64, len(points))
+		y, motion := make([]float64, len(points)), make([]float64, len(points))
 		for p, point := range points {
-			y[p] = point.Rows[e/width][e%width]
+			y[p], motion[p] = point.Rows[e/width][e%width], whole[p].Rows[e/width][e%width]
 		}
-		jobs[e] = job{all: regression{spec.States, x, one, y}, size: rms(y)}
-		rowSizes[e/width] = math.Hypot(rowSizes[e/width], rms(y)*reach[e%width])
+		jobs[e] = job{all: regression{spec.States, x, one, y}, size: rms(motion)}
+		rowSizes[e/width] = math.Hypot(rowSizes[e/width], rms(motion)*reach[e%width])
 	}
 	for e := range jobs {
-		// An entry that barely adds to its row need not be right in its own digits.
-		jobs[e].size = max(jobs[e].size, 0.05*rowSizes[e/width]/reach[e%width])
+		jobs[e].size = max(jobs[e].size, minorEntry*rowSizes[e/width]/reach[e%width])
 		if earlier != nil {
 			jobs[e].earlier = &earlier.designs[e]
 		}
@@ -71,7 +77,9 @@ func FitPoints(
 	for e, j := range jobs {
 		i := e / width
 		fit.Rows[i] = append(fit.Rows[i], j.functions...)
-		fit.Errors[i] = math.Hypot(fit.Errors[i], j.miss*reach[e%width]/(rowSizes[i]+1e-300))
+		weight := reach[e%width] / (rowSizes[i] + 1e-300)
+		fit.Validation[i] = math.Hypot(fit.Validation[i], weight*j.validation)
+		fit.Errors[i] = math.Hypot(fit.Errors[i], weight*j.miss)
 	}
 	return fit, nil
 }
@@ -94,7 +102,7 @@ func FitScattered(ctx context.Context, spec *problem.Spec, states, inputs, rates
 		sizes[j] = rms(u)
 		explained := job{all: regression{spec.States, states, mix, u}, size: sizes[j]}
 		explained.run(ctx)
-		if explained.miss <= 0.02*sizes[j] {
+		if explained.miss <= leastExcitation*sizes[j] {
 			return nil, cmp.Or(ctx.Err(), spec.Errorf("inputs", "%s: %w", spec.Inputs[j].Name, ErrInputFollowsState))
 		}
 		for p := range mix {
@@ -114,7 +122,8 @@ func FitScattered(ctx context.Context, spec *problem.Spec, states, inputs, rates
 		for k, size := range sizes {
 			j.functions[1+k].scale(1 / size)
 		}
-		fit.Rows[i], fit.Errors[i] = j.functions, j.miss/(j.size+1e-300)
+		fit.Rows[i] = j.functions
+		fit.Validation[i], fit.Errors[i] = j.validation/(j.size+1e-300), j.miss/(j.size+1e-300)
 	}
 	return fit, nil
 }
@@ -137,20 +146,18 @@ type job struct {
 	size    float64 // against which errors are judged
 	earlier *design
 
-	design    design
-	functions []Function
-	miss      float64
+	design           design
+	functions        []Function
+	validation, miss float64 // on the second and the last part of the rows
 }
-
-func heldOut(count int) int { return max(2, count/8) }
 
 func runJobs(ctx context.Context, jobs []job, states int) (*Fit, error) {
 	if err := cmp.Or(parallel.Each(ctx, len(jobs), func(e int) { jobs[e].run(ctx) }), ctx.Err()); err != nil {
 		return nil, err
 	}
 	fit := &Fit{
-		Generator: Generator{Rows: make([][]Function, states)}, Errors: make([]float64, states),
-		HeldOut: heldOut(len(jobs[0].all.y)),
+		Generator:  Generator{Rows: make([][]Function, states)},
+		Validation: make([]float64, states), Errors: make([]float64, states),
 	}
 	for _, j := range jobs {
 		if j.functions == nil {
@@ -161,30 +168,47 @@ func runJobs(ctx context.Context, jobs []job, states int) (*Fit, error) {
 	return fit, nil
 }
 
+// run chooses a design on the first two parts of the rows, fits it to both, and measures it on the last.
 func (j *job) run(ctx context.Context) {
-	split := len(j.all.y) - heldOut(len(j.all.y))
-	train := j.all.head(min(split, MaxCentres))
-	test := regression{j.all.states, j.all.x[split:], j.all.mix[split:], j.all.y[split:]}
+	validation, heldOut := Split(len(j.all.y))
 	j.miss = math.Inf(1)
-	enough := func(d design) bool {
-		s := train.solve(ctx, d)
-		for ; s.affine == nil && d.ridge > 0 && d.ridge < 1e-6; s = train.solve(ctx, d) {
-			d.ridge *= 30 // More rows than it was chosen on can make the matrix singular.
-		}
-		if s.affine != nil {
-			if miss := train.rmsError(&s, test); miss < j.miss {
-				j.design, j.functions, j.miss = d, train.functions(&s), miss
-			}
-		}
-		return j.miss <= TargetError/2*j.size
-	}
-	if d, exact := train.head(maxTuningRows).affine(ctx, j.size); exact && enough(d) ||
-		j.earlier != nil && enough(*j.earlier) {
+	if !j.choose(ctx, j.all.head(min(validation, MaxCentres)), j.all.rows(validation, heldOut)) {
 		return
 	}
+	train := j.all.head(min(heldOut, MaxCentres))
+	if s := train.solveDamped(ctx, j.design); s.affine != nil {
+		j.functions, j.miss = train.functions(&s), train.rmsError(&s, j.all.rows(heldOut, len(j.all.y)))
+	}
+}
+
+// choose tries designs, the simplest first, until one is good enough. It reports whether any could be solved.
+func (j *job) choose(ctx context.Context, train, validation regression) bool {
+	j.validation = math.Inf(1)
+	enough := func(d design) bool {
+		if s := train.solveDamped(ctx, d); s.affine != nil {
+			if miss := train.rmsError(&s, validation); miss < j.validation {
+				j.design, j.validation = s.design, miss
+			}
+		}
+		return j.validation <= TargetError/2*j.size
+	}
+	tuning := train.head(maxTuningRows)
+	if d, exact := tuning.affine(ctx, j.size); exact && enough(d) || j.earlier != nil && enough(*j.earlier) {
+		return true
+	}
 	for _, family := range []kernelFamily{smooth, stepping, rough} {
-		if enough(train.head(maxTuningRows).choose(ctx, family)) {
-			return
+		if enough(tuning.choose(ctx, family)) {
+			return true
 		}
 	}
+	return !math.IsInf(j.validation, 1)
+}
+
+// solveDamped raises the ridge if need be: more rows than it was chosen on can make the matrix singular.
+func (r regression) solveDamped(ctx context.Context, d design) solution {
+	s := r.solve(ctx, d)
+	for ; s.affine == nil && d.ridge > 0 && d.ridge < firstRidge; s = r.solve(ctx, d) {
+		d.ridge *= ridgeGrowth
+	}
+	return s
 }

@@ -35,19 +35,20 @@ func (d design) clone() design {
 // solution is a regression solved under a design.
 type solution struct {
 	design
-	affine, weights []float64
-	misfit          float64 // rᵀK⁻¹r, where r is what the affine part leaves
-	surprise        float64 // −log likelihood, at the best amplitude; +Inf on failure
+	affine, weights  []float64
+	misfit           float64 // rᵀK⁻¹r, where r is what the affine part leaves
+	negLogLikelihood float64 // −log likelihood, at the best amplitude; +Inf on failure
 
 	points lifted
 	gram   *mat.Dense
 	factor *linalg.Cholesky
 }
 
-func (r regression) head(count int) regression {
-	count = min(count, len(r.y))
-	return regression{r.states, r.x[:count], r.mix[:count], r.y[:count]}
+func (r regression) rows(from, to int) regression {
+	return regression{r.states, r.x[from:to], r.mix[from:to], r.y[from:to]}
 }
+
+func (r regression) head(count int) regression { return r.rows(0, min(count, len(r.y))) }
 
 // basis returns the affine features of each row, on centred and scaled states.
 func (r regression) basis(slopes []int) *mat.Dense {
@@ -68,7 +69,9 @@ func (r regression) basis(slopes []int) *mat.Dense {
 
 func (r regression) solve(ctx context.Context, d design) solution {
 	n := len(r.y)
-	s := solution{design: d, surprise: math.Inf(1), points: liftAll(d.factors, r.x), gram: mat.NewDense(n, n, nil)}
+	s := solution{
+		design: d, negLogLikelihood: math.Inf(1), points: liftAll(d.factors, r.x), gram: mat.NewDense(n, n, nil),
+	}
 	h := r.basis(d.slopes)
 	var white mat.Dense
 	white.Augment(h, mat.NewVecDense(n, r.y))
@@ -82,8 +85,8 @@ func (r regression) solve(ctx context.Context, d design) solution {
 			row[i] += d.ridge
 		}
 		var err error
-		if s.factor, err = linalg.NewCholesky(ctx, mat.DenseCopyOf(s.gram)); err != nil ||
-			s.factor.Whiten(ctx, &white) != nil {
+		s.factor, err = linalg.NewCholesky(ctx, mat.DenseCopyOf(s.gram))
+		if err != nil || s.factor.Whiten(ctx, &white) != nil {
 			return s
 		}
 		logDet = s.factor.LogDet()
@@ -96,7 +99,7 @@ func (r regression) solve(ctx context.Context, d design) solution {
 	left.MulVec(white.Slice(0, n, 0, features), &affine)
 	left.SubVec(white.ColView(features), &left)
 	s.affine, s.misfit = affine.RawVector().Data, mat.Dot(&left, &left)+1e-300
-	s.surprise = (float64(n)*math.Log(s.misfit) + logDet) / 2
+	s.negLogLikelihood = (float64(n)*math.Log(s.misfit) + logDet) / 2
 	if s.factor != nil {
 		left.MulVec(h, &affine)
 		s.weights = floats.SubTo(make([]float64, n), r.y, left.RawVector().Data)
@@ -105,7 +108,7 @@ func (r regression) solve(ctx context.Context, d design) solution {
 	return s
 }
 
-// gradient returns ∂surprise/∂log of each lengthscale and step in turn, and last of the ridge:
+// gradient returns ∂negLogLikelihood/∂log of each lengthscale and step in turn, and last of the ridge:
 // ½ tr((K⁻¹ − n·ααᵀ/misfit) ∂K).
 func (r regression) gradient(ctx context.Context, s *solution) []float64 {
 	n, factors := len(r.y), s.factors
@@ -122,10 +125,11 @@ func (r regression) gradient(ctx context.Context, s *solution) []float64 {
 		}
 	}
 	for i, p := range s.points {
-		pull, inverseRow, gramRow := float64(n)/s.misfit*s.weights[i], inverse.RawRowView(i), s.gram.RawRowView(i)
-		gradient[2*len(factors)] += (inverseRow[i] - pull*s.weights[i]) * s.ridge / 2
+		alpha := float64(n) / s.misfit * s.weights[i]
+		inverseRow, gramRow := inverse.RawRowView(i), s.gram.RawRowView(i)
+		gradient[2*len(factors)] += (inverseRow[i] - alpha*s.weights[i]) * s.ridge / 2
 		for j := i + 1; j < n; j++ {
-			w, q := (inverseRow[j]-pull*s.weights[j])*gramRow[j], s.points[j]
+			w, q := (inverseRow[j]-alpha*s.weights[j])*gramRow[j], s.points[j]
 			for k := range factors {
 				da, db := p[2*k]-q[2*k], p[2*k+1]-q[2*k+1]
 				_, _, sensitivity := factors[k].profile(da*da + db*db)

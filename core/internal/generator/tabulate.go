@@ -3,6 +3,7 @@ package generator
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
@@ -15,20 +16,22 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-const (
-	maxTableNodes  = 1 << 19
-	doubtTolerance = 0.01
-	testLines      = 8 // along which an axis is refined, for each function
-)
+// ErrTooLarge means that no table of an allowed size resembles the expansions.
+var ErrTooLarge = errors.New("the dynamics cannot be tabulated")
+
+// Tolerance returns how closely to tabulate a fit with the given errors.
+func Tolerance(fitErrors []float64) float64 {
+	return max(leastTolerance, min(usualTolerance, toleranceShare*slices.Max(fitErrors)))
+}
 
 // Tabulate turns kernel expansions, which cost a term for each centre, into
-// cubic tables. Each is matched within tolerance times its own size.
+// cubic tables. Each is matched within tolerance times its own size, unless that would
+// take too large a table: so measure the tables' own error, and not the expansions'.
 func Tabulate(ctx context.Context, spec *problem.Spec, g *Generator, tolerance float64) (*Tables, error) {
-	field, err := tabulateField(ctx, spec, slices.Concat(g.Rows...), tolerance)
+	tables, err := tabulateField(ctx, spec, slices.Concat(g.Rows...), tolerance)
 	if err != nil {
 		return nil, err
 	}
-	tables := &Tables{Field: *field}
 	return tables, tables.Prepare(spec)
 }
 
@@ -37,11 +40,11 @@ func TabulateDoubt(ctx context.Context, spec *problem.Spec, g *Generator) (*spli
 	if g.Doubt == nil {
 		return nil, nil
 	}
-	field, err := tabulateField(ctx, spec, []Function{*g.Doubt}, doubtTolerance)
+	tables, err := tabulateField(ctx, spec, []Function{*g.Doubt}, doubtTolerance)
 	if err != nil {
 		return nil, err
 	}
-	return field, field.Prepare(len(spec.States), 1)
+	return &tables.Field, tables.Field.Prepare(len(spec.States), 1)
 }
 
 // lane is an expansion on its way into a table.
@@ -52,10 +55,8 @@ type lane struct {
 	size   float64 // of the whole function
 }
 
-func tabulateField(
-	ctx context.Context, spec *problem.Spec, functions []Function, tolerance float64,
-) (*spline.Field, error) {
-	field := &spline.Field{}
+func tabulateField(ctx context.Context, spec *problem.Spec, functions []Function, tolerance float64) (*Tables, error) {
+	field := &Tables{}
 	var lanes []lane
 	for entry, f := range functions {
 		field.Constants = append(field.Constants, f.Constant)
@@ -75,7 +76,13 @@ func tabulateField(
 	groups := share(lanes)
 	field.Tables = make([]spline.Table, len(groups))
 	for i, group := range groups {
-		if err := fillTable(ctx, &field.Tables[i], spec, group, tolerance); err != nil {
+		table := &field.Tables[i]
+		met, err := layOut(ctx, table, spec, group, tolerance)
+		if err != nil {
+			return nil, err
+		}
+		field.loosened = field.loosened || met > tolerance
+		if err := fill(ctx, table, group); err != nil {
 			return nil, err
 		}
 	}
@@ -112,12 +119,15 @@ func share(lanes []lane) (groups [][]lane) {
 	return groups
 }
 
-func fillTable(ctx context.Context, table *spline.Table, spec *problem.Spec, group []lane, tolerance float64) error {
+// layOut sets a table's axes, and returns the tolerance that they meet.
+func layOut(
+	ctx context.Context, table *spline.Table, spec *problem.Spec, group []lane, tolerance float64,
+) (float64, error) {
 	states := group[0].states
 	table.Axes = make([]spline.Axis, len(states))
-	for nodes := maxTableNodes + 1; nodes > maxTableNodes; tolerance *= 4 {
-		if tolerance > 100 {
-			return fmt.Errorf("the dynamics couple %d states, too many to tabulate; hold some joints fixed", len(states))
+	for ; ; tolerance *= loosening {
+		if tolerance > maxTolerance {
+			return 0, fmt.Errorf("%w: they couple %d states; hold some joints fixed, or give system.equations", ErrTooLarge, len(states))
 		}
 		if err := parallel.Each(ctx, len(states), func(d int) {
 			state := &spec.States[states[d]]
@@ -126,13 +136,19 @@ func fillTable(ctx context.Context, table *spline.Table, spec *problem.Spec, gro
 			}
 			table.Axes[d] = spline.Refine(axis, sections(group, states[d], tolerance))
 		}); err != nil {
-			return err
+			return 0, err
 		}
-		nodes = 1
+		nodes := 1
 		for _, axis := range table.Axes {
 			nodes = min(nodes*axis.Nodes(), maxTableNodes+1)
 		}
+		if nodes <= maxTableNodes {
+			return tolerance, nil
+		}
 	}
+}
+
+func fill(ctx context.Context, table *spline.Table, group []lane) error {
 	for k, l := range group {
 		values, err := l.nodes(ctx, table.Axes)
 		if err != nil {

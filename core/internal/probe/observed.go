@@ -21,27 +21,52 @@ func Observe(ctx context.Context, spec *problem.Spec, samples []Sample) (*Result
 	if len(groups) < leastPoints {
 		return nil, spec.Errorf("system", "the samples hold %d distinct states, and a model needs at least %d; a few hundred is usual", len(groups), leastPoints)
 	}
-	r := &Result{}
-	var inputs, rates [][]float64
-	for _, group := range groups {
-		if point, ok := solvePoint(group); ok {
-			r.Points = append(r.Points, point)
-		}
-		s := group[len(r.States)%len(group)]
-		r.States, inputs, rates = append(r.States, s.State), append(inputs, s.Input), append(rates, s.Derivative)
-	}
-	var err error
-	if 2*len(r.Points) > len(groups) {
-		r.Fit, err = generator.FitPoints(ctx, spec, r.Points, inputSizes(spec), nil)
-	} else {
-		r.Points = nil
-		r.Fit, err = generator.FitScattered(ctx, spec, r.States, inputs, rates)
-	}
+	plain, err := newSpace(spec, nil)
 	if err != nil {
 		return nil, err
 	}
-	r.Warnings = uncovered(spec, r.States)
-	return r, nil
+	c := chooser{dataset: dataset{space: plain}}
+	for _, group := range groups {
+		if point, ok := solvePoint(group); ok {
+			c.points, c.groups = append(c.points, point), append(c.groups, group)
+		}
+	}
+	if 2*len(c.points) <= len(groups) || len(c.points) < leastPoints {
+		c.points, c.groups = nil, groups
+	}
+	r, err := c.choose(ctx, true)
+	if err != nil {
+		return nil, err
+	}
+	if slices.Max(r.Errors) > tolerableCurve && len(spec.Inputs) > 0 {
+		curved, err := observeCurved(ctx, spec, groups)
+		if err == nil && curved.chooser.validate(curved.Dynamics) < worthLifting*c.validate(r.Dynamics) {
+			r = curved
+		}
+	}
+	r.Warnings = append(r.Warnings, uncovered(spec, r.States)...)
+	return r, ctx.Err()
+}
+
+// observeCurved learns ẋ as a function of the states and all the inputs together.
+func observeCurved(ctx context.Context, spec *problem.Spec, groups [][]Sample) (*Result, error) {
+	all := make([]int, len(spec.Inputs))
+	for j := range all {
+		all[j] = j
+	}
+	s, err := newSpace(spec, all)
+	if err != nil {
+		return nil, err
+	}
+	c := chooser{dataset: dataset{space: s, groups: groups}, surveyed: true}
+	for k, group := range groups {
+		sample := group[k%len(group)]
+		rates := append(slices.Clone(sample.Derivative), make([]float64, len(all))...)
+		c.points = append(c.points, generator.Point{
+			State: slices.Concat(sample.State, sample.Input), Rows: slices.Collect(slices.Chunk(rates, 1)),
+		})
+	}
+	return c.choose(ctx, true)
 }
 
 // groupByState returns the groups in a random order that depends on their contents alone.
@@ -61,7 +86,7 @@ func groupByState(spec *problem.Spec, samples []Sample) (groups [][]Sample) {
 			groups = append(groups, []Sample{s})
 		}
 	}
-	rand.New(rand.NewPCG(uint64(spec.Solver.Seed), 7)).Shuffle(len(groups), func(a, b int) {
+	rand.New(rand.NewPCG(uint64(spec.Solver.Seed), shuffleStream)).Shuffle(len(groups), func(a, b int) {
 		groups[a], groups[b] = groups[b], groups[a]
 	})
 	return groups[:min(len(groups), generator.MaxCentres)]
@@ -79,7 +104,7 @@ func solvePoint(group []Sample) (generator.Point, bool) {
 		rates.SetRow(k, s.Derivative)
 	}
 	var rows mat.Dense
-	if rows.Solve(inputs, rates) != nil || mat.Cond(inputs, 2) > 1e9 {
+	if rows.Solve(inputs, rates) != nil || mat.Cond(inputs, 2) > maxCondition {
 		return generator.Point{}, false
 	}
 	point := generator.Point{State: group[0].State}
@@ -96,7 +121,7 @@ func uncovered(spec *problem.Spec, states [][]float64) (warnings []string) {
 		for _, x := range states {
 			low, high = min(low, state.Wrap(x[i])), max(high, state.Wrap(x[i]))
 		}
-		if high-low < 0.75*state.Range.Width() {
+		if high-low < leastCover*state.Range.Width() {
 			warnings = append(warnings, fmt.Sprintf("the samples of %s span only %.3g to %.3g, and the model is a guess beyond; sample its whole range", state.Name, low, high))
 		}
 	}

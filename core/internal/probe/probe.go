@@ -1,5 +1,5 @@
 // Package probe measures f and G at chosen states, as the paper does: once
-// under no input, and once under each input alone.
+// under no input, and once under each input alone. It then chooses a model for them.
 package probe
 
 import (
@@ -9,13 +9,14 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core/internal/generator"
+	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/small"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // Sample is core.Sample.
-type Sample struct{ State, Input, Derivative []float64 }
+type Sample = model.Sample
 
 // Ask fills in the Derivative of each sample.
 type Ask func(ctx context.Context, batch []Sample) error
@@ -49,11 +50,7 @@ func Measure(ctx context.Context, spec *problem.Spec, ask Ask, states [][]float6
 	width := 1 + len(steps)
 	var batch []Sample
 	for _, x := range states {
-		batch = append(batch, newSample(x, base))
-		for j, step := range steps {
-			batch = append(batch, newSample(x, base))
-			batch[len(batch)-1].Input[j] += step
-		}
+		batch = append(batch, oneHot(x, base, steps)...)
 	}
 	if err := answer(ctx, spec, ask, batch); err != nil {
 		return nil, err
@@ -77,8 +74,18 @@ func Measure(ctx context.Context, spec *problem.Spec, ask Ask, states [][]float6
 	return points, nil
 }
 
+// oneHot returns the probes at a state, unanswered.
+func oneHot(x, base, steps []float64) []Sample {
+	probes := []Sample{newSample(x, base)}
+	for j, step := range steps {
+		probes = append(probes, newSample(x, base))
+		probes[1+j].Input[j] += step
+	}
+	return probes
+}
+
 func newSample(x, u []float64) Sample {
-	return Sample{slices.Clone(x), slices.Clone(u), make([]float64, len(x))}
+	return Sample{State: slices.Clone(x), Input: slices.Clone(u), Derivative: make([]float64, len(x))}
 }
 
 func answer(ctx context.Context, spec *problem.Spec, ask Ask, batch []Sample) error {
@@ -117,7 +124,7 @@ func describe(spec *problem.Spec, s Sample) string {
 // stopped reports whether a step ended on an end at which the system holds a state.
 func stopped(spec *problem.Spec, s Sample) bool {
 	for i, state := range spec.States {
-		next, margin := s.State[i]+spec.System.Step*s.Derivative[i], 1e-5*state.Range.Width()
+		next, margin := s.State[i]+spec.System.Step*s.Derivative[i], stopMargin*state.Range.Width()
 		if state.Saturates && spec.System.Step > 0 &&
 			(next < state.Range.Low+margin || next > state.Range.High-margin) {
 			return true

@@ -6,7 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/khjb/khjb/core/internal/generator"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/probe"
 	"github.com/khjb/khjb/internal/spec/problem"
@@ -36,9 +35,7 @@ func Learn(t testing.TB, text string) *plant.Task {
 		return nil
 	}, 0, func(string, int, int) {})
 	must(err)
-	model, err := generator.Tabulate(t.Context(), spec, &result.Generator, 1e-4)
-	must(err)
-	task, err := plant.New(spec, model, nil)
+	task, err := plant.New(spec, result.Dynamics, nil)
 	must(err)
 	return task
 }

@@ -17,7 +17,7 @@ func ParseCondition(text string, names []string) ([]*Expression, error) {
 	}
 	var margins []*Expression
 	for _, part := range conjuncts(tree.Node) {
-		b := builder{graph: newGraph(), names: names}
+		b := builder{Graph: NewGraph(), names: names}
 		root := b.margin(part)
 		if b.err != nil {
 			return nil, b.err
@@ -34,18 +34,18 @@ func conjuncts(tree ast.Node) []ast.Node {
 	return []ast.Node{tree}
 }
 
-func (b *builder) margin(tree ast.Node) ref {
+func (b *builder) margin(tree ast.Node) Ref {
 	switch n := tree.(type) {
 	case *ast.UnaryNode:
 		if n.Operator == "not" || n.Operator == "!" {
-			return b.sub(zero, b.margin(n.Node))
+			return b.Sub(Zero, b.margin(n.Node))
 		}
 	case *ast.BinaryNode:
 		switch n.Operator {
 		case ">", ">=":
-			return b.sub(b.build(n.Left), b.build(n.Right))
+			return b.Sub(b.build(n.Left), b.build(n.Right))
 		case "<", "<=":
-			return b.sub(b.build(n.Right), b.build(n.Left))
+			return b.Sub(b.build(n.Right), b.build(n.Left))
 		case "and", "&&":
 			return b.min(b.margin(n.Left), b.margin(n.Right))
 		case "or", "||":

@@ -23,15 +23,15 @@ var constants = map[string]float64{"pi": math.Pi, "π": math.Pi, "inf": math.Inf
 
 type function struct {
 	arguments int // 0 means two or more
-	build     func(g *graph, args []ref) ref
+	build     func(g *Graph, args []Ref) Ref
 }
 
 func primitive(op opcode, arguments int) function {
-	return function{arguments, func(g *graph, args []ref) ref { return g.binary(op, args[0], append(args, zero)[1]) }}
+	return function{arguments, func(g *Graph, args []Ref) Ref { return g.binary(op, args[0], append(args, Zero)[1]) }}
 }
 
-func folded(pair func(*graph, ref, ref) ref) function {
-	return function{0, func(g *graph, args []ref) ref {
+func folded(pair func(*Graph, Ref, Ref) Ref) function {
+	return function{0, func(g *Graph, args []Ref) Ref {
 		result := args[0]
 		for _, next := range args[1:] {
 			result = pair(g, result, next)
@@ -47,10 +47,10 @@ var callable = map[string]function{
 	"exp": primitive(opExp, 1), "log": primitive(opLog, 1), "sqrt": primitive(opSqrt, 1),
 	"abs": primitive(opAbs, 1), "sign": primitive(opSign, 1), "floor": primitive(opFloor, 1),
 	"wrap": primitive(opWrap, 1), "atan2": primitive(opAtan2, 2), "pow": primitive(opPow, 2),
-	"min": folded((*graph).min), "max": folded((*graph).max),
-	"clip": {3, func(g *graph, a []ref) ref { return g.min(g.max(a[0], a[1]), a[2]) }},
-	"hypot": {2, func(g *graph, a []ref) ref {
-		return g.unary(opSqrt, g.add(g.mul(a[0], a[0]), g.mul(a[1], a[1])))
+	"min": folded((*Graph).min), "max": folded((*Graph).max),
+	"clip": {3, func(g *Graph, a []Ref) Ref { return g.min(g.max(a[0], a[1]), a[2]) }},
+	"hypot": {2, func(g *Graph, a []Ref) Ref {
+		return g.unary(opSqrt, g.Add(g.Mul(a[0], a[0]), g.Mul(a[1], a[1])))
 	}},
 }
 
@@ -60,12 +60,12 @@ var arithmetic = map[string]opcode{
 
 // builder turns a syntax tree into a graph, and keeps the first fault.
 type builder struct {
-	*graph
+	*Graph
 	names []string
 	err   error
 }
 
-func (b *builder) parse(text string) ref {
+func (b *builder) parse(text string) Ref {
 	if len(text) > maxLength {
 		return b.fail("the expression has %d characters; the limit is %d", len(text), maxLength)
 	}
@@ -95,19 +95,19 @@ func respell(text string) string {
 	})
 }
 
-func (b *builder) fail(format string, args ...any) ref {
+func (b *builder) fail(format string, args ...any) Ref {
 	if b.err == nil {
 		b.err = fmt.Errorf(format, args...)
 	}
-	return zero
+	return Zero
 }
 
-func (b *builder) build(tree ast.Node) ref {
+func (b *builder) build(tree ast.Node) Ref {
 	switch n := tree.(type) {
 	case *ast.IntegerNode:
-		return b.constant(float64(n.Value))
+		return b.Constant(float64(n.Value))
 	case *ast.FloatNode:
-		return b.constant(n.Value)
+		return b.Constant(n.Value)
 	case *ast.IdentifierNode:
 		return b.name(n.Value)
 	case *ast.MemberNode: // $env["any name"]
@@ -119,7 +119,7 @@ func (b *builder) build(tree ast.Node) ref {
 		case "+":
 			return operand
 		case "-":
-			return b.sub(zero, operand)
+			return b.Sub(Zero, operand)
 		default:
 			return b.not(operand)
 		}
@@ -135,17 +135,17 @@ func (b *builder) build(tree ast.Node) ref {
 	return b.fail("%s is not arithmetic; use numbers, names, operators and functions", tree)
 }
 
-func (b *builder) name(name string) ref {
+func (b *builder) name(name string) Ref {
 	if i := slices.IndexFunc(b.names, func(known string) bool { return norm.NFC.String(known) == name }); i >= 0 {
-		return b.variable(i)
+		return b.Variable(i)
 	}
 	if value, ok := constants[name]; ok {
-		return b.constant(value)
+		return b.Constant(value)
 	}
 	return b.fail("unknown name %q; %s", name, suggest.Hint(name, append(slices.Clone(b.names), "pi")))
 }
 
-func (b *builder) operator(symbol string, left, right ref) ref {
+func (b *builder) operator(symbol string, left, right Ref) Ref {
 	if op, ok := arithmetic[symbol]; ok {
 		return b.binary(op, left, right)
 	}
@@ -155,18 +155,18 @@ func (b *builder) operator(symbol string, left, right ref) ref {
 	case ">=":
 		return b.binary(opLessEqual, right, left)
 	case "==":
-		return b.not(b.sub(left, right))
+		return b.not(b.Sub(left, right))
 	case "!=":
-		return b.not(b.not(b.sub(left, right)))
+		return b.not(b.not(b.Sub(left, right)))
 	case "and", "&&":
-		return b.choose(left, b.not(b.not(right)), zero)
+		return b.choose(left, b.not(b.not(right)), Zero)
 	case "or", "||":
-		return b.choose(left, b.constant(1), b.not(b.not(right)))
+		return b.choose(left, b.Constant(1), b.not(b.not(right)))
 	}
 	return b.fail("the operator %q is not arithmetic", symbol)
 }
 
-func (b *builder) call(name string, arguments []ast.Node) ref {
+func (b *builder) call(name string, arguments []ast.Node) Ref {
 	f, ok := callable[name]
 	switch {
 	case !ok:
@@ -176,9 +176,9 @@ func (b *builder) call(name string, arguments []ast.Node) ref {
 	case f.arguments > 0 && len(arguments) != f.arguments:
 		return b.fail("%s takes %d argument(s), not %d", name, f.arguments, len(arguments))
 	}
-	args := make([]ref, len(arguments))
+	args := make([]Ref, len(arguments))
 	for i, argument := range arguments {
 		args[i] = b.build(argument)
 	}
-	return f.build(b.graph, args)
+	return f.build(b.Graph, args)
 }

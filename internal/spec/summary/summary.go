@@ -24,15 +24,37 @@ type Summary struct {
 
 // Model describes the learned generator and its data.
 type Model struct {
-	Source  string `json:"source"`   // probes, samples or logs
-	Samples int    `json:"samples"`  // states, or rows of logs
-	HeldOut int    `json:"held_out"` // of those, kept from the fit to measure it
+	Kind    string `json:"kind,omitempty"` // "" in a version 1 file, which has a kernel
+	Source  string `json:"source"`         // probes, samples or logs
+	Samples int    `json:"samples"`        // states, or rows of logs
+	HeldOut int    `json:"held_out"`       // of those, kept from the fit to measure it
 	// Errors holds each state's held-out error of motion, relative to the motion itself.
 	Errors []float64 `json:"errors"`
 	// States shows where the data lies, by at most MaxStates of its states.
 	States [][]float64 `json:"states"`
 	// Forecast is given for logs.
 	Forecast *Forecast `json:"forecast,omitempty"`
+}
+
+// The values of Model.Kind.
+const (
+	Kernel          = "kernel"
+	Mechanics       = "mechanics"
+	MechanicsKernel = "mechanics+kernel"
+	Equations       = "equations"
+)
+
+// Describe says what kind of model it is.
+func (m *Model) Describe() string {
+	switch m.Kind {
+	case Mechanics:
+		return "rigid-body mechanics, learned from the data"
+	case MechanicsKernel:
+		return "rigid-body mechanics and a kernel regression of the rest, learned from the data"
+	case Equations:
+		return "the problem's own equations, since no learned model is within 0.1%"
+	}
+	return "a kernel regression, learned from the data"
 }
 
 // Forecast compares predictions over Horizon seconds, on stretches of logs that were held out.

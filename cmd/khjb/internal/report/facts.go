@@ -31,6 +31,7 @@ func Facts(policy *core.Policy) []Fact {
 	add("period", "%g s", spec.Period)
 	add("goal", "%s", describeGoal(spec, s.Goal))
 	add("data", "%d %s, of which %d were held out", s.Model.Samples, sampleNames[s.Model.Source], s.Model.HeldOut)
+	add("model", "%s", s.Model.Describe())
 	add("model error", "%s", list(spec.StateNames(), s.Model.Errors, percent))
 	if f := s.Model.Forecast; f != nil {
 		add("forecast", "over %g s the model misses by %s", f.Horizon, list(spec.StateNames(), f.Model, number))

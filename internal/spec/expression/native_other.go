@@ -1,0 +1,11 @@
+//go:build !linux || !amd64
+
+package expression
+
+const hasNative = false
+
+type native struct{}
+
+func assemble(*Program, int) *native { return nil }
+
+func (*native) run(*Machine) {}
