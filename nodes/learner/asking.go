@@ -41,21 +41,7 @@ func (a *asking) data(j *job) (func() (core.Data, error), error) {
 	if spec.Has("system.logs") {
 		return func() (core.Data, error) { return a.readLogs(j) }, nil
 	}
-	return func() (core.Data, error) {
-		return core.Asked(func(ctx context.Context, batch []core.Sample) error {
-			finished := make(chan error, 1)
-			a.Loop.Post(func() {
-				a.round, a.heardAt = ctx, time.Now()
-				a.asker.Ask(spec, batch, func(err error) { finished <- err })
-			})
-			select {
-			case err := <-finished:
-				return err
-			case <-ctx.Done():
-				return ctx.Err()
-			}
-		}), nil
-	}, nil
+	return func() (core.Data, error) { return core.Probed(&remoteSimulator{asking: a, job: j}), nil }, nil
 }
 
 func (a *asking) ask() time.Duration {

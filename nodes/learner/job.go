@@ -22,6 +22,7 @@ type job struct {
 	progress atomic.Pointer[core.Progress]
 	problem  *core.Problem
 	output   string
+	release  func() // frees what its data holds, or is nil
 	// unasked is set if no service started it. Nobody would then hear of a failure, so that ends the node.
 	unasked bool
 }
@@ -54,6 +55,9 @@ func (l *learner) learn(unasked bool) (err error) {
 		data, err := getData()
 		if err == nil {
 			policy, err = core.Learn(j.ctx, j.problem, data, l.reporterFor(j))
+		}
+		if j.release != nil {
+			j.release()
 		}
 		l.Loop.Post(func() { l.finish(j, policy, err) })
 	}()

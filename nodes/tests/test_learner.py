@@ -70,6 +70,13 @@ def test_an_rclpy_simulator_that_drops_repeats_and_errs_gives_the_same_policy(pe
     learner.says("ignoring samples: they are for another problem")
 
 
+def test_the_check_runs_on_the_simulator_and_not_on_the_problems_equations(peer):
+    StandIn(peer)
+    text = problems.integrators().replace("equations: [u, v]", "equations: [2*u, 2*v]")
+    learner = peer.start("learner", problem=peer.write("problem.yaml", text))
+    learner.says("on the simulator that answers the probes")
+
+
 def test_simulators_share_the_probes_and_may_die_and_restart(peer, learned):
     slow = "import sys, time\nfor line in sys.stdin:\n    time.sleep(delay)\n"
     slow += "    print(line.split(',', 2)[2], end='', flush=True)\n"
