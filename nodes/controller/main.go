@@ -8,9 +8,12 @@ import (
 	"errors"
 	"os/signal"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"syscall"
 	"time"
 
+	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/ros/drive"
 	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/msg"
@@ -20,12 +23,9 @@ import (
 )
 
 var (
-	policyFile = param.Declare("policy", "", "A policy file to start from. Setting it swaps that policy in.")
-	fromTopic  = param.Declare("policy_from_topic", true, "Take policies from the policy topic.").ReadOnly()
-	autostart  = param.Declare("autostart", true,
+	fromTopic = param.Declare("policy_from_topic", true, "Take policies from the policy topic.").ReadOnly()
+	autostart = param.Declare("autostart", true,
 		"Become active on getting the first policy. Turn it off under a lifecycle manager.").ReadOnly()
-	lookahead   = param.Declare("lookahead", true, "Look ahead if the policy does. Without, answers come sooner and runs cost a little more.")
-	problemFile = param.Declare("problem", "", "The problem whose joints and ranges excitation uses until there is a policy.")
 )
 
 func main() {
@@ -33,26 +33,23 @@ func main() {
 	runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 2)
 	signal.Ignore(syscall.SIGTSTP) // Ctrl-Z would leave the last effort on the motors.
 	node.Main(node.Program{
-		Name:    "controller",
-		Purpose: "Answers joint states with a policy's efforts.",
-		Parameters: append([]param.Declared{policyFile, fromTopic, autostart, lookahead, problemFile},
-			drive.Parameters...),
-		Start: newController,
+		Name:       "controller",
+		Purpose:    "Answers joint states with a policy's efforts.",
+		Parameters: slices.Concat(drive.Parameters, []param.Declared{fromTopic, autostart, drive.Topics}),
+		Start:      newController,
 	})
 }
 
-// controller belongs to the node's main loop. The control loop shares only the driver with it.
+// controller belongs to the node's main loop. The other loops share only the driver and the output with it.
 type controller struct {
 	*node.Node
 	driver    *drive.Driver
 	output    *output
 	lifecycle *rcl.Lifecycle
+	loader    drive.Loader
+	listeners *listeners
+	states    *rcl.Subscription[msg.JointState]
 	armed     bool // to become active on its own
-	states    string
-
-	running law
-	offered *law   // from the topic, and refused for the parameters' sake
-	refusal string // of the last policy from the topic
 }
 
 func newController(n *node.Node) (node.Behaviour, error) {
@@ -61,12 +58,16 @@ func newController(n *node.Node) (node.Behaviour, error) {
 	if c.output, err = newOutput(n, c.tripped); err != nil {
 		return nil, err
 	}
-	c.driver = drive.New(c.output)
+	c.driver, c.loader.Host = drive.New(c.output), c
+	c.listeners, err = newListeners(c.output, c.driver)
+	if err != nil {
+		return nil, err
+	}
 	context.AfterFunc(n.Context, c.driver.Deactivate) // Stop waits for the main loop, which may be reading a policy.
 	if c.lifecycle, err = rcl.NewLifecycle(n.Loop, c.transition); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(c.Adopt(n.Values(), []string{policyFile.Name()}), c.startControlLoop()); err != nil {
+	if err := errors.Join(c.Adopt(n.Values(), []string{drive.PolicyFile.Name()}), c.startControlLoop()); err != nil {
 		return nil, err
 	}
 	if fromTopic.In(n.Values()) {
@@ -74,7 +75,7 @@ func newController(n *node.Node) (node.Behaviour, error) {
 			c.hearPolicy); err != nil {
 			return nil, err
 		}
-	} else if c.running.spec == nil {
+	} else if !c.loader.Ready() {
 		n.Warnf("there is no policy, and none can come from the topic; set the parameter policy")
 	}
 	if autostart.In(n.Values()) {
@@ -90,9 +91,15 @@ func (c *controller) startControlLoop() error {
 	if err != nil {
 		return err
 	}
+	subscribers := 0
 	// The queue rides out a stall of the thread. Best-effort hears publishers of either kind.
-	states, err := rcl.Subscribe(loop, "joint_states", rcl.QoS{Depth: 1024, BestEffort: true},
+	c.states, err = rcl.Subscribe(loop, "joint_states", rcl.QoS{Depth: 1024, BestEffort: true},
 		func(m *msg.JointState, arrival rcl.Arrival) {
+			count := c.output.subscribers()
+			if count > subscribers {
+				c.driver.Greet()
+			}
+			subscribers = count
 			now := c.Clock.Now()
 			c.driver.Hear(joints.Heard{
 				JointState: m, Publisher: arrival.Publisher, At: now.Before(arrival.Waited()),
@@ -101,9 +108,53 @@ func (c *controller) startControlLoop() error {
 	if err != nil {
 		return err
 	}
-	c.states = states.Topic()
-	loop.Chore(func() time.Duration { return c.driver.Tend(c.Clock.Now()) })
+	loop.Chore(c.tend)
 	return nil
+}
+
+func (c *controller) tend() time.Duration {
+	now := c.Clock.Now()
+	// A simulator may die and leave the bridge of its clock behind. A pause keeps both publishers.
+	now.Abandoned = now.Abandoned || c.states.Publishers() == 0
+	return c.driver.Tend(now)
+}
+
+// halt returns when the safe effort has been repeated, so that whoever takes over next has the topic alone.
+// The control loop may have ended.
+func (c *controller) halt() {
+	c.driver.Deactivate()
+	for c.driver.Stopping() {
+		time.Sleep(c.tend())
+	}
+}
+
+func (c *controller) Install(plan *drive.Plan) error {
+	return c.driver.Install(plan, c.lifecycle.State() == rcl.Unconfigured)
+}
+
+func (c *controller) Took(policy *core.Policy, source string) {
+	c.Infof("took the policy from %s", source)
+	for _, warning := range policy.Warnings() {
+		c.Note(warning)
+	}
+	c.Loop.Post(debug.FreeOSMemory) // The old policy's, which would otherwise be kept for a long time.
+}
+
+func (c *controller) hearPolicy(m *msg.Policy, _ rcl.Arrival) {
+	file := m.Data
+	m.Data = nil // The policy keeps the bytes.
+	if err := c.loader.Offer(file, c.Values()); err != nil {
+		c.Errorf("%v", err)
+	}
+	c.activateIfArmed()
+}
+
+func (c *controller) Adopt(values param.Values, changed []string) error {
+	err := c.loader.Adopt(values, changed)
+	if err == nil {
+		c.activateIfArmed()
+	}
+	return err
 }
 
 func (c *controller) transition(name string) error {
@@ -114,14 +165,14 @@ func (c *controller) transition(name string) error {
 			return err
 		}
 	case rcl.Deactivate, rcl.Shutdown:
-		c.driver.Deactivate()
+		c.halt()
 	}
 	c.Infof("lifecycle: %s", name)
 	return nil
 }
 
 func (c *controller) activateIfArmed() {
-	if c.armed && c.running.spec != nil {
+	if c.armed && c.loader.Ready() {
 		c.Check(c.lifecycle.Trigger(rcl.Activate))
 	}
 }
@@ -138,37 +189,33 @@ func (c *controller) tripped() {
 func (c *controller) Diagnose(r *node.Report) {
 	s := c.driver.Status(c.Clock.Now())
 	r.Say(s.Level, "%s", s.Summary)
-	if c.refusal != "" {
-		r.Say(msg.Error, "%s", c.refusal)
+	if c.loader.Refusal != "" {
+		r.Say(msg.Error, "%s", c.loader.Refusal)
 	}
 	active := c.lifecycle.State() == rcl.Active
 	if c.armed {
 		c.Complain(s.Summary)
 	} else if active && s.Age == joints.Never {
-		c.Complain(s.Summary + " on " + c.states)
+		c.Complain(s.Summary + " on " + c.states.Topic())
 	}
-	if unheard := c.output.unheard(); active && unheard != "" {
-		r.Say(msg.Warn, "nothing subscribes to %s", unheard)
+	rivals := c.output.rivals()
+	if active && rivals != "" {
+		r.Warn(rivals)
+		c.Complain(rivals)
 	}
-	milliseconds := func(d time.Duration) float64 { return d.Seconds() * 1000 }
+	policy, source := c.loader.Policy()
 	r.Add("lifecycle", c.lifecycle.State())
-	r.Add("policy", c.running.source)
-	r.Add("rate (Hz)", s.Rate)
-	r.Add("latency (ms)", milliseconds(s.Latency))
-	r.Add("worst latency (ms)", milliseconds(s.WorstLatency))
-	if s.Age != joints.Never {
-		r.Add("state age (ms)", milliseconds(s.Age))
-	}
-	r.Add("saturation", s.Saturation)
-	r.Add("skipped", s.Skipped)
-	r.Add("outside", s.Outside)
-	if s.State != nil && c.running.policy != nil {
-		r.Add("value", c.running.policy.Value(s.State))
+	r.Add("policy", source)
+	r.Add("subscribers", c.output.subscribers())
+	s.Values(r.Add)
+	if s.State != nil && policy != nil {
+		r.Add("value", policy.Value(s.State))
 	}
 }
 
 func (c *controller) Stop() {
-	c.driver.Deactivate()
+	c.halt()
+	c.listeners.close()
 	c.output.flush()
 	_ = c.lifecycle.Trigger(rcl.Shutdown) // It fails only if the node has been shut down already.
 }

@@ -61,6 +61,13 @@ func (o *output) Send(command []float64) {
 func (o *output) Tripped()           { o.tripped() }
 func (o *output) Now() clock.Instant { return o.Clock.Now() }
 
+func (o *output) subscribers() (count int) {
+	for _, p := range o.all {
+		count += p.Subscribers()
+	}
+	return count
+}
+
 // unheard returns a topic that nothing subscribes to, if there is one.
 func (o *output) unheard() string {
 	for _, p := range o.all {

@@ -22,10 +22,21 @@ def seconds_of(stamp: Time) -> float:
 class Robot:
     """Joints are given as name=position, or name=(position, velocity)."""
 
-    def __init__(self, peer: Peer, period: float = 0.01, qos: QoSProfile | int = 100) -> None:
+    def __init__(
+        self,
+        peer: Peer,
+        period: float = 0.01,
+        qos: QoSProfile | int = 100,
+        listens: QoSProfile | int | None = 1000,
+    ) -> None:
         self.peer, self.period, self.time = peer, period, 100.0
         self.publisher = peer.node.create_publisher(JointState, "joint_states", qos)
-        self.commands = peer.collect(Float64MultiArray, "commands")
+        self.commands: list = []
+        if listens:
+            self.listen(listens)
+
+    def listen(self, qos: QoSProfile | int) -> None:
+        self.commands = self.peer.collect(Float64MultiArray, "commands", qos)
 
     def state(self, **joints: Any) -> JointState:
         """Returns the message of the next period."""
@@ -70,4 +81,11 @@ class Robot:
         self.peer.pause(seconds)
         commands = [list(command.data) for command in self.commands]
         self.commands.clear()
+        return commands
+
+    def drain(self) -> list[list[float]]:
+        """Returns all the commands that come until there is a silence."""
+        commands = self.rest(0)
+        while more := self.rest():
+            commands += more
         return commands

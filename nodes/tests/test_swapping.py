@@ -60,7 +60,7 @@ def test_the_lifecycle_is_the_standard_one(peer, integrators):
     assert controller.change("deactivate")
     assert controller.set("policy", str(integrators)).successful
     robot.tell(y=0.1, on=0.1)
-    assert robot.rest() == [[0, 0]]
+    assert {tuple(command) for command in robot.drain()} == {(0, 0)}
     assert controller.change("shutdown")
     peer.until(lambda: events and events[-1].goal_state.label == "finalized")
     labels = [event.goal_state.label for event in events]
@@ -96,10 +96,11 @@ def test_a_pd_controller_takes_the_cartpole_over_and_hands_it_back(peer, cartpol
 
 @pytest.mark.parametrize("mass", [0.9, 1.1])
 def test_the_cartpole_swings_up_despite_delay_encoders_and_wrong_masses(peer, cartpole, mass):
-    peer.start("controller", policy=cartpole, timeout=60)
+    controller = peer.start("controller", policy=cartpole, timeout=60)
     plant = Cartpole(Flaws(delay=1, bits=12, mass=mass), [0, 0, math.pi, 0])
     robot = Robot(peer, 0.005).connect(slider=(0.0, 0.0), hinge=(math.pi, 0.0))
     assert plant.holds(lambda x: robot.ask(slider=(x[0], x[1]), hinge=(x[2], x[3]))[0])
+    assert "as the model says" not in controller.log()
 
 
 @pytest.mark.parametrize("route", ["topic", "parameter"])

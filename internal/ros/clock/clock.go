@@ -9,6 +9,8 @@ type Instant struct {
 	// Simulated is how far /clock has run forwards, leaving out its jumps back.
 	Simulated time.Duration
 	Ticking   bool
+	// Abandoned says that the simulator has gone, so a clock that stands still is no pause.
+	Abandoned bool
 }
 
 // Since returns the age of an earlier instant. Under a simulated clock it is
@@ -16,7 +18,7 @@ type Instant struct {
 // simulation, nor by one tick of a coarse clock.
 func (i Instant) Since(earlier Instant) time.Duration {
 	age := i.Steady - earlier.Steady
-	if earlier.Ticking {
+	if earlier.Ticking && !i.Abandoned {
 		return min(age, i.Simulated-earlier.Simulated)
 	}
 	return age
@@ -48,5 +50,5 @@ func (s *Simulation) Tick(simulated, steady time.Duration) {
 
 // At returns the instant that a reading of the steady clock belongs to.
 func (s *Simulation) At(steady time.Duration) Instant {
-	return Instant{steady, s.progress, s.started && steady-s.heard < silence}
+	return Instant{Steady: steady, Simulated: s.progress, Ticking: s.started && steady-s.heard < silence}
 }

@@ -54,7 +54,7 @@ func newRig(t *testing.T, changes ...param.Change) *rig {
 	r := &rig{effort: 1}
 	r.Driver = New(r)
 	if err := param.NewTable(Parameters...).Set(changes, func(values param.Values) error {
-		plan, err := NewPlan(fixture.Problem(t), r, values)
+		plan, err := NewPlan(Law{Spec: fixture.Problem(t), Actor: r}, values)
 		if err != nil {
 			return err
 		}
@@ -101,31 +101,63 @@ func TestNoPolicyGetsPastTheLimits(t *testing.T) {
 	})
 }
 
+// wait tends the driver for a while, and returns what it has sent since the last call.
+func (r *rig) wait(span time.Duration) (sent []float64) {
+	for end := r.now + span; r.now < end; {
+		r.now += time.Millisecond
+		r.Tend(r.Now())
+	}
+	sent, r.sent = r.sent, nil
+	return sent
+}
+
+func (r *rig) expect(t *testing.T, span time.Duration, want ...float64) {
+	t.Helper()
+	if sent := r.wait(span); !slices.Equal(sent, want) {
+		t.Fatalf("by %v it has sent %v, want %v", r.now, sent, want)
+	}
+}
+
+var safeBurst = make([]float64, 21)
+
 func TestTheWatchdog(t *testing.T) {
 	r := newRig(t)
 	r.step()
-	for _, c := range []struct {
-		after time.Duration
-		want  []float64
-	}{
-		{100 * time.Millisecond, []float64{1}}, {1, []float64{1, 0}}, {time.Second - 1, []float64{1, 0}},
-		{1, []float64{1, 0, 0}},
-	} {
-		r.now += c.after
-		r.Tend(r.Now())
-		if !slices.Equal(r.sent, c.want) {
-			t.Fatalf("at %v it has sent %v, want %v", r.now, r.sent, c.want)
-		}
-	}
+	r.expect(t, 100*time.Millisecond, 1)
+	r.expect(t, 201*time.Millisecond, safeBurst...)
+	r.expect(t, 999*time.Millisecond)
+	r.expect(t, time.Millisecond, 0)
 	r.hear(r.now - time.Second/2) // It has lain in the queue for too long.
 	r.step()
+	r.expect(t, 0, 1)
 	r.Deactivate()
 	r.Deactivate()
-	r.now += time.Hour
+	r.expect(t, 200*time.Millisecond, safeBurst...)
 	r.step()
-	if want := []float64{1, 0, 0, 1, 0}; !slices.Equal(r.sent, want) {
-		t.Errorf("sent %v, want %v", r.sent, want)
-	}
+	r.expect(t, 3*time.Second)
+}
+
+func TestTheSafeEffortOutlastsANewSubscribersConnecting(t *testing.T) {
+	r := newRig(t)
+	r.SetAudience(Audience{Absent: "nobody"})
+	r.step()
+	r.expect(t, time.Second)
+	r.SetAudience(Audience{})
+	r.expect(t, time.Second/10) // That state is too old by now.
+	r.Deactivate()
+	r.expect(t, 3*time.Second, make([]float64, 91)...)
+}
+
+func TestAnObserverDoesNotDisturbAnActiveController(t *testing.T) {
+	r := newRig(t, param.Change{Name: "rate_limit", Value: 25.0})
+	forwarder := Forwarder{Joints: []string{"cart"}, Interfaces: []string{"effort"}, State: "active"}
+	r.step()
+	r.Greet()
+	r.step()
+	r.SetAudience(Audience{Controllers: []Forwarder{forwarder}})
+	r.Greet()
+	r.step()
+	r.expect(t, 0, 0.25, 0.25, 0.5)
 }
 
 func TestAPolicySlowerThanItsPeriodGetsTheNewestState(t *testing.T) {
@@ -158,9 +190,11 @@ func TestTimeThatJumpsBackStartsANewRun(t *testing.T) {
 
 func TestAnsweringDoesNotAllocate(t *testing.T) {
 	r := newRig(t)
+	r.plan.Model = r
 	state := fixture.State(0, 0, "cart", "pole")
 	if count := testing.AllocsPerRun(100, func() {
 		r.now, r.sent = r.now+period, r.sent[:0]
+		r.effort, state.Position[0] = 0, -state.Position[0]+1e-3
 		r.Hear(joints.Heard{JointState: state, At: r.Now()}, r.Now())
 		r.Tend(r.Now())
 	}); count > 0 || len(r.sent) != 1 {

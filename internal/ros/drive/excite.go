@@ -7,13 +7,6 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// Excitation stops when a state has used this share of the room from the
-// middle of its range to the edge, and starts again well inside.
-const (
-	stopAt   = 0.9
-	resumeAt = 0.7
-)
-
 // exciter glides between random efforts. A glide has no slope at its ends,
 // and stays between them, so the effort is smooth and bounded.
 type exciter struct {
@@ -37,9 +30,9 @@ func (e *exciter) add(u, x []float64, p *Plan, span float64) {
 	if !anyPositive(p.amplitude) {
 		e.stopped = nil
 	} else if e.stopped == nil {
-		e.stopped = nearEdge(p.spec, x, stopAt)
+		e.stopped = nearEdge(p.Spec, x, stopAt)
 	} else {
-		e.stopped = nearEdge(p.spec, x, resumeAt)
+		e.stopped = nearEdge(p.Spec, x, resumeAt)
 	}
 	if e.stopped != nil || !anyPositive(p.amplitude) {
 		e.restart()

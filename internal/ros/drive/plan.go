@@ -1,4 +1,5 @@
-// Package drive decides what the controller node sends, and when. It does not trust the policy.
+// Package drive decides what the controller node and the C library send to a robot, and when.
+// It does not trust the policy.
 package drive
 
 import (
@@ -14,9 +15,10 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// The values of the parameter outside.
+// The values of the parameters outside and mismatch.
 const (
 	carryOn    = "continue"
+	warn       = "warn"
 	goSafe     = "safe"
 	deactivate = "deactivate"
 )
@@ -38,16 +40,18 @@ var (
 		"Seconds that a joint may go unreported before the safe effort is sent. 0 means 0.1, or three periods if that is longer.").Within(0, 3600)
 	outside = param.Declare("outside", carryOn,
 		"What to do while a state is outside the range that was learned.").OneOf(carryOn, goSafe, deactivate)
+	mismatch = param.Declare("mismatch", warn,
+		"What to do when joint states repeat, or the robot does not move as the model says.").OneOf(warn, goSafe, deactivate)
 	amplitude = param.Declare("excitation.amplitude", []float64{0},
 		"The largest random effort to add, so that there is something to learn from."+eachInput).Within(0, 1e9)
 	frequency = param.Declare("excitation.frequency", 1.0,
 		"The highest frequency of that random effort, roughly, in Hz.").Within(0.01, 1000)
 
-	// Parameters are those that NewPlan reads.
+	// Parameters are those that a Loader reads, but for Topics, which only a node has.
 	Parameters = append([]param.Declared{
-		Topics, effortLimit, rateLimit, safeEffort, timeout, outside, amplitude, frequency,
-	},
-		joints.Parameters...)
+		PolicyFile, lookahead, problemFile,
+		effortLimit, rateLimit, safeEffort, timeout, outside, mismatch, amplitude, frequency,
+	}, joints.Parameters...)
 )
 
 // Actor is a core.Controller.
@@ -57,27 +61,37 @@ type Actor interface {
 	Resume(last []float64)
 }
 
+// Model is a policy's learned system.
+type Model interface {
+	// Flow advances x by a span of seconds, under a held input.
+	Flow(x, u []float64, span float64)
+}
+
+// Law is what a driver follows: a policy or, for excitation alone, just a problem.
+type Law struct {
+	Spec  *problem.Spec
+	Actor Actor // nil if there is only excitation
+	Model Model // likewise
+}
+
 // Plan is a policy fitted to a robot and to the node's parameters.
 type Plan struct {
-	spec            *problem.Spec
-	actor           Actor // nil if there is only excitation
-	layout          *joints.Layout
-	period, timeout time.Duration
-	outside         string
-	frequency       float64
+	Law
+	layout            *joints.Layout
+	period, timeout   time.Duration
+	outside, mismatch string
+	frequency         float64
 	// These have one entry for each input.
 	effortLimit, rateLimit, safeEffort, amplitude []float64
 }
-
-// Excites reports whether the parameters ask for excitation.
-func Excites(values param.Values) bool { return anyPositive(amplitude.In(values)) }
 
 func anyPositive(list []float64) bool {
 	return slices.ContainsFunc(list, func(x float64) bool { return x > 0 })
 }
 
 // NewPlan checks that the parameters suit a problem. Without an actor, the plan only excites.
-func NewPlan(spec *problem.Spec, actor Actor, values param.Values) (*Plan, error) {
+func NewPlan(law Law, values param.Values) (*Plan, error) {
+	spec := law.Spec
 	if len(spec.Inputs) == 0 {
 		return nil, errors.New("the problem has no inputs, so there is nothing to command")
 	}
@@ -85,7 +99,8 @@ func NewPlan(spec *problem.Spec, actor Actor, values param.Values) (*Plan, error
 	if err != nil {
 		return nil, err
 	}
-	if topics := Topics.In(values); len(topics) > 0 && len(topics) != len(layout.Commanded) {
+	topics, _ := values[Topics.Name()].([]string)
+	if len(topics) > 0 && len(topics) != len(layout.Commanded) {
 		return nil, fmt.Errorf("command_topics is %s; it must have one topic for each of %s", param.Format(topics), param.Format(layout.Commanded))
 	}
 	perInput := func(p param.Typed[[]float64]) []float64 {
@@ -100,10 +115,10 @@ func NewPlan(spec *problem.Spec, actor Actor, values param.Values) (*Plan, error
 	}
 	period := seconds(spec.Period)
 	p := &Plan{
-		spec: spec, actor: actor, layout: layout, outside: outside.In(values), frequency: frequency.In(values),
-		period: period, timeout: cmp.Or(seconds(timeout.In(values)), max(100*time.Millisecond, 3*period)),
+		Law: law, layout: layout, outside: outside.In(values), mismatch: mismatch.In(values),
+		period: period, timeout: cmp.Or(seconds(timeout.In(values)), max(leastTimeout, timeoutPeriods*period)),
 		effortLimit: perInput(effortLimit), rateLimit: perInput(rateLimit), safeEffort: perInput(safeEffort),
-		amplitude: perInput(amplitude),
+		amplitude: perInput(amplitude), frequency: frequency.In(values),
 	}
 	if err != nil {
 		return nil, err
@@ -121,7 +136,8 @@ func seconds(s float64) time.Duration { return time.Duration(math.Round(s * floa
 // strayed returns the first state that is outside its range, or nil.
 func (p *Plan) strayed(x []float64) *problem.State {
 	for i := range x {
-		if state := &p.spec.States[i]; !state.Periodic && !state.Saturates && !state.Range.Contains(x[i]) {
+		state := &p.Spec.States[i]
+		if !state.Periodic && !state.Saturates && !math.IsNaN(x[i]) && !state.Range.Contains(x[i]) {
 			return state
 		}
 	}
@@ -132,7 +148,7 @@ func (p *Plan) strayed(x []float64) *problem.State {
 // It reports whether any is at a limit.
 func (p *Plan) limit(u, last []float64, span time.Duration) (saturated bool) {
 	for j := range u {
-		limits := p.spec.Inputs[j].Limits
+		limits := p.Spec.Inputs[j].Limits
 		saturated = saturated || u[j] <= limits.Low || u[j] >= limits.High
 		u[j] = limits.Clip(u[j])
 	}

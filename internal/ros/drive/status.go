@@ -15,7 +15,7 @@ type tally struct {
 	since                       time.Duration
 	answers, saturated, skipped int
 	latency, worstLatency       time.Duration
-	outside, fault              string
+	outside, mismatch, fault    string
 	answered                    bool // by this plan, ever
 }
 
@@ -57,11 +57,11 @@ func (d *Driver) Status(now clock.Instant) Status {
 	if d.plan != nil {
 		oldest, s.Age = d.merger.Oldest(now)
 	}
-	s.Level, s.Summary = d.summarise(t, oldest, s.Age)
+	s.Level, s.Summary = d.summarise(t, oldest, s.Age, now.Steady-d.arrived.Steady)
 	return s
 }
 
-func (d *Driver) summarise(t tally, oldest string, age time.Duration) (uint8, string) {
+func (d *Driver) summarise(t tally, oldest string, age, silence time.Duration) (uint8, string) {
 	switch {
 	case d.plan == nil:
 		return msg.Warn, "waiting for a policy"
@@ -69,12 +69,20 @@ func (d *Driver) summarise(t tally, oldest string, age time.Duration) (uint8, st
 		return msg.Error, t.fault
 	case !d.active:
 		return msg.OK, "not active"
+	case d.stranded != "" || d.hold.level == msg.Error:
+		return msg.Error, d.hold.reason + d.stranded
 	case d.stalled:
 		return msg.Error, fmt.Sprintf("joint %q is no longer reported; the safe effort has been sent", oldest)
 	case age > d.plan.timeout:
 		return msg.Warn, fmt.Sprintf("waiting for joint %q", oldest)
+	case d.hold.reason != "":
+		return d.hold.level, d.hold.reason
 	case t.outside != "":
 		return msg.Warn, t.outside + " is outside the range that was learned"
+	case t.mismatch != "":
+		return msg.Warn, "controlling, but " + t.mismatch
+	case d.driving && silence > max(pauseNotice, d.plan.timeout):
+		return msg.Warn, "joint states and /clock stand still; the simulation is taken to be paused"
 	case t.skipped > 0:
 		return msg.Warn, "the policy is slower than its period; set lookahead to false"
 	case d.stopped != nil:
@@ -85,4 +93,18 @@ func (d *Driver) summarise(t tally, oldest string, age time.Duration) (uint8, st
 		return msg.Warn, fmt.Sprintf("joint states come slower than the policy's period of %v", d.plan.period)
 	}
 	return msg.OK, "controlling"
+}
+
+// Values lists the figures of a status, by the keys that they have on /diagnostics.
+func (s Status) Values(add func(key string, value any)) {
+	milliseconds := func(d time.Duration) float64 { return d.Seconds() * 1000 }
+	add("rate (Hz)", s.Rate)
+	add("latency (ms)", milliseconds(s.Latency))
+	add("worst latency (ms)", milliseconds(s.WorstLatency))
+	if s.Age != joints.Never {
+		add("state age (ms)", milliseconds(s.Age))
+	}
+	add("saturation", s.Saturation)
+	add("skipped", s.Skipped)
+	add("outside", s.Outside)
 }

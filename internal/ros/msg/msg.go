@@ -86,6 +86,9 @@ const (
 // KeyValue is diagnostic_msgs/KeyValue.
 type KeyValue struct{ Key, Value string }
 
+// TransitionEvent says that a managed node has changed its state.
+type TransitionEvent struct{ GoalState struct{ Label string } }
+
 // TriggerResponse is the answer of a std_srvs/Trigger service.
 type TriggerResponse struct {
 	Success bool
@@ -100,3 +103,4 @@ func (Probes) Type() string            { return "khjb_msgs/msg/Probes" }
 func (Samples) Type() string           { return "khjb_msgs/msg/Samples" }
 func (Policy) Type() string            { return "khjb_msgs/msg/Policy" }
 func (DiagnosticArray) Type() string   { return "diagnostic_msgs/msg/DiagnosticArray" }
+func (TransitionEvent) Type() string   { return "lifecycle_msgs/msg/TransitionEvent" }

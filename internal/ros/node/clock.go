@@ -46,7 +46,9 @@ func (c *Clock) Now() clock.Instant {
 	c.ticks.Drain(func(tick *msg.Clock, arrival rcl.Arrival) {
 		c.simulation.Tick(tick.Clock.Duration(), steady-arrival.Waited())
 	})
-	return c.simulation.At(steady)
+	now := c.simulation.At(steady)
+	now.Abandoned = c.ticks.Publishers() == 0
+	return now
 }
 
 // Stamp returns the ROS time, for a header.

@@ -20,6 +20,14 @@ func (r *Report) Say(level uint8, format string, args ...any) {
 	}
 }
 
+// Warn adds a warning to the summary, whatever has been said.
+func (r *Report) Warn(text string) {
+	if r.status.Level != msg.OK {
+		text = r.status.Message + "; " + text
+	}
+	r.status.Level, r.status.Message = max(r.status.Level, msg.Warn), text
+}
+
 // Add appends a value.
 func (r *Report) Add(key string, value any) {
 	if x, ok := value.(float64); ok {

@@ -102,6 +102,10 @@ func (n *Node) startNode(name string) error {
 // Name returns the node's full name, with its namespace.
 func (n *Node) Name() string { return C.GoString(C.rcl_node_get_fully_qualified_name(n.handle)) }
 
+// Scope returns the same node as a new owner: closing it frees only what was made from it.
+// While loops run, the scopes that make entities must all be on one goroutine.
+func (n *Node) Scope() *Node { return &Node{context: n.context, handle: n.handle} }
+
 // Close frees the node and all that was made from it. Its loops must have ended.
 func (n *Node) Close() {
 	for _, closer := range slices.Backward(n.closers) {

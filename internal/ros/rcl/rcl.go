@@ -3,7 +3,7 @@
 // Package rcl binds the C client library of ROS 2.
 //
 // Every handle lives in C memory and belongs to a Node, which frees it on
-// Close. Entities are made before any Loop runs.
+// Close. Entities are made before any Loop runs, or else from a Scope.
 package rcl
 
 /*

@@ -2,8 +2,15 @@
 
 package rcl
 
-// #include <rcl/rcl.h>
+/*
+#include <rcl/rcl.h>
+#include <rmw/qos_profiles.h>
+
+static rmw_qos_profile_t parameters_qos(void) { return rmw_qos_profile_parameters; }
+*/
 import "C"
+
+import "strings"
 
 // Serve has a loop answer a service of a type such as "std_srvs/srv/Trigger".
 func Serve[Request, Response any](l *Loop, name, typeName string, answer func(Request) Response) error {
@@ -13,6 +20,9 @@ func Serve[Request, Response any](l *Loop, name, typeName string, answer func(Re
 		return err
 	}
 	handle, options := alloc[C.rcl_service_t](n), C.rcl_service_get_default_options()
+	if strings.HasPrefix(typeName, "rcl_interfaces/") { // Tools send these by the hundred, and the default keeps ten.
+		options.qos = C.parameters_qos()
+	}
 	if err := n.open("serve "+name,
 		func() C.rcl_ret_t {
 			return C.rcl_service_init(handle, n.handle, (*C.rosidl_service_type_support_t)(support),

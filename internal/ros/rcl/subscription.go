@@ -101,6 +101,13 @@ func (s *Subscription[T]) Drain(handle func(*T, Arrival)) {
 	}
 }
 
+// Publishers counts the publishers that are connected. Any goroutine may call it.
+func (s *Subscription[T]) Publishers() int {
+	var count C.size_t
+	_ = call("count", func() C.rcl_ret_t { return C.rcl_subscription_get_publisher_count(s.handle, &count) })
+	return int(count)
+}
+
 // Topic returns the topic's full name, after remapping.
 func (s *Subscription[T]) Topic() string {
 	return C.GoString(C.rcl_subscription_get_topic_name(s.handle))

@@ -1,0 +1,176 @@
+package drive
+
+import (
+	"math"
+	"slices"
+
+	"github.com/khjb/khjb/internal/spec/problem"
+)
+
+// monitor compares how a robot moves with how its model says that it should. Over a window, it sums
+// the errors of one-step predictions, eₖ = xₖ₊₁ − F(xₖ, uₖ). A sensor's noise cancels in that sum, and a
+// dead motor or a wrong sign does not.
+type monitor struct {
+	x, u, next []float64 // the last state and input, and the state that should follow
+	primed     bool      // x and u are set
+
+	window           float64   // its length so far, in seconds
+	residual, travel []float64 // Σ eₖ and Σ |F(xₖ, uₖ) − xₖ| over it
+	score            float64
+	stray            *problem.State // does not move as the model says, or nil
+
+	still  float64   // seconds for which the readings have been equal
+	drift  []float64 // how far the model expects them to have moved meanwhile
+	frozen bool      // until the readings change
+}
+
+func newMonitor(spec *problem.Spec) monitor {
+	states := func() []float64 { return make([]float64, len(spec.States)) }
+	return monitor{
+		x: states(), u: make([]float64, len(spec.Inputs)), next: states(),
+		residual: states(), travel: states(), drift: states(),
+	}
+}
+
+// restart forgets all that has been seen.
+func (m *monitor) restart() {
+	m.primed, m.frozen, m.stray = false, false, nil
+	m.score, m.still = 0, 0
+	clear(m.drift)
+	m.openWindow()
+}
+
+func (m *monitor) openWindow() {
+	m.window = 0
+	clear(m.residual)
+	clear(m.travel)
+}
+
+// repeats reports whether x is the last state, bit for bit. A state with no sensor is NaN in both.
+func (m *monitor) repeats(x []float64) bool {
+	return m.primed && slices.EqualFunc(x, m.x, func(a, b float64) bool { return a == b || math.IsNaN(a+b) })
+}
+
+// observe takes a state, a span of seconds after the last, and the robot's efforts from now on.
+func (m *monitor) observe(p *Plan, x, efforts []float64, span float64) {
+	if p.Model == nil {
+		return
+	}
+	switch {
+	case m.repeats(x):
+		m.watchStill(p, min(span, longestStep*p.Spec.Period))
+	case m.primed && m.still < shortestWindow && span <= longestStep*p.Spec.Period && p.strayed(x) == nil:
+		m.watchMotion(p, x, span)
+	default:
+		m.openWindow()
+	}
+	if !m.repeats(x) {
+		m.still, m.frozen = 0, false
+		clear(m.drift)
+	}
+	m.primed = true
+	copy(m.x, x)
+	copy(m.u, efforts)
+	p.layout.Flip(m.u)
+	for j, u := range m.u {
+		m.u[j] = math.Copysign(max(0, math.Abs(u)-p.Spec.Inputs[j].DeadBand), u)
+	}
+}
+
+// predict sets next. Where the readings stand still, a speed with no sensor is zero.
+func (m *monitor) predict(p *Plan, span float64) {
+	for i, x := range m.x {
+		m.next[i] = x
+		if math.IsNaN(x) {
+			m.next[i] = 0
+		}
+	}
+	p.Model.Flow(m.next, m.u, span)
+}
+
+func (m *monitor) watchStill(p *Plan, span float64) {
+	m.accumulate(p, m.x, span) // A driver that is slower than the period catches up within the window.
+	m.still += span
+	for i := range m.drift {
+		state := &p.Spec.States[i]
+		m.drift[i] = m.drift[i]*math.Exp(-span/frozenMemory) + difference(state, m.next[i], m.x[i])
+		if m.still >= frozenTime && math.Abs(m.drift[i]) > frozenTravel*state.Range.Width()+state.Resolution {
+			m.frozen = true
+		}
+	}
+}
+
+func (m *monitor) accumulate(p *Plan, x []float64, span float64) {
+	m.predict(p, span)
+	m.window += span
+	for i := range x {
+		state := &p.Spec.States[i]
+		m.residual[i] += difference(state, x[i], m.next[i])
+		m.travel[i] += math.Abs(difference(state, m.next[i], m.x[i]))
+	}
+}
+
+func (m *monitor) watchMotion(p *Plan, x []float64, span float64) {
+	if slices.ContainsFunc(x, math.IsNaN) { // There is no whole state to predict from.
+		return
+	}
+	m.accumulate(p, x, span)
+	if !m.windowIsFull(p.Spec) {
+		return
+	}
+	stray := m.firstStray(p.Spec)
+	m.openWindow()
+	if stray != nil {
+		m.score = min(alarmScore, m.score+1)
+	} else {
+		m.score = max(0, m.score-forgiveness)
+	}
+	if m.score == 0 || m.score == alarmScore {
+		m.stray = stray
+	}
+}
+
+func (m *monitor) windowIsFull(spec *problem.Spec) bool {
+	var delay, lag, moved float64
+	for j := range spec.Inputs {
+		delay = max(delay, spec.Inputs[j].Delay)
+	}
+	for i := range spec.States {
+		lag = max(lag, spec.States[i].Lag)
+		moved = max(moved, max(m.travel[i], math.Abs(m.residual[i]))/spec.States[i].Range.Width())
+	}
+	long := m.window >= max(shortestWindow, windowPeriods*spec.Period, windowDelays*(delay+lag))
+	return long && (moved >= windowTravel || m.window >= longestWindow)
+}
+
+// firstStray returns a state whose error over the window is more than can be explained, or nil.
+func (m *monitor) firstStray(spec *problem.Spec) *problem.State {
+	for i := range spec.States {
+		state := &spec.States[i]
+		allowed := errorFloor*state.Range.Width() + errorShare*m.travel[i] + 2*state.Resolution +
+			noiseSigmas*math.Sqrt(2*state.Noise*m.window)
+		if math.Abs(m.residual[i]) > allowed {
+			return state
+		}
+	}
+	return nil
+}
+
+// difference returns a − b, the short way round if the state is an angle.
+func difference(state *problem.State, a, b float64) float64 {
+	if state.Periodic {
+		return math.Remainder(a-b, state.Range.Width())
+	}
+	return a - b
+}
+
+// finding says what is wrong, if anything.
+func (m *monitor) finding() string {
+	switch {
+	case m.frozen:
+		return "joint states repeat the same values while the model says that the robot moves (check its driver and its motors)"
+	case m.stray != nil:
+		return m.stray.Name + " does not move as the model says (check the motors, the calibration and the model)"
+	}
+	return ""
+}
