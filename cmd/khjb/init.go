@@ -20,8 +20,10 @@ func newInitCommand() *cobra.Command {
 		Use:   "init MODEL [NAME:=VALUE...]",
 		Short: "Print a commented problem file for a URDF, xacro, SDF or MJCF model",
 		Long: `Print a first problem for a robot model: its joints, motors, equilibria, ranges and a cost.
-Each guess is marked in a comment. NAME:=VALUE is an argument of a xacro file.`,
+Each guess is marked in a comment, and one that can make the policy wrong also goes to standard error.
+NAME:=VALUE is an argument of a xacro file.`,
 		Example: `  khjb init robot.urdf > problem.yaml
+  khjb init furuta.urdf --driven yaw > problem.yaml
   khjb init arm.xacro prefix:=left_ --joints left_elbow --goal pi/2 > problem.yaml`,
 		RunE: func(cmd *cobra.Command, args []string) error { return initialise(cmd, args[0], args[1:], options) },
 	}
@@ -36,7 +38,8 @@ Each guess is marked in a comment. NAME:=VALUE is an argument of a xacro file.`,
 		return takeModel(cmd, args[:min(1, len(args))])
 	}
 	cmd.Flags().StringSliceVar(&options.Goal, "goal", nil, "the `POSITIONS` to reach, in order (pi,0) or by joint (elbow=0.5); by default the highest equilibrium")
-	cmd.Flags().StringSliceVar(&options.Joints, "joints", nil, "the `NAMES` of the joints that move, by default at most two; the rest are held")
+	cmd.Flags().StringSliceVar(&options.Joints, "joints", nil, "the `NAMES` of the joints that move, by default all of up to four; the rest are held")
+	cmd.Flags().StringSliceVar(&options.Driven, "driven", nil, "the `NAMES` of the joints that have a motor; by default those that the model names")
 	cmd.Flags().StringVar(&options.Engine, "engine", engines[0], "the physics `ENGINE`: mujoco or gazebo")
 	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("engine",
 		cobra.FixedCompletions(engines, cobra.ShellCompDirectiveNoFileComp)))

@@ -181,6 +181,10 @@ func (s *Scene) addMotor(joint *robot.Joint, a *actuator, moment float64) {
 		gain, _ := s.terms(a, 0, 0)
 		forces = s.forces(a, gain, 0)
 	case servo:
+		if row(s.model.actuator_biasprm, a.id, C.mjNBIAS)[1] == 0 { // Its force at a standstill is the same everywhere.
+			gain, bias := s.terms(a, 0, 0)
+			forces = s.forces(a, gain, bias)
+		}
 		joint.Doubt("a servo takes no effort, so runs cancel its servo laws at every step, and the robot's driver must do the same for")
 	case opaque:
 		joint.Doubt("a muscle, an integrator or another actuator with a state takes no effort, so runs put an ideal motor in its place on")

@@ -44,11 +44,8 @@ func (s *Scene) describe(model *robot.Model) error {
 	}
 	s.addMotors(model)
 	s.addEqualities(model)
-	for tendon := range int(m.ntendon) {
-		if bool(at(m.tendon_limited, tendon)) || at(m.tendon_frictionloss, tendon) > 0 {
-			model.Notef("the limits and the friction of tendon %q act in runs, but not in the samples that are learned from", s.name(C.mjOBJ_TENDON, tendon))
-		}
-	}
+	s.addTendons(model)
+	s.doubtSensors(model)
 	return model.Mend()
 }
 
@@ -80,7 +77,11 @@ func (s *Scene) addBody(model *robot.Model, id int) error {
 		if err != nil {
 			return err
 		}
-		add(joint, first+i)
+		if joint.Kind == robot.Fixed {
+			add(joint, -1)
+		} else {
+			add(joint, first+i)
+		}
 	}
 	rotation := func(q []float64) quat.Number { return quat.Number{Real: q[0], Imag: q[1], Jmag: q[2], Kmag: q[3]} }
 	body := &model.Bodies[parent]
@@ -89,6 +90,11 @@ func (s *Scene) addBody(model *robot.Model, id int) error {
 	body.Centre = robot.Pose{
 		Position: vector(s.data.xipos, id),
 		Rotation: r3.Rotation(quat.Mul(rotation(row(s.data.xquat, id, 4)), rotation(row(m.body_iquat, id, 4)))),
+	}
+	for i := range int(at(m.body_geomnum, id)) {
+		geom := int(at(m.body_geomadr, id)) + i
+		offset := r3.Sub(vector(s.data.geom_xpos, geom), body.Centre.Position)
+		body.Radius = max(body.Radius, r3.Norm(offset)+float64(at(m.geom_rbound, geom)))
 	}
 	s.bodyOf = append(s.bodyOf, parent)
 	return nil
@@ -117,7 +123,8 @@ func (s *Scene) joint(id int) (robot.Joint, error) {
 	case C.mjJNT_FREE:
 		return joint, robot.UnsupportedJoint(joint.Name, "free")
 	case C.mjJNT_BALL:
-		return joint, robot.UnsupportedJoint(joint.Name, "ball")
+		joint.Kind, joint.Welded = robot.Fixed, "ball"
+		return joint, nil
 	case C.mjJNT_SLIDE:
 		joint.Kind = robot.Prismatic
 	}
@@ -132,6 +139,7 @@ func (s *Scene) joint(id int) (robot.Joint, error) {
 	}
 	if s.enabled(C.mjDSBL_SPRING) {
 		joint.Stiffness, joint.Rest = float64(at(m.jnt_stiffness, id)), float64(at(m.qpos_spring, position))
+		joint.Sprung = [C.mjNPOLY]float64(row(m.jnt_stiffnesspoly, id, C.mjNPOLY)) != [C.mjNPOLY]float64{}
 	}
 	if s.enabled(C.mjDSBL_CONSTRAINT | C.mjDSBL_FRICTIONLOSS) {
 		joint.Friction = float64(at(m.dof_frictionloss, dof))
@@ -144,51 +152,13 @@ func interval(table *C.mjtNum, i int) r1.Interval {
 	return r1.Interval{Min: ends[0], Max: ends[1]}
 }
 
-func (s *Scene) addEqualities(model *robot.Model) {
+// doubtSensors reports the joints whose readings the file delays.
+func (s *Scene) doubtSensors(model *robot.Model) {
 	m := s.model
-	for id := range int(m.neq) {
-		if !bool(at(m.eq_active0, id)) || !s.enabled(C.mjDSBL_CONSTRAINT|C.mjDSBL_EQUALITY) {
-			continue
-		}
-		loop := robot.Loop{Name: fmt.Sprintf("the equality %q", cmp.Or(s.name(C.mjOBJ_EQUALITY, id), fmt.Sprint("number ", id+1)))}
-		first, second, terms := int(at(m.eq_obj1id, id)), int(at(m.eq_obj2id, id)), row(m.eq_data, id, C.mjNEQDATA)
-		switch at(m.eq_type, id) {
-		case C.mjEQ_JOINT:
-			loop.Joints = []int{slices.Index(s.jointOf, first)}
-			if second < 0 {
-				break
-			}
-			loop.Joints = append(loop.Joints, slices.Index(s.jointOf, second))
-			if terms[2] == 0 && terms[3] == 0 && terms[4] == 0 {
-				follower, leader := &model.Bodies[loop.Joints[0]].Joint, &model.Bodies[loop.Joints[1]].Joint
-				follower.Mimic = &robot.Mimic{
-					Leader: leader.Name, Multiplier: terms[1], Offset: follower.Zero + terms[0] - terms[1]*leader.Zero,
-				}
-				continue
-			}
-		case C.mjEQ_CONNECT, C.mjEQ_WELD:
-			if at(m.eq_objtype, id) == C.mjOBJ_SITE {
-				first, second = int(at(m.site_bodyid, first)), int(at(m.site_bodyid, second))
-			}
-			loop.Joints = model.Between(s.bodyOf[first], s.bodyOf[second])
-		default:
-			loop.Joints = s.tendonJoints(model, first, second)
-		}
-		model.Loops = append(model.Loops, loop)
-	}
-}
-
-// tendonJoints returns the bodies whose joints may change the tendons' lengths. A tendon of −1 is none.
-func (s *Scene) tendonJoints(model *robot.Model, tendons ...int) (bodies []int) {
-	m := s.model
-	for _, tendon := range tendons {
-		for i := 0; tendon >= 0 && i < int(at(m.tendon_num, tendon)); i++ {
-			wrap := int(at(m.tendon_adr, tendon)) + i
-			if at(m.wrap_type, wrap) != C.mjWRAP_JOINT {
-				return model.Movable()
-			}
-			bodies = append(bodies, slices.Index(s.jointOf, int(at(m.wrap_objid, wrap))))
+	for id := range int(m.nsensor) {
+		body := slices.Index(s.jointOf, int(at(m.sensor_objid, id)))
+		if late := at(m.sensor_delay, id); late > 0 && at(m.sensor_objtype, id) == C.mjOBJ_JOINT && body >= 0 {
+			model.Bodies[body].Joint.Doubt(fmt.Sprintf("runs read the state at once, so add the sensor's %.4g s to the inputs' `delay` if the controller will read that sensor of", late))
 		}
 	}
-	return bodies
 }

@@ -43,10 +43,9 @@ func (s *Scene) NewRun(setup Setup) (*Run, error) {
 func (r *Run) prepare() error {
 	m := r.model
 	r.locate(r.Home, r.Moving)
-	for body, joint := range r.jointOf {
-		if joint >= 0 && !slices.Contains(r.Moving, body) {
+	for dof := range int(m.nv) {
+		if at(m.jnt_type, int(at(m.dof_jntid, dof))) != C.mjJNT_FREE && !slices.Contains(r.dof, dof) {
 			// The constants that size the constraints' softness stay those of the file.
-			dof := int(at(m.jnt_dofadr, joint))
 			*element(m.dof_armature, dof), *element(m.dof_M0, dof) = heldInertia, heldInertia
 		}
 	}

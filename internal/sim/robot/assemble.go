@@ -36,9 +36,7 @@ func (d *draft) assemble() error {
 			if placed || rootsOnly && slices.ContainsFunc(edges, func(e edge) bool { return e.child == i }) {
 				continue
 			}
-			if !link.static {
-				d.remark("a floating base is not supported, so these links, which the file joins to nothing, are fixed to the world", link.Name)
-			}
+			link.Floating = !link.static
 			if err := d.attach(i, World, NewJoint("", Fixed), edges, bodyOf); err != nil {
 				return err
 			}

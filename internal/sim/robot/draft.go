@@ -35,6 +35,7 @@ type draftLink struct {
 	Body
 	scoped string
 	static bool // meant to be fixed, so fixing it is no news
+	windy  bool // It feels the wind, if there is any.
 }
 
 type draftJoint struct {
@@ -43,12 +44,15 @@ type draftJoint struct {
 	parent, child string // frames
 	origin        frame
 	axisIn        string // a frame, or empty for origin
+
+	zeroEffort, takesEffort bool
 }
 
 // Model builds the tree of bodies in a URDF or SDF file.
 func (f *File) Model(ctx context.Context) (*Model, error) {
 	d := &draft{frames: map[string]frame{}, remarks: map[string][]string{}}
 	d.model.Gravity, d.model.Notes = r3.Vec{Z: -9.81}, slices.Clone(f.Notes)
+	d.model.Doubts = Doubts{}
 	var err error
 	if f.Format == URDF {
 		err = d.addURDF(f, "", worldName)
@@ -134,24 +138,8 @@ func (d *draft) linkOf(name string) (int, error) {
 	return 0, fmt.Errorf("there is no link %q: declare it, or mend the spelling", name)
 }
 
-// UnsupportedJoint is the error for a joint whose position is not one free number.
-func UnsupportedJoint(name, kind string) error {
-	switch kind {
-	case "floating", "free", "planar":
-		return fmt.Errorf("joint %q is a %s joint, and a floating base is not supported: fix the base to the world, "+
-			"or give each direction that it moves in a prismatic or revolute joint", name, kind)
-	case "ball", "spherical", "universal", "revolute2":
-		return fmt.Errorf("joint %q is a %s joint, which is not supported: replace it by one revolute joint for each axis", name, kind)
-	case "screw", "gearbox":
-		return fmt.Errorf("joint %q is a %s joint, which is not supported: replace it by one prismatic or revolute joint", name, kind)
-	}
-	return fmt.Errorf("joint %q has the type %q, and must be revolute, continuous, prismatic or fixed", name, kind)
-}
-
-// ClosedChain is the error for a loop of links, which what closes.
-func ClosedChain(what string) error {
-	return fmt.Errorf("%s makes a closed chain, which is not supported: remove it, "+
-		"or describe the mechanism by its free joints with `equations` or `command`", what)
+var weldedTypes = []string{
+	"floating", "free", "planar", "ball", "spherical", "universal", "revolute2", "screw", "gearbox", "curvilinear",
 }
 
 // newJoint starts reading a joint by its name and type.
@@ -159,8 +147,11 @@ func newJoint(r *reader, scope string) *draftJoint {
 	kinds := map[string]Kind{"fixed": Fixed, "revolute": Revolute, "continuous": Revolute, "prismatic": Prismatic}
 	written := strings.ToLower(attribute(r.Element, ".", "type"))
 	kind, known := kinds[written]
-	if !known {
-		r.err = UnsupportedJoint(nameOf(r.Element), written)
+	joint := &draftJoint{Joint: NewJoint(nameOf(r.Element), kind), scope: scope}
+	if slices.Contains(weldedTypes, written) {
+		joint.Welded = written
+	} else if !known {
+		r.err = fmt.Errorf("joint %q has the type %q, and must be revolute, continuous, prismatic or fixed", joint.Name, written)
 	}
-	return &draftJoint{Joint: NewJoint(nameOf(r.Element), kind), scope: scope}
+	return joint
 }

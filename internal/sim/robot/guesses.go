@@ -23,6 +23,9 @@ func (d Doubts) List() (sentences []string) {
 	return sentences
 }
 
+// MotorGuess starts the guess at which joints are driven.
+const MotorGuess = "the file names no motor, so "
+
 // Doubt records a guess about a joint. It matters only if the joint moves.
 func (j *Joint) Doubt(what string) { j.Doubts = append(j.Doubts, what) }
 
@@ -37,6 +40,9 @@ func (m *Model) Guesses(moving, driven, held []int) []string {
 				doubts.Add(what, body.Name)
 			}
 		}
+		if body.Floating && m.Touches(i, moving) {
+			doubts.Add("a floating base is not supported, so these links, which the file joins to nothing, are fixed to the world", body.Name)
+		}
 		for _, what := range body.Joint.Doubts {
 			if slices.Contains(moving, i) {
 				doubts.Add(what, body.Joint.Name)
@@ -46,11 +52,13 @@ func (m *Model) Guesses(moving, driven, held []int) []string {
 	for _, body := range driven {
 		m.doubtMotor(doubts, body)
 	}
-	if guessed, why := m.GuessMotors(moving); why != "" && len(moving) > 1 && slices.Equal(guessed, driven) {
-		doubts["the file names no motor, so "+why+" (`khjb init --driven` chooses others)"] = m.JointNames(driven)
+	candidates := slices.DeleteFunc(slices.Clone(moving), m.Unpowered)
+	if guessed, why := m.GuessMotors(moving); why != "" && len(candidates) > 1 && slices.Equal(guessed, driven) {
+		doubts[MotorGuess+why+" (`khjb init --driven` chooses others)"] = m.JointNames(driven)
 	}
 	for _, body := range held {
-		if joint := &m.Bodies[body].Joint; m.Unpowered(body) && joint.Mimic == nil && m.Touches(body, moving) {
+		if joint := &m.Bodies[body].Joint; (m.Unpowered(body) || joint.Welded != "") && joint.Mimic == nil &&
+			joint.Stops.Min < joint.Stops.Max && m.Touches(body, moving) {
 			doubts.Add("the file gives no motor to these held joints, so the robot must have them locked", joint.Name)
 		}
 	}
@@ -66,7 +74,7 @@ func (m *Model) doubtMotor(doubts Doubts, body int) {
 		doubts.Add("the file gives no effort limit, so check the input's limits against the real motor of", joint.Name)
 	}
 	if joint.Commands != "" {
-		doubts.Add(fmt.Sprintf("the file commands only %s, so the robot takes no effort until it has an effort interface on", joint.Commands), joint.Name)
+		doubts.Add(fmt.Sprintf("the file commands only a %s, so these joints take no effort until the robot is given an effort interface for them", joint.Commands), joint.Name)
 	}
 	if joint.Lag > 0 {
 		doubts.Add(fmt.Sprintf("the policy is learned without the actuator's lag of %.3g s, and only checked with it, on", joint.Lag), joint.Name)
@@ -117,9 +125,8 @@ func (m *Model) GuessMotors(moving []int) (driven []int, why string) {
 // isCart reports whether a joint slides on the level, and carries a joint that turns.
 func (m *Model) isCart(body int, moving []int) bool {
 	joint := &m.Bodies[body].Joint
-	const tilt = 1e-3 // A quarter turn written as 1.57 tilts an axis by as much.
 	return joint.Kind == Prismatic && joint.Stiffness == 0 &&
-		math.Abs(r3.Dot(joint.Axis, m.Gravity)) <= tilt*r3.Norm(m.Gravity) &&
+		math.Abs(r3.Dot(joint.Axis, m.Gravity)) <= levelTilt*r3.Norm(m.Gravity) &&
 		slices.ContainsFunc(moving, func(other int) bool {
 			return m.Bodies[other].Joint.Kind == Revolute && m.Carries(body, other)
 		})

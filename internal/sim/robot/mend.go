@@ -8,19 +8,13 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// Speck is the mass in kg, and the inertia in kg·m², that an engine is given in place of none.
-const Speck = 1e-14
-
-// Negligible is an inertia that is made of nothing but specks.
-const Negligible = 100 * Speck
-
-// Files write a limit of this size or more to mean that there is none.
-const vast = 1e4
-
 // Mend reads limits as their authors meant them, notes what it did, and refuses what no reading can save.
 func (m *Model) Mend() error {
 	movable := m.Movable()
-	if len(movable) == 0 {
+	if welded := m.Welded(); len(movable) == 0 && len(welded) > 0 {
+		joint := &m.Bodies[welded[0]].Joint
+		return UnsupportedJoint(joint.Name, joint.Welded)
+	} else if len(movable) == 0 {
 		return errors.New("it has no joint that moves: name the file of the whole robot, not one of macros, parts or a static model")
 	}
 	m.mendStops(movable)
@@ -28,31 +22,26 @@ func (m *Model) Mend() error {
 }
 
 func (m *Model) mendStops(movable []int) {
-	var empty, distant, wholeTurn []string
+	var distant []string
 	for _, i := range movable {
 		joint := &m.Bodies[i].Joint
-		stops := joint.Stops
-		switch {
+		switch stops := joint.Stops; {
 		case stops == Unlimited:
 			continue
 		case stops.Min > stops.Max || stops.Min == 0 && stops.Max == 0:
-			empty = append(empty, joint.Name)
+			joint.Doubt("limits that are both 0, or reversed, are read as none, so check that these joints move freely")
 		case stops.Min <= -vast && stops.Max >= vast:
 			distant = append(distant, joint.Name)
-		case joint.Kind == Revolute && stops.Max-stops.Min >= 2*3.14: // π as it is usually rounded
-			wholeTurn = append(wholeTurn, joint.Name)
 		default:
 			continue
 		}
 		joint.Stops = Unlimited
 	}
-	m.NoteEach("limits that are both 0, or reversed, are read as none", empty)
 	m.NoteEach("limits of ±10000 or more are read as none", distant)
-	m.NoteEach("limits a whole turn or more apart are read as none, so check that these joints turn freely", wholeTurn)
 }
 
 func (m *Model) checkMasses(movable []int) error {
-	var points, massless, impossible []string
+	var points, massless []string
 	for i := range m.Bodies {
 		body := &m.Bodies[i]
 		if m.Carrier(i, movable) == World { // it never moves, so whatever the file says has no effect
@@ -76,13 +65,16 @@ func (m *Model) checkMasses(movable []int) error {
 		case largest == 0:
 			points = append(points, body.Name)
 		case 2*largest > moments.X+moments.Y+moments.Z+rounding:
-			impossible = append(impossible, body.Name)
+			body.Doubts = append(body.Doubts, "these links have an inertia that no solid has, which is kept as written")
+		case body.Radius > 0 && largest > inertiaSlack*body.Mass*body.Radius*body.Radius:
+			body.Doubts = append(body.Doubts, "these links have an inertia that cannot fit in their shapes, which may be a placeholder and is kept as written")
+		case body.Radius == 0 && moments == r3.Vec{X: 1, Y: 1, Z: 1} && len(body.Doubts) == 0:
+			body.Doubts = append(body.Doubts, "these links have an inertia of exactly 1 kg·m², which may be a placeholder and is kept as written")
 		}
 		body.Moments = r3.Vec{X: max(moments.X, 0), Y: max(moments.Y, 0), Z: max(moments.Z, 0)}
 	}
 	m.NoteEach("links with no mass, kept so", massless)
 	m.NoteEach("links with no inertia, kept as point masses", points)
-	m.NoteEach("links with an inertia that no solid has, kept as written", impossible)
 	return nil
 }
 

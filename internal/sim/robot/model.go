@@ -24,7 +24,9 @@ type Model struct {
 	Loops   []Loop
 	Notes   []string // what was mended or left out, for the user to read
 	Doubts  Doubts   // about the whole file
-	Step    float64  // the file's own time step in seconds, or 0
+	// Unmodelled, here and in bodies and joints, names what changes the motion in the file's own simulator only.
+	Unmodelled []string
+	Step       float64 // the file's own time step in seconds, or 0
 }
 
 // A Body is a link and the joint that carries it.
@@ -41,7 +43,10 @@ type Body struct {
 	Shapes []Shape
 	// Permeable says that the file's own simulator lets this body pass through other permeable bodies.
 	Permeable bool
-	Doubts    []string // guesses about it, which matter only if it moves
+	Floating  bool    // It is fixed to the world only because the file joins it to nothing.
+	Radius    float64 // of a ball about its centre of mass that holds all its shapes; 0 if that is not known
+
+	Doubts, Unmodelled []string // They matter only if it moves.
 }
 
 // Kind is how a joint moves.
@@ -68,6 +73,7 @@ type Joint struct {
 
 	Damping, Friction float64
 	Stiffness, Rest   float64 // a spring's effort is −Stiffness·(q − Rest)
+	Sprung            bool    // It also has a spring of another kind, which only the file's own simulator knows.
 	Armature          float64 // the inertia of a rotor
 
 	DrivenBy   string  // what in the file says that it has a motor; empty if nothing does
@@ -76,7 +82,9 @@ type Joint struct {
 	Delay, Lag float64 // of its motor, in seconds: a dead time, and a first-order time constant
 
 	Mimic  *Mimic
-	Doubts []string
+	Welded string // its type in the file, if that is one such as ball, which is Fixed here
+
+	Doubts, Unmodelled []string
 }
 
 // A Mimic ties a joint's position to Multiplier·leader + Offset.
@@ -161,7 +169,10 @@ func (m *Model) Find(joint, file string) (int, error) {
 	if i := slices.Index(m.JointNames(movable), joint); i >= 0 {
 		return movable[i], nil
 	}
-	if joint != "" && slices.ContainsFunc(m.Bodies, func(body Body) bool { return body.Joint.Name == joint }) {
+	i := slices.IndexFunc(m.Bodies, func(body Body) bool { return body.Joint.Name == joint })
+	if i >= 0 && m.Bodies[i].Joint.Welded != "" {
+		return 0, UnsupportedJoint(joint, m.Bodies[i].Joint.Welded)
+	} else if i >= 0 && joint != "" {
 		return 0, fmt.Errorf("joint %q is fixed in %s (those that move are %s)", joint, file, m.List(movable))
 	}
 	return 0, fmt.Errorf("joint %q is not in %s (it has %s)", joint, file, m.List(movable))

@@ -10,19 +10,15 @@ import (
 	"strings"
 
 	"github.com/beevik/etree"
-	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
-// maxIncludes also ends a file that includes itself.
-const maxIncludes = 200
-
 // An sdfScope is the world, or one model in it.
 type sdfScope struct {
-	file            *File
-	prefix          string // of the names in it
-	frame           string // what poses in it are relative to, unless they say otherwise
-	static, collide bool
+	file                   *File
+	prefix                 string // of the names in it
+	frame                  string // what poses in it are relative to, unless they say otherwise
+	static, collide, windy bool
 }
 
 // name returns the scoped name that something in s means, or fallback if it names nothing.
@@ -44,6 +40,7 @@ func (d *draft) addSDF(ctx context.Context, f *File) error {
 		r := &reader{Element: world}
 		// Gazebo's default is 9.8, not 9.81. Old files keep it under <physics>.
 		d.model.Gravity, top = r.vector("gravity", r.vector("physics/gravity", r3.Vec{Z: -9.8})), world
+		d.model.Step = r.number("physics/max_step_size", 0)
 		if r.err != nil {
 			return r.err
 		}
@@ -58,7 +55,7 @@ func (d *draft) addSDFParts(ctx context.Context, e *etree.Element, s sdfScope) e
 		switch r := (&reader{Element: part}); part.FullTag() {
 		case "link":
 			err = d.addSDFLink(r, s)
-		case "joint":
+		case "joint", "drake:joint":
 			err = d.addSDFJoint(r, s)
 		case "frame":
 			attachedTo := s.name(attribute(part, ".", "attached_to"), s.frame)
@@ -68,17 +65,17 @@ func (d *draft) addSDFParts(ctx context.Context, e *etree.Element, s sdfScope) e
 			err = d.addSDFModel(ctx, r, s, s.file, part)
 		case "include":
 			err = d.addInclude(ctx, r, s)
-		case "plugin":
-			if strings.HasSuffix(nameOf(part), "::DetachableJoint") {
-				err = ClosedChain("the DetachableJoint plugin")
-			} else if forces := []string{
-				"LiftDrag", "Buoyancy", "Hydrodynamics", "WindEffects", "Thruster",
-			}; slices.ContainsFunc(forces,
-				func(force string) bool { return strings.Contains(nameOf(part), force) }) {
-				d.remark("these plugins do not run, so their forces are missing", nameOf(part))
-			}
+		case "state":
+			d.model.Doubts.Add("the world's saved state is not read, so models stand where they are declared, in", nameOf(e))
+		default:
+			err = refuseTie(part)
 		}
 		if err != nil {
+			return err
+		}
+	}
+	for _, plugin := range e.SelectElements("plugin") {
+		if err := d.addPlugin(plugin, s.prefix); err != nil {
 			return err
 		}
 	}
@@ -99,6 +96,9 @@ func (d *draft) addSDFModel(ctx context.Context, r *reader, outer sdfScope, file
 	if text(r.Element, "placement_frame")+attribute(content, ".", "placement_frame") != "" {
 		return fmt.Errorf("model %q: placement_frame is not supported: give the pose of the model's own frame", name)
 	}
+	if r.SelectElement("experimental:params") != nil {
+		return fmt.Errorf("model %q: <experimental:params> is not supported: make those changes in the included file", name)
+	}
 	place := r.placement(outer, outer.frame)
 	if r.SelectElement("pose") == nil && r.Element != content {
 		inner := &reader{Element: content}
@@ -111,6 +111,7 @@ func (d *draft) addSDFModel(ctx context.Context, r *reader, outer sdfScope, file
 		file: file, prefix: outer.prefix + name + "::", frame: outer.prefix + name,
 		static:  outer.static || isTrue(cmp.Or(text(r.Element, "static"), text(content, "static"))),
 		collide: isTrue(text(content, "self_collide")),
+		windy:   outer.windy || isTrue(text(content, "enable_wind")),
 	}
 	if isTrue(attribute(r.Element, ".", "merge")) {
 		s.prefix, s.frame = outer.prefix, outer.prefix+"<merged>"+name
@@ -123,6 +124,11 @@ func (d *draft) addSDFModel(ctx context.Context, r *reader, outer sdfScope, file
 		err = d.addURDF(file, s.prefix, s.frame)
 	} else {
 		err = d.addSDFParts(ctx, content, s)
+	}
+	if r.Element != content {
+		for _, plugin := range r.SelectElements("plugin") {
+			err = cmp.Or(err, d.addPlugin(plugin, s.prefix))
+		}
 	}
 	if err != nil || len(d.links) == firstLink {
 		return err
@@ -185,11 +191,7 @@ func (r *reader) placement(s sdfScope, fallback string) frame {
 func (r *reader) pose(path string) Pose {
 	if attribute(r.Element, path, "rotation_format") == "quat_xyzw" {
 		v := r.numbers(path, 0, 0, 0, 0, 0, 0, 1)
-		turn := quat.Number{Imag: v[3], Jmag: v[4], Kmag: v[5], Real: v[6]}
-		if turn == (quat.Number{}) {
-			r.failf("the quaternion in %s is 0 0 0 0, and must be a rotation", path)
-		}
-		return Pose{vectorOf(v), r3.Rotation(quat.Scale(1/quat.Abs(turn), turn))}
+		return Pose{vectorOf(v), r.rotation(path, v[3:])}
 	}
 	v := r.numbers(path, 0, 0, 0, 0, 0, 0)
 	angles := vectorOf(v[3:])

@@ -1,13 +1,9 @@
 package robot
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"slices"
-
-	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/spatial/r3"
 )
 
 func (d *draft) addSDFLink(r *reader, s sdfScope) error {
@@ -18,6 +14,8 @@ func (d *draft) addSDFLink(r *reader, s sdfScope) error {
 		link.Buoyancy = 1
 		d.remark(weightless, name)
 	}
+	link.windy = s.windy || isTrue(text(r.Element, "enable_wind"))
+	link.Unmodelled = inUse(r.Element, "kinematic", "velocity_decay", "inertial/fluid_added_mass")
 	place := r.placement(s, s.frame)
 
 	var densities []float64
@@ -40,70 +38,19 @@ func (d *draft) addSDFLink(r *reader, s sdfScope) error {
 		}
 	} else {
 		if !s.static && (r.FindElement("inertial/mass") == nil || r.FindElement("inertial/inertia") == nil) {
-			d.remark("a missing mass is 1 kg and a missing inertia 1 kg·m², as in Gazebo", name)
+			link.Doubts = append(link.Doubts, "a missing mass is 1 kg and a missing inertia 1 kg·m², as in Gazebo, on")
 		}
 		if other := attribute(r.Element, "inertial/pose", "relative_to"); other != "" && other != name {
 			r.failf("its inertial is placed relative to %q, and must be relative to the link", other)
 		}
 		link.Mass = r.number("inertial/mass", 1)
 		r.inertia(&link.Body, r.pose("inertial/pose"), "inertial/inertia/", 1)
+		link.measureRadius(r, "/", func(r *reader) Pose { return r.pose("pose") })
 	}
 	if r.err != nil {
 		return r.err
 	}
 	return d.addLink(link, place)
-}
-
-// fill gives the body the inertia of its shapes at those densities, scaled to mass if that is not 0.
-func (b *Body) fill(densities []float64, mass float64) {
-	parts := make([]Body, len(b.Shapes))
-	var centre r3.Vec
-	for i, shape := range b.Shapes {
-		volume, spread := shape.measure()
-		part := &parts[i]
-		part.Mass, part.Centre = densities[i]*volume, shape.Pose
-		part.Moments = r3.Scale(part.Mass, r3.Vec{
-			X: spread.Y + spread.Z, Y: spread.X + spread.Z, Z: spread.X + spread.Y,
-		})
-		b.Mass, centre = b.Mass+part.Mass, r3.Add(centre, r3.Scale(part.Mass, shape.Pose.Position))
-	}
-	b.Centre = Identity
-	if b.Mass <= 0 {
-		return
-	}
-	centre = r3.Scale(1/b.Mass, centre)
-	scale := cmp.Or(mass, b.Mass) / b.Mass
-	tensor, axes := mat.NewSymDense(3, nil), []r3.Vec{unitX, unitY, unitZ}
-	for _, part := range parts {
-		arm := r3.Sub(part.Centre.Position, centre)
-		for i, u := range axes {
-			for j, v := range axes[:i+1] {
-				tensor.SetSym(i, j, tensor.At(i, j)+
-					scale*(part.Inertia(u, v)+part.Mass*r3.Dot(r3.Cross(u, arm), r3.Cross(v, arm))))
-			}
-		}
-	}
-	b.Mass *= scale
-	b.setInertia(Pose{centre, Identity.Rotation}, tensor)
-}
-
-// measure returns the shape's volume, and the mean of x², y² and z² over it.
-func (s Shape) measure() (volume float64, spread r3.Vec) {
-	x, y, z := s.Half.X, s.Half.Y, s.Half.Z
-	squares := r3.Vec{X: x * x, Y: y * y, Z: z * z}
-	tube, ball := 2*math.Pi*x*x*z, 4*math.Pi/3*x*x*x
-	switch s.Form {
-	case "box":
-		return 8 * x * y * z, r3.Scale(1.0/3, squares)
-	case "sphere", "ellipsoid":
-		return 4 * math.Pi / 3 * x * y * z, r3.Scale(1.0/5, squares)
-	case "cylinder":
-		return tube, r3.Vec{X: x * x / 4, Y: x * x / 4, Z: z * z / 3}
-	case "capsule":
-		across := (tube*x*x/4 + ball*x*x/5) / (tube + ball)
-		return tube + ball, r3.Vec{X: across, Y: across, Z: (tube*z*z/3 + ball*(z*z+0.75*z*x+x*x/5)) / (tube + ball)}
-	}
-	return 0, r3.Vec{}
 }
 
 func (d *draft) addSDFJoint(r *reader, s sdfScope) error {
@@ -126,6 +73,12 @@ func (d *draft) addSDFJoint(r *reader, s sdfScope) error {
 		joint.Stiffness, joint.Rest = r.number("axis/dynamics/spring_stiffness", 0),
 			r.number("axis/dynamics/spring_reference", 0)
 		joint.limit(r.number("axis/limit/effort", 0), r.number("axis/limit/velocity", 0))
+		joint.Motorless = r.number("axis/limit/effort", -1) == 0
+		joint.addRotor(r, "drake:rotor_inertia", "drake:gear_ratio")
+		joint.Unmodelled = inUse(r.Element, "physics/ode/max_force")
+		if leader := attribute(r.Element, "drake:mimic", "joint"); leader != "" {
+			joint.Mimic = &Mimic{leader, r.number("drake:mimic@multiplier", 1), r.number("drake:mimic@offset", 0)}
+		}
 		if attribute(r.Element, ".", "type") != "continuous" {
 			joint.Stops.Min, joint.Stops.Max = r.number("axis/limit/lower", Unlimited.Min),
 				r.number("axis/limit/upper", Unlimited.Max)

@@ -43,10 +43,17 @@ func (m *Model) Tied(body int) bool {
 	joint := &m.Bodies[body].Joint
 	return joint.Mimic != nil ||
 		slices.ContainsFunc(m.Bodies, func(b Body) bool {
-			return b.Joint.Mimic != nil &&
-				b.Joint.Mimic.Leader == joint.Name
+			return b.Joint.Mimic != nil && b.Joint.Mimic.Leader == joint.Name
 		}) ||
 		slices.ContainsFunc(m.Loops, func(loop Loop) bool { return slices.Contains(loop.Joints, body) })
+}
+
+// Powered reports whether a body's joint is among the driven ones, or is tied to one that is.
+func (m *Model) Powered(body int, driven []int) bool {
+	isDriven := func(other int) bool { return slices.Contains(driven, m.Leader(other)) }
+	return isDriven(body) || slices.ContainsFunc(m.Loops, func(loop Loop) bool {
+		return slices.Contains(loop.Joints, body) && slices.ContainsFunc(loop.Joints, isDriven)
+	})
 }
 
 // Leader returns the body whose joint this one's follows, through any chain of mimics, or else the body itself.

@@ -2,10 +2,11 @@ package robot
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
-	"github.com/beevik/etree"
+	"gonum.org/v1/gonum/spatial/r1"
 	"gonum.org/v1/gonum/spatial/r3"
 )
 
@@ -16,32 +17,29 @@ func (d *draft) addURDF(f *File, scope, base string) error {
 			return err
 		}
 	}
-	for _, e := range f.Root.SelectElements("joint") {
+	first := len(d.joints)
+	for _, e := range f.Root.SelectElements("joint") { // and Drake's drake:joint
 		if err := d.addURDFJoint(&reader{Element: e}, scope, base); err != nil {
 			return err
 		}
 	}
 	for _, e := range f.Root.ChildElements() {
-		switch tag := e.FullTag(); {
-		case tag == "gazebo":
-			if err := d.applyGazeboTag(&reader{Element: e}, scope); err != nil {
-				return err
-			}
-		case strings.Contains(tag, "loop") || tag == "constraint" || tag == "drake:linear_bushing_rpy" ||
-			tag == "drake:ball_constraint":
-			return ClosedChain(fmt.Sprintf("<%s> %q", tag, nameOf(e)))
-		case tag == "mujoco" && e.SelectElement("equality") != nil:
-			return ClosedChain("the <equality> in its <mujoco> tag")
-		case !slices.Contains([]string{"link", "joint", "material", "transmission", "ros2_control"}, tag):
-			d.remark(ignoredTags, "<"+tag+">")
-		}
-	}
-	for _, e := range f.Root.FindElements("transmission//*") {
-		if e.Space != "" { // such as a rotor's inertia
+		err := refuseTie(e)
+		switch {
+		case e.FullTag() == "gazebo":
+			err = d.applyGazeboTag(&reader{Element: e}, scope)
+		case e.FullTag() == "mujoco":
+			err = d.applyMuJoCoTag(&reader{Element: e})
+		case !slices.Contains([]string{"link", "joint", "material", "transmission", "ros2_control"}, e.Tag):
 			d.remark(ignoredTags, "<"+e.FullTag()+">")
 		}
+		if err != nil {
+			return err
+		}
 	}
-	return d.findMotors(f.Root, scope)
+	err := d.findMotors(f.Root, scope)
+	readZeroEfforts(d.joints[first:])
+	return err
 }
 
 const (
@@ -50,7 +48,11 @@ const (
 )
 
 func (r *reader) origin(path string) Pose {
-	return Pose{r.vector(path+"@xyz", r3.Vec{}), rollPitchYaw(r.vector(path+"@rpy", r3.Vec{}))}
+	pose := Pose{r.vector(path+"@xyz", r3.Vec{}), rollPitchYaw(r.vector(path+"@rpy", r3.Vec{}))}
+	if attribute(r.Element, path, "quat_xyzw") != "" {
+		pose.Rotation = r.rotation(path, r.numbers(path+"@quat_xyzw", 0, 0, 0, 1))
+	}
+	return pose
 }
 
 func (d *draft) addURDFLink(r *reader, scope, base string) error {
@@ -66,6 +68,7 @@ func (d *draft) addURDFLink(r *reader, scope, base string) error {
 		collision := fmt.Sprintf("collision[%d]", i+1)
 		d.addShape(r, link, collision+"/geometry/", "@", r.origin(collision+"/origin"))
 	}
+	link.measureRadius(r, "@", func(r *reader) Pose { return r.origin("origin") })
 	if r.err != nil {
 		return r.err
 	}
@@ -74,34 +77,6 @@ func (d *draft) addURDFLink(r *reader, scope, base string) error {
 
 // urdfWorld is the scoped name of a URDF's own link "world", which can have shapes as any other link does.
 const urdfWorld = "<world>"
-
-// addShape reads the solid below geometry. separator is "@" where its sizes are attributes, and "/" where elements.
-func (d *draft) addShape(r *reader, link *draftLink, geometry, separator string, pose Pose) {
-	element := r.FindElement(geometry + "*")
-	if element == nil {
-		return
-	}
-	shape, size := Shape{Form: element.Tag, Pose: pose}, geometry+element.Tag+separator
-	switch shape.Form {
-	case "box":
-		shape.Half = r3.Scale(0.5, r.vector(size+"size", r3.Vec{}))
-	case "sphere":
-		shape.Half = r3.Scale(r.number(size+"radius", 0), r3.Vec{X: 1, Y: 1, Z: 1})
-	case "cylinder", "capsule":
-		radius := r.number(size+"radius", 0)
-		shape.Half = r3.Vec{X: radius, Y: radius, Z: r.number(size+"length", 0) / 2}
-	case "ellipsoid":
-		shape.Half = r.vector(size+"radii", r3.Vec{})
-	case "plane":
-		shape.Half = r3.Vec{X: 1, Y: 1, Z: 1}
-		shape.Pose = pose.times(Pose{Rotation: turning(unitZ, r.direction(size+"normal", unitZ), unitX)})
-	default:
-		d.remark(ignoredShapes, link.Name)
-	}
-	if min(shape.Half.X, shape.Half.Y, shape.Half.Z) > 0 {
-		link.Shapes = append(link.Shapes, shape)
-	}
-}
 
 func (d *draft) addURDFJoint(r *reader, scope, base string) error {
 	joint := newJoint(r, scope)
@@ -112,9 +87,11 @@ func (d *draft) addURDFJoint(r *reader, scope, base string) error {
 		joint.Axis = r.direction("axis@xyz", unitX)
 		joint.Damping, joint.Friction = r.number("dynamics@damping", 0), r.number("dynamics@friction", 0)
 		joint.limit(r.number("limit@effort", 0), r.number("limit@velocity", 0))
+		joint.zeroEffort = r.number("limit@effort", -1) == 0
 		if !strings.EqualFold(attribute(r.Element, ".", "type"), "continuous") {
-			joint.Stops.Min, joint.Stops.Max = r.number("limit@lower", 0), r.number("limit@upper", 0)
+			joint.readURDFStops(r)
 		}
+		joint.doubtAttributes(r)
 		if leader := attribute(r.Element, "mimic", "joint"); leader != "" {
 			joint.Mimic = &Mimic{leader, r.number("mimic@multiplier", 1), r.number("mimic@offset", 0)}
 		}
@@ -131,6 +108,34 @@ func (d *draft) addURDFJoint(r *reader, scope, base string) error {
 	return d.addJoint(joint)
 }
 
+// readURDFStops takes a safety controller's soft limits for stops, since it overrides the effort beyond them.
+func (j *Joint) readURDFStops(r *reader) {
+	j.Stops = r1.Interval{Min: r.number("limit@lower", 0), Max: r.number("limit@upper", 0)}
+	soft := r1.Interval{
+		Min: r.number("safety_controller@soft_lower_limit", 0), Max: r.number("safety_controller@soft_upper_limit", 0),
+	}
+	if both := Overlap(j.Stops, soft); both.Min < both.Max {
+		j.Stops = both
+	}
+	// A revolute joint must have limits in URDF, and this is how many files write one that has none.
+	if j.Kind == Revolute && math.Abs(j.Stops.Max-j.Stops.Min-2*math.Pi) < turnRounding {
+		j.Stops = Unlimited
+		j.Doubt("limits exactly a whole turn apart are read as none, so check that these joints turn freely")
+	}
+}
+
+// doubtAttributes reports those that some tools add to a joint's dynamics and limits.
+func (j *Joint) doubtAttributes(r *reader) {
+	read := []string{"damping", "friction", "lower", "upper", "effort", "velocity"}
+	for _, e := range slices.Concat(r.SelectElements("dynamics"), r.SelectElements("limit")) {
+		for _, a := range e.Attr {
+			if !slices.Contains(read, a.Key) && !allZero(a.Value) {
+				j.Doubt(fmt.Sprintf("%s in <%s> is not simulated, and is taken not to matter, on", a.FullKey(), e.Tag))
+			}
+		}
+	}
+}
+
 // urdfLink returns the scoped name of a joint's link, and declares the world if the file has not.
 func (d *draft) urdfLink(name, scope, base string) string {
 	if _, declared := d.frames[scope+name]; declared || !strings.EqualFold(name, worldName) {
@@ -141,62 +146,4 @@ func (d *draft) urdfLink(name, scope, base string) string {
 		d.frames[scope+urdfWorld] = frame{pose: Identity, relativeTo: base, attachedTo: worldName}
 	}
 	return scope + urdfWorld
-}
-
-// applyGazeboTag takes from a <gazebo> tag what changes the dynamics.
-func (d *draft) applyGazeboTag(r *reader, scope string) error {
-	for _, e := range r.SelectElements("joint") {
-		if parent := text(e, "parent"); parent != "" && (parent != worldName || attribute(e, ".", "type") != "fixed") {
-			return ClosedChain(fmt.Sprintf("joint %q in a <gazebo> tag", nameOf(e)))
-		}
-	}
-	reference := attribute(r.Element, ".", "reference")
-	if joint := d.joint(scope, reference); joint != nil && r.SelectElement("springStiffness") != nil {
-		joint.Stiffness, joint.Rest = r.number("springStiffness", 0), r.number("springReference", 0)
-		d.remark("springs are taken from <gazebo> tags", reference)
-	}
-	if isFalse(text(r.Element, "gravity")) || isTrue(text(r.Element, "turnGravityOff")) {
-		for _, link := range d.links {
-			if link.scoped == scope+reference || reference == "" && strings.HasPrefix(link.scoped, scope) {
-				link.Buoyancy = 1
-				d.remark(weightless, link.Name)
-			}
-		}
-	}
-	return r.err
-}
-
-const weightless = "gravity is off, as the file asks, on these links"
-
-// findMotors marks the joints that transmissions, ros2_control or Gazebo's plugins drive.
-func (d *draft) findMotors(root *etree.Element, scope string) error {
-	mark := func(name, by string) {
-		if joint := d.joint(scope, name); joint != nil {
-			joint.DrivenBy = by
-		}
-	}
-	for _, e := range root.FindElements("transmission/joint") {
-		mark(nameOf(e), "a transmission")
-	}
-	for _, e := range slices.Concat(root.FindElements("plugin"), root.FindElements("gazebo/plugin")) {
-		if name := nameOf(e); strings.HasSuffix(name, "::ApplyJointForce") ||
-			strings.Contains(name, "::Joint") && strings.HasSuffix(name, "Controller") {
-			for _, joint := range e.SelectElements("joint_name") {
-				mark(text(joint, "."), "a Gazebo plugin")
-			}
-		}
-	}
-	for _, e := range root.FindElements("ros2_control/joint[command_interface]") {
-		mark(nameOf(e), "ros2_control")
-		if joint := d.joint(scope, nameOf(e)); joint != nil {
-			const limit = "command_interface[@name='effort']/param[@name='%s']"
-			r := &reader{Element: e}
-			joint.Effort.Min = max(joint.Effort.Min, r.number(fmt.Sprintf(limit, "min"), joint.Effort.Min))
-			joint.Effort.Max = min(joint.Effort.Max, r.number(fmt.Sprintf(limit, "max"), joint.Effort.Max))
-			if r.err != nil {
-				return r.err
-			}
-		}
-	}
-	return nil
 }

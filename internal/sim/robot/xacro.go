@@ -88,9 +88,49 @@ func (f *File) expand(ctx context.Context, data []byte, args []string) error {
 		if len(absent) > 0 {
 			f.Notes = append(f.Notes, "expanded by xacro without these absent packages: "+strings.Join(absent, ", "))
 		}
+		f.findDefaults(args, packages)
 		return f.parse(output)
 	}
 }
+
+// findDefaults lists the arguments that args leave out, in the file and in those that it includes by a plain name.
+func (f *File) findDefaults(args []string, packages map[string]string) {
+	var finds []string
+	for name, folder := range packages {
+		finds = append(finds, "$(find "+name+")", folder)
+	}
+	known, seen := slices.Clone(args), map[string]bool{}
+	for files := []*File{f}; len(files) > 0 && len(seen) < maxIncludes; files = files[1:] {
+		for _, e := range files[0].Root.FindElements("//xacro:arg") {
+			start := nameOf(e) + ":="
+			if !slices.ContainsFunc(known, func(arg string) bool { return strings.HasPrefix(arg, start) }) {
+				known = append(known, start+attribute(e, ".", "default"))
+			}
+		}
+		for _, e := range files[0].Root.FindElements("//xacro:include") {
+			path := Locate(strings.NewReplacer(finds...).Replace(attribute(e, ".", "filename")), files[0].Path)
+			data, err := readLimited(path)
+			if included := (&File{Path: path}); !seen[path] && err == nil && included.parse(data) == nil {
+				files, seen[path] = append(files, included), true
+			}
+		}
+	}
+	f.defaults = known[len(args):]
+	if len(f.defaults) > 0 {
+		f.Notes = append(f.Notes, "xacro arguments left at their defaults: "+listed(f.defaults))
+	}
+}
+
+// Explain adds to an error about the robot the xacro arguments that may be its cause.
+func (f *File) Explain(err error) error {
+	if err == nil || len(f.defaults) == 0 {
+		return err
+	}
+	return fmt.Errorf("%w. These xacro arguments were left at their defaults: %s. %s",
+		err, strings.Join(f.defaults, " "), argumentAdvice)
+}
+
+const argumentAdvice = "Give an argument as name:=value, after the model in `khjb init` or under `args` in the problem's system"
 
 // stage puts our answer to $(find) in scratch, and returns a path at which xacro can read the file.
 func (f *File) stage(scratch string, data []byte) (string, error) {
@@ -147,7 +187,7 @@ func xacroError(err error, complaint string, absent []string) error {
 	if len(absent) > 0 {
 		advice = fmt.Sprintf("\nNot found: package %s. Source the workspace that has it, or add its folder to ROS_PACKAGE_PATH.", strings.Join(absent, ", "))
 	} else if strings.Contains(complaint, "Undefined substitution argument") {
-		advice = "\nGive it as name:=value, after the model in `khjb init` or under `args` in the problem's system."
+		advice = "\n" + argumentAdvice + "."
 	}
 	return fmt.Errorf("xacro failed: %w%s", err, advice)
 }

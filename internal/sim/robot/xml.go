@@ -14,16 +14,10 @@ import (
 
 	"github.com/beevik/etree"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/num/quat"
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/khjb/khjb/internal/base/textfile"
-)
-
-// Limits far above any real robot's, past which a file is refused rather than worked on for minutes.
-const (
-	maxFileBytes = 16 << 20
-	MaxBodies    = 1000
-	maxShapes    = 5000
 )
 
 // Format is the language of a model file, which its first tag tells whatever the file's name.
@@ -43,6 +37,8 @@ type File struct {
 	Text   string // in UTF-8
 	Root   *etree.Element
 	Notes  []string
+
+	defaults []string // xacro's arguments that were not given, each as name:=default
 }
 
 // Read reads a model file. args are xacro's, each name:=value. Errors leave it to the caller to name the file.
@@ -191,6 +187,15 @@ func (r *reader) vector(place string, fallback r3.Vec) r3.Vec {
 }
 
 func vectorOf(v []float64) r3.Vec { return r3.Vec{X: v[0], Y: v[1], Z: v[2]} }
+
+// rotation scales the quaternion x y z w, which was read at path, to unit length.
+func (r *reader) rotation(path string, v []float64) r3.Rotation {
+	turn := quat.Number{Imag: v[0], Jmag: v[1], Kmag: v[2], Real: v[3]}
+	if turn == (quat.Number{}) {
+		r.failf("the quaternion in %s is 0 0 0 0, and must be a rotation", path)
+	}
+	return r3.Rotation(quat.Scale(1/quat.Abs(turn), turn))
+}
 
 // direction reads a vector and scales it to unit length.
 func (r *reader) direction(place string, fallback r3.Vec) r3.Vec {

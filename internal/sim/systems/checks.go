@@ -40,7 +40,7 @@ func (l *layout) checkInertia() error {
 			q[body] = position[j]
 		}
 		if err := l.robot.At(q).CheckInertia(l.moving); err != nil {
-			return l.errorf("%w", err)
+			return l.errorf("%w", l.robot.File.Explain(err))
 		}
 	}
 	return nil

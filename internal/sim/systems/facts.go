@@ -50,6 +50,12 @@ func (l *layout) asked(body int) bool {
 	return slices.ContainsFunc(l.spec.System.Hold, func(hold problem.Hold) bool { return hold.Joint == name })
 }
 
+// held returns the bodies whose joints the problem holds.
+func (l *layout) held() []int {
+	joints := append(l.robot.Movable(), l.robot.Welded()...)
+	return slices.DeleteFunc(joints, func(body int) bool { return !l.asked(body) })
+}
+
 // placeFree frees in runs every joint that the problem does not hold. It leaves out one that moves no mass, and so
 // changes nothing, and one that is tied to others in a way that the engine lacks.
 func (l *layout) placeFree() error {
@@ -62,6 +68,15 @@ func (l *layout) placeFree() error {
 		}
 	}
 	return nil
+}
+
+// Guesses returns those that a verdict on the problem will list, or else why the problem does not fit the robot.
+func (r *Robot) Guesses(spec *problem.Spec) ([]string, error) {
+	l, err := newLayout(spec, r, r.File.Path)
+	if err != nil {
+		return nil, err
+	}
+	return l.guesses(), nil
 }
 
 // guesses returns what is taken on trust about the file, where being wrong would make the policy wrong.
@@ -80,15 +95,12 @@ func (l *layout) guesses() []string {
 			doubts.Add("the file's speed limit is taken not to bind, since the velocity has no such `limits`, on", joint.Name)
 		}
 	}
-	var held []int
 	for _, body := range l.robot.Movable() {
-		if l.asked(body) {
-			held = append(held, body)
-		} else if !slices.Contains(l.free, body) && l.robot.Tied(body) {
+		if !l.asked(body) && !slices.Contains(l.free, body) && l.robot.Tied(body) {
 			doubts.Add("runs cannot tie joints together in this engine, so they hold", l.robot.Bodies[body].Joint.Name)
 		}
 	}
-	return slices.Concat(l.robot.Guesses(l.moving, driven, held), doubts.List())
+	return slices.Concat(l.robot.Model.Guesses(l.moving, driven, l.held()), doubts.List())
 }
 
 func (l *layout) doubtInput(doubts robot.Doubts, j int) {

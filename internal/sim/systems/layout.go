@@ -1,6 +1,7 @@
 package systems
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -94,6 +95,12 @@ func (l *layout) placeInputs() error {
 func (l *layout) placeHeld() error {
 	for i, hold := range l.spec.System.Hold {
 		key := fmt.Sprintf("system.hold[%d]", i)
+		if slices.Contains(l.robot.JointNames(l.robot.Welded()), hold.Joint) {
+			if hold.At != 0 {
+				return l.spec.Errorf(key, "joint %q has several positions, so it can be held only where the file draws it: write `at: 0`", hold.Joint)
+			}
+			continue
+		}
 		body, err := l.find(key, hold.Joint)
 		if err != nil {
 			return err
@@ -107,7 +114,7 @@ func (l *layout) placeHeld() error {
 		}
 		l.home[body] = hold.At
 	}
-	if err := l.robot.Follow(l.home, l.moving); err != nil {
+	if err := cmp.Or(l.robot.Follow(l.home, l.moving), l.robot.CheckSupport(l.moving, l.held())); err != nil {
 		return l.errorf("%w", err)
 	}
 	return nil

@@ -127,9 +127,11 @@ func (r *runner) Reset(x []float64) error {
 		r.q[i] = r.home[body]
 	}
 	r.split(r.q, r.v, x)
-	for j := range r.moving {
+	for j, i := range r.position {
 		// Period takes a periodic state to mean the turn nearest to this, which is between the stops.
-		r.q[j] = robot.TurnInto(r.q[j], r.joint(j).Stops)
+		if i != none && r.spec.States[i].Periodic {
+			r.q[j] = robot.TurnInto(r.q[j], r.joint(j).Stops)
+		}
 	}
 	return r.check(r.world.Reset())
 }

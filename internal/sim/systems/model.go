@@ -21,7 +21,7 @@ func ReadRobot(ctx context.Context, path string, args []string) (*Robot, error) 
 	}
 	if file.Format != robot.MJCF {
 		model, err := file.Model(ctx)
-		return &Robot{model, file}, err
+		return &Robot{model, file}, file.Explain(err)
 	}
 	scene, model, err := mujoco.Load(file)
 	if err != nil {

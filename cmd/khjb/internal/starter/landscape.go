@@ -79,7 +79,7 @@ func (l *landscape) samples(count int) [][]float64 {
 // classify finds the greatest load on each joint, and so the joints that gravity does not act on.
 func (l *landscape) classify(joints []joint) {
 	loads := make([]float64, len(joints))
-	for _, q := range l.samples(256) {
+	for _, q := range l.samples(surveySamples) {
 		l.loads(loads, q)
 		for j := range joints {
 			joints[j].load = max(joints[j].load, math.Abs(loads[j]))
@@ -87,10 +87,10 @@ func (l *landscape) classify(joints []joint) {
 	}
 	greatest := slices.MaxFunc(joints, func(a, b joint) int { return cmp.Compare(a.load, b.load) }).load
 	for j := range joints {
-		// A quarter turn written as 1.57 tilts an axis by a thousandth.
-		joints[j].level = joints[j].load <= 1e-3*max(greatest, l.weightScale(j))
-		joints[j].periodic = joints[j].Kind == robot.Revolute && joints[j].Stops == robot.Unlimited &&
-			joints[j].Stiffness == 0
+		joint := &joints[j]
+		joint.level = joint.load <= levelLoad*max(greatest, l.weightScale(j))
+		joint.periodic = joint.Kind == robot.Revolute && joint.Stiffness == 0 && !joint.Sprung &&
+			min(joint.Zero-joint.Stops.Min, joint.Stops.Max-joint.Zero) > farStops*2*math.Pi
 	}
 }
 
@@ -102,15 +102,15 @@ func (l *landscape) weightScale(j int) float64 {
 			mass += body.Mass
 		}
 	}
-	return 9.81 * math.Sqrt(mass*l.at(l.position()).MassMatrix(l.moving).At(j, j))
+	return gravity * math.Sqrt(mass*l.at(l.position()).MassMatrix(l.moving).At(j, j))
 }
 
-// equilibria returns those that Newton's method finds, the highest first. Level joints stay at home.
-func (l *landscape) equilibria(joints []joint) []equilibrium {
+// equilibria returns those that Newton's method finds, the highest first. Level and pinned joints stay at home.
+func (l *landscape) equilibria(joints []joint, pinned func(j int) bool) []equilibrium {
 	loaded := &landscape{model: l.model, home: l.home}
 	var indices []int
 	for j, body := range l.moving {
-		if !joints[j].level {
+		if !joints[j].level && !pinned(j) {
 			loaded.moving, indices = append(loaded.moving, body), append(indices, j)
 		}
 	}
@@ -118,12 +118,14 @@ func (l *landscape) equilibria(joints []joint) []equilibrium {
 		return []equilibrium{{position: l.position()}}
 	}
 	var found []equilibrium
-	for _, q := range append([][]float64{loaded.position()}, loaded.samples(24*len(indices)*len(indices))...) {
+	starts := loaded.samples(newtonStarts * len(indices) * len(indices))
+	for _, q := range append([][]float64{loaded.position()}, starts...) {
 		e, ok := loaded.settle(q)
 		e.position = l.position()
 		for i, j := range indices {
 			e.position[j] = joints[j].tidy(q[i])
-			ok = ok && joints[j].Stops.Min <= e.position[j] && e.position[j] <= joints[j].Stops.Max
+			room := min(e.position[j]-joints[j].Stops.Min, joints[j].Stops.Max-e.position[j])
+			ok = ok && room >= 0 && (e.falls == 0 || room >= stopRoom)
 		}
 		if ok && !slices.ContainsFunc(found, func(other equilibrium) bool {
 			return distance(l.nearest(joints, other.position, e.position), e.position) < 1e-3
@@ -140,7 +142,7 @@ func (l *landscape) equilibria(joints []joint) []equilibrium {
 // settle moves q to an equilibrium, and reports whether it reached one.
 func (l *landscape) settle(q []float64) (e equilibrium, ok bool) {
 	loads := mat.NewVecDense(len(q), nil)
-	for range 40 {
+	for range newtonSteps {
 		l.loads(loads.RawVector().Data, q)
 		var eigen mat.EigenSym
 		if !eigen.Factorize(l.curvature(q), true) {

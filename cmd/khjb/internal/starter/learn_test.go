@@ -12,7 +12,6 @@ import (
 
 	"github.com/khjb/khjb/cmd/khjb/internal/starter"
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/sim/systems"
 	"github.com/khjb/khjb/internal/testing/testfiles"
 )
 
@@ -23,12 +22,13 @@ func run(t *testing.T, path string, seconds float64, from ...float64) *core.Outc
 	if err != nil {
 		t.Fatal(err)
 	}
+	return learnAndRun(t, text, seconds, from...)
+}
+
+func learnAndRun(t *testing.T, text string, seconds float64, from ...float64) *core.Outcome {
+	t.Helper()
 	p := parse(t, text+fmt.Sprintf("solver: {seconds: %g}\n", seconds))
-	system, err := systems.Open(t.Context(), p, nil)
-	if err != nil {
-		t.Fatal(err)
-	}
-	defer system.Close()
+	system := openSystem(t, p)
 	policy, err := core.Learn(t.Context(), p, core.Probed(system), nil)
 	if err != nil {
 		t.Fatal(err)

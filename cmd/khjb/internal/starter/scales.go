@@ -2,15 +2,14 @@ package starter
 
 import (
 	"cmp"
-	"errors"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/spatial/r1"
 
-	"github.com/khjb/khjb/internal/sim/mujoco"
 	"github.com/khjb/khjb/internal/sim/robot"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // A joint is one that moves, with all that is chosen for it.
@@ -22,8 +21,8 @@ type joint struct {
 	load     float64 // the greatest effort that they exert on it
 	goal     float64
 
-	driven     bool
-	motorGuess string // why it is taken to have a motor, if the file does not say
+	driven bool
+	motor  string // a sentence on why it is driven
 
 	unit     float64     // a natural distance: a radian, or the length of the pendulum that it carries
 	effort   float64     // a natural effort: one that moves it by unit in the time of a fall
@@ -48,6 +47,18 @@ func (j *joint) tidy(position float64) float64 {
 	return position
 }
 
+// clearOfStops moves a position in the outer quarter of the joint's travel, on either side, to its middle.
+func (j *joint) clearOfStops(position float64) float64 {
+	middle, width := (j.Stops.Min+j.Stops.Max)/2, j.Stops.Max-j.Stops.Min
+	if !math.IsInf(width, 0) && math.Abs(position-middle) > width/4 {
+		return middle
+	}
+	return position
+}
+
+// strength returns the effort that the joint's motor can give both ways.
+func (j *joint) strength() float64 { return min(-j.limits.Min, j.limits.Max) }
+
 // A survey is what the scales are worked out from.
 type survey struct {
 	drop      float64   // in potential energy, from the highest position to the lowest
@@ -60,7 +71,7 @@ func (d *draft) survey() survey {
 	n := len(d.joints)
 	s := survey{inertia: make([]float64, n), lightness: make([]float64, n)}
 	lowest, highest := math.Inf(1), math.Inf(-1)
-	for _, q := range d.landscape.samples(256) {
+	for _, q := range d.landscape.samples(surveySamples) {
 		posed := d.landscape.at(q)
 		lowest, highest = min(lowest, posed.Potential()), max(highest, posed.Potential())
 		var inverse mat.Dense
@@ -77,8 +88,7 @@ func (d *draft) survey() survey {
 			s.rate = max(s.rate, math.Sqrt(joint.load/s.inertia[j]))
 		}
 	}
-	const unhurried = 3 // rad/s, for a robot with nothing to fall under
-	s.rate = cmp.Or(s.rate, unhurried)
+	s.rate = cmp.Or(s.rate, defaultRate)
 	return s
 }
 
@@ -95,22 +105,24 @@ func (d *draft) chooseScales() error {
 			}
 		}
 	}
-	// A fall puts all its energy into one joint only if there is no other to share it with.
-	margin := 1.5
+	margin := loneSwing
 	if swinging > 1 {
-		margin = 1.2
+		margin = sharedSwing
 	}
 	for j := range d.joints {
 		joint := &d.joints[j]
 		joint.unit, joint.effort = 1, torque
 		if joint.Kind == robot.Prismatic {
-			joint.unit = min(9.81/(s.rate*s.rate), (joint.Stops.Max-joint.Stops.Min)/4)
+			joint.unit = min(gravity/(s.rate*s.rate), (joint.Stops.Max-joint.Stops.Min)/4)
 			joint.effort = max(joint.load, s.inertia[j]*s.rate*s.rate*joint.unit)
 		}
 		if joint.periodic {
 			joint.span = r1.Interval{Min: joint.goal - math.Pi, Max: joint.goal + math.Pi}
 		} else {
-			reach := rounded(4.5 * joint.unit)
+			reach := rounded(travel * joint.unit)
+			if joint.Kind == robot.Revolute && !joint.level && joint.Stiffness == 0 {
+				reach = 2 * math.Pi // It must swing to either side of hanging.
+			}
 			joint.span = robot.Overlap(joint.Stops, r1.Interval{Min: joint.goal - reach, Max: joint.goal + reach})
 		}
 		joint.limits = joint.Effort
@@ -120,7 +132,7 @@ func (d *draft) chooseScales() error {
 		if math.IsInf(joint.limits.Max, 0) {
 			joint.limits.Max = rounded(joint.effort)
 		}
-		joint.speed = max(margin*math.Sqrt(2*s.drop*s.lightness[j]), 2.5*s.rate*joint.unit)
+		joint.speed = max(margin*math.Sqrt(2*s.drop*s.lightness[j]), travelSpeed*s.rate*joint.unit)
 		joint.wheel = d.isWheel(j)
 		if joint.wheel { // It must store the momentum of half a swing.
 			joint.speed = max(joint.speed, 2*min(joint.limits.Max, joint.effort)*s.lightness[j]/s.rate)
@@ -128,26 +140,69 @@ func (d *draft) chooseScales() error {
 		joint.speed = rounded(joint.speed)
 	}
 	d.keepToSpeedLimits()
-	periods := []float64{0.02, 0.01, 0.005, 0.002, 0.001}
+	d.choosePeriod(s.rate)
+	d.checkGoal()
+	return nil
+}
+
+// choosePeriod takes a usual period that is short against a fall, and is a whole number of the file's own steps.
+func (d *draft) choosePeriod(rate float64) {
 	d.period = periods[len(periods)-1]
-	if i := slices.IndexFunc(periods, func(period float64) bool { return period*s.rate <= 0.05 }); i >= 0 {
+	if i := slices.IndexFunc(periods, func(period float64) bool { return period*rate <= periodMax }); i >= 0 {
 		d.period = periods[i]
 	}
-	d.checkGoal()
+	step := d.robot.Step
+	if step > 0 {
+		d.period = step * max(1, math.Floor(d.period/step+1e-6))
+	}
+	for _, joint := range d.joints {
+		if joint.driven {
+			d.period *= max(1, math.Ceil(joint.Delay/d.period/problem.MaxDelayPeriods))
+		}
+	}
+}
+
+// chooseStarts keeps runs near the goal of a robot that falls onto a stop, or a contact, and cannot rise from there.
+func (d *draft) chooseStarts() error {
+	hangs := slices.ContainsFunc(d.equilibria, func(e equilibrium) bool {
+		for j, joint := range d.joints {
+			if !joint.periodic && robot.Clip(e.position[j], joint.span) != e.position[j] {
+				return false
+			}
+		}
+		return e.falls == 0
+	})
+	stuck := slices.IndexFunc(d.joints, func(j joint) bool {
+		return !j.level && !j.periodic && j.Kind == robot.Revolute && (!j.driven || j.strength()-j.Friction < j.load)
+	})
+	if hangs || stuck < 0 {
+		return nil
+	}
+	var strength, swinging float64
+	for _, joint := range d.joints {
+		if joint.driven {
+			strength = max(strength, joint.strength()/joint.effort)
+		}
+		if !joint.level {
+			swinging++
+		}
+	}
+	// A motor holds a lean of about its strength, in radians. Each further pole makes that much harder.
+	d.nearby = min(nearStart, max(strength, nearStart)/2) / (swinging * swinging * swinging)
+	d.guessf("%s cannot swing right round or lift itself, so the policy is tried only from near the goal, and may not rise after a fall", d.joints[stuck].Name)
 	return nil
 }
 
 // keepToSpeedLimits applies the file's limits of speed to a robot that can lift itself, and so has no need to swing.
 func (d *draft) keepToSpeedLimits() {
 	if slices.ContainsFunc(d.joints, func(j joint) bool {
-		return !j.driven ||
-			min(-j.limits.Min, j.limits.Max) < 1.2*j.load
+		return !j.driven || j.strength() < strongMotor*j.load
 	}) {
 		return
 	}
 	for j := range d.joints {
 		if joint := &d.joints[j]; joint.Speed < joint.speed {
-			joint.governed, joint.speed = true, rounded(1.25*joint.Speed)
+			joint.governed, joint.speed = true, rounded(overspeed*joint.Speed)
 		}
 	}
 }
@@ -172,64 +227,6 @@ func (d *draft) isWheel(j int) bool {
 	change.Sub(d.landscape.at(q).MassMatrix(d.moving), before)
 	return d.joints[j].load < 1e-5*d.landscape.weightScale(j) && change.Norm(2) < 1e-5*before.Norm(2) &&
 		slices.ContainsFunc(d.joints, func(other joint) bool { return !other.driven })
-}
-
-func (d *draft) checkGoal() {
-	loads := make([]float64, len(d.joints))
-	d.landscape.loads(loads, d.landscape.position())
-	for j, joint := range d.joints {
-		switch {
-		case !joint.driven && !joint.level && math.Abs(loads[j]) > 1e-3*joint.load:
-			d.warnf("the goal cannot be held: %s has no motor, and would need an effort of %.3g there", joint.Name, loads[j])
-		case joint.driven && (loads[j] < joint.limits.Min || loads[j] > joint.limits.Max):
-			d.warnf("the goal cannot be held: %s would need an effort of %.3g there, which is past its limits", joint.Name, loads[j])
-		}
-	}
-}
-
-// avoidContact narrows the positions towards the goal until no shapes touch: first each joint alone, then all.
-func (d *draft) avoidContact() error {
-	box := func(share float64, only int) []r1.Interval {
-		spans := make([]r1.Interval, len(d.joints))
-		for j, joint := range d.joints {
-			spans[j] = joint.span
-			if only == j || only == len(d.joints) && !joint.wheel {
-				spans[j] = r1.Interval{
-					Min: joint.goal + share*(joint.span.Min-joint.goal),
-					Max: joint.goal + share*(joint.span.Max-joint.goal),
-				}
-			}
-		}
-		return spans
-	}
-	contact, err := d.robot.FindContact(d.home, d.moving, box(1, 0))
-	if errors.Is(err, mujoco.ErrAbsent) || err == nil && contact == nil {
-		return nil
-	} else if err != nil {
-		return err
-	}
-	for _, share := range []float64{0.85, 0.7, 0.55, 0.45, 0.35, 0.25, 0.15} {
-		for only := range len(d.joints) + 1 {
-			if only < len(d.joints) && d.joints[only].wheel {
-				continue
-			}
-			// The search is of a wider box than the one kept, which later searches then find clear too.
-			if other, err := d.robot.FindContact(d.home, d.moving, box(share+0.03, only)); err != nil {
-				return err
-			} else if other == nil {
-				for j, span := range box(share, only) {
-					if joint := &d.joints[j]; span != joint.span {
-						joint.span, joint.periodic, joint.narrowed = span, false, true
-					}
-				}
-				d.warnf("%v, so the positions are narrowed to stay clear; if the real parts pass each other, widen them and add `contact: ignore` to the system", contact)
-				return nil
-			}
-		}
-	}
-	d.warnf("%v, and there is contact next to the goal too, so learning will refuse this problem: choose another goal, "+
-		"or, if the real parts pass each other, add `contact: ignore` to the system", contact)
-	return nil
 }
 
 // rounded keeps two significant digits of a positive number, rounding up.

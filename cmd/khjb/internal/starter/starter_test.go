@@ -126,16 +126,41 @@ func TestAnyJointNameMakesAProblem(t *testing.T) {
 }
 
 func TestALargeRobotIsPartlyHeld(t *testing.T) {
-	arm := save(t, chain(hinge("a"), hinge("b"), `name="c" type="revolute"><limit lower="0.5" upper="2" effort="30" velocity="2"/>`))
-	startProblem(t, arm, starter.Options{}, "only a and b move", "{joint: c, at: 0.5}")
+	arm := save(t, chain(hinge("a"), hinge("b"), `name="c" type="revolute"><limit lower="0.5" upper="2" effort="90" velocity="2"/>`,
+		hinge("d"), hinge("e")))
+	startProblem(t, arm, starter.Options{Joints: []string{"a", "b"}}, "{joint: c, at: 0.5}")
 	startProblem(t, arm, starter.Options{Joints: []string{"c"}, Goal: []string{"c=1", "b=pi/2"}},
-		"range: [0.5, 2], limits: [0.5, 2]", "range: [-2.5, 2.5], limits: [-2, 2]", "limits: [-30, 30]", "(c - 1)^2", "{joint: a, at: 0}", "{joint: b, at: pi/2}")
+		"range: [0.5, 2], limits: [0.5, 2]", "range: [-2.5, 2.5], limits: [-2, 2]", "limits: [-90, 90]", "(c - 1)^2", "{joint: a, at: 0}", "{joint: b, at: pi/2}")
+}
+
+func TestOnlyJointsWithMotorsAreHeldUnasked(t *testing.T) {
+	startProblem(t, save(t, chain(hinge("a"), hinge("b"), hinge("c"), hinge("d"))), starter.Options{}, "name: d_dot")
+	arm := save(t, chain(hinge("a"), hinge("b"), hinge("c"), hinge("d"), hinge("e")))
+	startProblem(t, arm, starter.Options{}, "only a and b move", "{joint: e, at: 0}")
+	startProblem(t, arm, starter.Options{Driven: []string{"a", "b", "c"}}, "only c, d and e move")
+	for want, options := range map[string]starter.Options{
+		"4 of its joints have no motor (b, c, d, e)": {Driven: []string{"a"}},
+		`joint "a" is held`:                          {Driven: []string{"a"}, Joints: []string{"b"}},
+		`--driven: joint "f" is not in`:              {Driven: []string{"f"}},
+	} {
+		if _, err := start(t, arm, options); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+func TestAJointWithNoMotorIsBalancedAtTheGoal(t *testing.T) {
+	options := starter.Options{Driven: []string{"a"}, Goal: []string{"a=2"}}
+	startProblem(t, save(t, chain(hinge("a"), hinge("b"))), options, "cos(a - 2)", "cos(b - 1.14159)")
+	// A sloping rail has no equilibrium, and is drawn at one end.
+	rail := `name="x" type="prismatic"><axis xyz="0 1 0.1"/><limit lower="0" upper="2" effort="50"/>`
+	startProblem(t, save(t, chain(rail, hinge("a"))), starter.Options{}, "(x - 1)^2", "cos(a - pi)")
 }
 
 func TestAPoleWithStopsIsTriedNearItsGoal(t *testing.T) {
 	model := chain(`name="x" type="prismatic"><axis xyz="0 1 0"/>`, `name="a" type="revolute"><limit lower="2" upper="4"/>`)
 	starts := problem.Of(startProblem(t, save(t, model), starter.Options{})).Run.Starts
-	if len(starts) != 2 || starts[0][2] != 2.99 || starts[1][2] != 3.29 {
+	if len(starts) != 2 || starts[0][2] != 2.992 || starts[1][2] != 3.292 {
 		t.Errorf("got the starts %v, want one on each side of π", starts)
 	}
 }
@@ -148,12 +173,12 @@ const wheelPendulum = `<robot name="r"><link name="world"/>
 	<joint name="wheel" type="continuous"><parent link="rod"/><child link="disc"/><origin xyz="0 0 -0.2"/><limit effort="0.4"/></joint></robot>`
 
 func TestMotorsAreGuessedWhereTheFileNamesNone(t *testing.T) {
-	p := startProblem(t, save(t, wheelPendulum), starter.Options{}, "because it has an effort limit")
+	p := startProblem(t, save(t, wheelPendulum), starter.Options{}, "every joint with an effort limit")
 	if got := append(p.States(), p.Inputs()...); !slices.Equal(got,
 		[]string{"pivot", "pivot_dot", "wheel_dot", "wheel_torque"}) {
 		t.Errorf("got %v", got)
 	}
-	p = startProblem(t, save(t, chain(`name="x" type="prismatic"><axis xyz="0 1 0"/>`, hinge("a")+`<limit effort="9"/>`)), starter.Options{}, "because it is a cart")
+	p = startProblem(t, save(t, chain(`name="x" type="prismatic"><axis xyz="0 1 0"/>`, hinge("a")+`<limit effort="9"/>`)), starter.Options{}, "a cart is taken to be driven")
 	if got := p.Inputs(); !slices.Equal(got, []string{"x_force"}) {
 		t.Errorf("got %v", got)
 	}

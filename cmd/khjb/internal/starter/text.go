@@ -3,27 +3,14 @@ package starter
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"unicode"
 
 	"gonum.org/v1/gonum/spatial/r1"
 
 	"github.com/khjb/khjb/internal/sim/robot"
-	"github.com/khjb/khjb/internal/spec/expression"
-)
-
-// The starting cost. Each term is of a quantity divided by its natural size, so it suits a robot of any scale.
-const (
-	angleCost  = 10  // per 1 − cos of a joint that gravity acts on
-	placeCost  = 1.5 // per unit² of one that it does not
-	swingCost  = 20  // at the end of the range of velocity, likewise
-	travelCost = 5
-	effortCost = 2 // at the natural effort
 )
 
 type page struct{ strings.Builder }
@@ -59,7 +46,7 @@ func (d *draft) text() string {
 	d.writeInputs(p, names)
 	d.writeCost(p, names)
 	p.linef("\n# Seconds between commands. Guess: a twentieth of the time of a fall, or less. Use your control loop's.")
-	p.linef("period: %g", d.period)
+	p.linef("period: %s", digits(d.period, 12))
 	d.writeSystem(p)
 	d.writeStarts(p)
 	return p.String()
@@ -131,20 +118,19 @@ func (d *draft) writeInputs(p *page, names []jointNames) {
 	p.linef("\n# Efforts at the joints, in N·m or N. Each costs weight·effort² a second. Guess: the weights.")
 	p.linef("inputs:")
 	for j, joint := range d.joints {
-		switch {
-		case !joint.driven:
+		if !joint.driven {
 			continue
-		case joint.motorGuess != "":
-			p.commentf("  ", "Guess: the model names no motor, and %s is given one because %s.", joint.Name, joint.motorGuess)
-		default:
-			p.commentf("  ", "%s is driven by %s.", joint.Name, joint.DrivenBy)
 		}
+		p.commentf("  ", "%s", joint.motor)
 		if joint.limits != joint.Effort {
 			p.commentf("  ", "Guess: the model gives no effort limit. PUT YOUR MOTOR'S HERE.")
 		}
-		// A weak motor is used to the full, and so should not be charged as if it were strong.
-		usual := min(joint.effort, 3*max(-joint.limits.Min, joint.limits.Max))
-		p.linef("  - {name: %s, joint: %s, limits: %s, weight: %s}", names[j].effort, scalar(joint.Name), interval(joint.limits), weight(effortCost/(usual*usual)))
+		delay := ""
+		if joint.Delay > 0 {
+			delay = ", delay: " + number(joint.Delay)
+		}
+		usual := min(joint.effort, weakMotor*max(-joint.limits.Min, joint.limits.Max))
+		p.linef("  - {name: %s, joint: %s, limits: %s, weight: %s%s}", names[j].effort, scalar(joint.Name), interval(joint.limits), weight(effortCost/(usual*usual)), delay)
 	}
 }
 
@@ -185,93 +171,27 @@ func (d *draft) writeSystem(p *page) {
 	for _, arg := range d.Args {
 		p.linef("    - %s", scalar(arg))
 	}
-	held := slices.DeleteFunc(d.robot.Movable(), func(body int) bool {
-		return slices.Contains(d.moving, body) || d.robot.Bodies[body].Joint.Mimic != nil
-	})
-	if len(held) > 0 {
+	if len(d.held) > 0 {
 		p.linef("  # These joints are rigid here, so the robot must hold them at the same positions.\n  hold:")
 	}
-	for _, body := range held {
+	for _, body := range d.held {
 		p.linef("    - {joint: %s, at: %s}", scalar(d.robot.Bodies[body].Joint.Name), position(d.home[body]))
 	}
 }
 
-// writeStarts keeps runs near the goal where a joint has no motor and no room to swing, since most of its range is
-// then lost.
 func (d *draft) writeStarts(p *page) {
-	if !slices.ContainsFunc(d.joints, func(j joint) bool { return !j.driven && !j.level && !j.periodic }) {
+	if d.nearby == 0 {
 		return
 	}
-	p.linef("\n# Guess: a joint with no motor cannot swing right round, so the policy is tried from near the goal.\nrun:\n  starts:")
-	for _, side := range []float64{-0.15, 0.15} {
+	p.linef("\n# Guess: the robot cannot rise after a fall, so the policy is tried from near the goal.\nrun:\n  starts:")
+	for _, side := range []float64{-d.nearby, d.nearby} {
 		var start []string
 		for _, joint := range d.joints {
 			if !joint.wheel {
-				start = append(start, digits(max(joint.span.Min, min(joint.span.Max, joint.goal+side*joint.unit)), 3))
+				start = append(start, digits(robot.Clip(joint.goal+side*joint.unit, joint.span), 4))
 			}
 			start = append(start, "0")
 		}
 		p.linef("    - [%s]", strings.Join(start, ", "))
 	}
-}
-
-type jointNames struct{ position, velocity, effort string }
-
-var notInName = regexp.MustCompile(`[^A-Za-z0-9_]+`)
-
-// names makes of each joint's name three that a formula can use.
-func (d *draft) names() []jointNames {
-	var taken []string
-	unique := func(name string) string {
-		for slices.Contains(taken, name) {
-			name += "_"
-		}
-		taken = append(taken, name)
-		return name
-	}
-	names := make([]jointNames, len(d.joints))
-	for j, joint := range d.joints {
-		name := strings.Trim(notInName.ReplaceAllString(joint.Name, "_"), "_")
-		_, usable := expression.Parse("1 + cos("+name+" - 1)", []string{name})
-		if _, constant := expression.Number(name); name == "" || usable != nil || constant == nil ||
-			scalar(name) != name {
-			name = "q" + cmp.Or(name, strconv.Itoa(j+1))
-		}
-		effort := "_torque"
-		if joint.Kind == robot.Prismatic {
-			effort = "_force"
-		}
-		names[j] = jointNames{unique(name), unique(name + "_dot"), unique(name + effort)}
-	}
-	return names
-}
-
-var (
-	plainText = regexp.MustCompile(`^([A-Za-z_/]|\.\.?/)[\w./-]*$`)
-	yamlWord  = regexp.MustCompile(`(?i)^(null|true|false|y|n|yes|no|on|off)$`)
-)
-
-func scalar(text string) string {
-	if plainText.MatchString(text) && !yamlWord.MatchString(text) {
-		return text
-	}
-	return strconv.Quote(text)
-}
-
-func digits(x float64, count int) string {
-	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', count-1, 64), 64)
-	if x == 0 { // which may be −0
-		return "0"
-	}
-	return strconv.FormatFloat(x, 'f', -1, 64)
-}
-
-func number(x float64) string { return digits(x, 6) }
-func weight(x float64) string { return digits(x, 2) }
-
-func interval(i r1.Interval) string { return "[" + number(i.Min) + ", " + number(i.Max) + "]" }
-
-func position(x float64) string {
-	quarterTurns := map[float64]string{-2: "-pi", -1: "-pi/2", 1: "pi/2", 2: "pi"}
-	return cmp.Or(quarterTurns[x/(math.Pi/2)], number(x))
 }
