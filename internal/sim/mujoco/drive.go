@@ -44,16 +44,32 @@ func (r *Run) connect() {
 			m.opt.disableactuator |= 1 << spareGroup
 			continue
 		}
-		early := 0.0
+		var delayed, lagged float64
 		for j, arm := range d.arms {
 			if arm != 0 {
-				r.direct[j], early = false, max(early, r.Motors[j].Delayed)
+				r.direct[j] = false
+				delayed, lagged = max(delayed, r.Motors[j].Delayed), max(lagged, r.Motors[j].Lagged)
 			}
 		}
-		if left := r.delay(d.actuator) - early; early > 0 {
-			*element(m.actuator_delay, d.id) = C.mjtNum(max(0, math.Round(left*1e9)/1e9))
-		}
+		r.shorten(d.actuator, delayed, lagged)
 		r.drives, r.changing = append(r.drives, d), r.changing || d.varies || d.law == servo
+	}
+}
+
+// shorten takes those seconds from an actuator's delay and from its lag.
+func (r *Run) shorten(a *actuator, delayed, lagged float64) {
+	m := r.model
+	if delayed > 0 {
+		*element(m.actuator_delay, a.id) = C.mjtNum(max(0, math.Round((r.delay(a)-delayed)*1e9)/1e9))
+	}
+	if lagged == 0 || at(m.actuator_dyntype, a.id) == C.mjDYN_NONE {
+		return
+	}
+	lag := &row(m.actuator_dynprm, a.id, C.mjNDYN)[0]
+	*lag -= lagged
+	if *lag < float64(m.opt.timestep) { // A filter shorter than a step is unstable.
+		*element(m.actuator_dyntype, a.id) = C.mjDYN_NONE
+		*element(m.actuator_actadr, a.id), *element(m.actuator_actnum, a.id) = -1, 0
 	}
 }
 

@@ -30,7 +30,8 @@ type Setup struct {
 
 // A Motor is how a commanded joint gets its effort.
 type Motor struct {
-	Input   string      // what a message calls it; empty if its effort is always 0
-	Limits  r1.Interval // of the effort, if the file has no actuator to give it
-	Delayed float64     // the seconds of its actuator's delay that have passed before a Run is given the effort
+	Input  string      // what a message calls it; empty if its effort is always 0
+	Limits r1.Interval // of the effort, if the file has no actuator to give it
+	// The seconds of its actuator's delay and lag that the effort has been through before a Run is given it.
+	Delayed, Lagged float64
 }

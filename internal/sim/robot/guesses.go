@@ -76,9 +76,6 @@ func (m *Model) doubtMotor(doubts Doubts, body int) {
 	if joint.Commands != "" {
 		doubts.Add(fmt.Sprintf("the file commands only a %s, so these joints take no effort until the robot is given an effort interface for them", joint.Commands), joint.Name)
 	}
-	if joint.Lag > 0 {
-		doubts.Add(fmt.Sprintf("the policy is learned without the actuator's lag of %.3g s, and only checked with it, on", joint.Lag), joint.Name)
-	}
 }
 
 func (m *Model) namesMotors() bool {

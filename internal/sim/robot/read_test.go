@@ -106,7 +106,7 @@ func TestEachFactIsModelledOrNamed(t *testing.T) {
 		{sdf, "LINK", "<kinematic>0</kinematic><velocity_decay><linear>0</linear></velocity_decay>",
 			[]string{none}},
 		{sdf, "LINK", "<velocity_decay><angular>0.1</angular></velocity_decay>", []string{refused, "velocity_decay"}},
-		{sdf, "</mass>", "</mass><fluid_added_mass><xx>2</xx></fluid_added_mass>", []string{refused, "fluid_added_mass"}},
+		{sdf, "</mass>", "</mass><fluid_added_mass><xx>2</xx></fluid_added_mass>", []string{refused, "added_mass"}},
 		{sdf, "MODEL", fmt.Sprintf(tip, "ball"), []string{refused, `"wrist" is a ball`, "--joints"}},
 		{sdf, "MODEL", fmt.Sprintf(tip, "hinged"), []string{refused, `the type "hinged"`}},
 		{sdf, "MODEL", `<link name="tip"/><drake:joint name="wrist" type="screw"><drake:parent>rod</drake:parent><drake:child>tip</drake:child></drake:joint>`, []string{refused, `"wrist" is a screw`}},

@@ -36,12 +36,12 @@ func (l *layout) native() bool {
 
 func (l *layout) collides() bool { return l.native() && l.spec.System.Contact != problem.IgnoreContact }
 
-// statedDelay returns the delay that the problem gives the input of a moving joint. Whoever runs it applies that.
-func (l *layout) statedDelay(j int) float64 {
+// stated returns the flaws that the problem gives the input of a moving joint. Whoever runs it applies those.
+func (l *layout) stated(j int) problem.Actuator {
 	if l.input[j] == none {
-		return 0
+		return problem.Actuator{}
 	}
-	return l.spec.Inputs[l.input[j]].Delay
+	return l.spec.Inputs[l.input[j]].Actuator
 }
 
 // asked reports whether the problem holds the body's joint, or the one that it mimics.
@@ -105,7 +105,11 @@ func (l *layout) guesses() []string {
 
 func (l *layout) doubtInput(doubts robot.Doubts, j int) {
 	joint := l.joint(j)
-	if late := joint.Delay - l.statedDelay(j); late > l.spec.Period/2 {
-		doubts.Add(fmt.Sprintf("the policy does not allow for the actuator's delay, which needs `delay: %.4g` on the input of", joint.Delay), joint.Name)
+	const missing = "the policy does not allow for the actuator's %s, which needs `%[1]s: %.4g` on the input of"
+	if joint.Delay-l.stated(j).Delay > l.spec.Period/2 {
+		doubts.Add(fmt.Sprintf(missing, "delay", joint.Delay), joint.Name)
+	}
+	if joint.Lag-l.stated(j).Lag > l.spec.Period/2 {
+		doubts.Add(fmt.Sprintf(missing, "lag", joint.Lag), joint.Name)
 	}
 }

@@ -112,7 +112,8 @@ func (w *gazeboWorld) Advance(position, velocity, effort []float64) error {
 func (l *layout) checkGazeboMotors() error {
 	for j, input := range l.input {
 		joint := l.joint(j)
-		if joint.Armature > 0 || input != none && (joint.Lag > 0 || joint.Delay > l.statedDelay(j)+1e-9) {
+		unstated := max(joint.Lag-l.stated(j).Lag, joint.Delay-l.stated(j).Delay)
+		if joint.Armature > 0 || input != none && unstated > 1e-6 {
 			return fmt.Errorf("the motor of joint %q has a rotor's inertia, a lag or a delay, which Gazebo's engine lacks: write `mujoco:` for `gazebo:`", joint.Name)
 		}
 	}

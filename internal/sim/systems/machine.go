@@ -66,7 +66,7 @@ func (m *machine) newWorld() (world, error) {
 		setup.Span = m.spec.System.Step
 	}
 	for j, input := range m.input {
-		motor := mujoco.Motor{Limits: m.joint(j).Effort, Delayed: m.statedDelay(j)}
+		motor := mujoco.Motor{Limits: m.joint(j).Effort, Delayed: m.stated(j).Delay, Lagged: m.stated(j).Lag}
 		if input != none {
 			motor.Input = m.spec.Inputs[input].Name
 		}

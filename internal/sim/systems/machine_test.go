@@ -5,6 +5,7 @@ package systems_test
 import (
 	"math"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -77,6 +78,20 @@ func TestARunHasTheFilesActuators(t *testing.T) {
 				`<tendon><fixed name="belt"><joint joint="hinge" coef="3"/></fixed></tendon><actuator>`+actuators+"</actuator></mujoco>"))
 			near(t, after(t, system, 50, []float64{0, 0}, 2)[1:], []float64{want}, 5e-3)
 		})
+	}
+}
+
+// Whoever runs a problem applies the delay and the lag that it states.
+func TestARunLeavesOutTheFlawsThatTheProblemStates(t *testing.T) {
+	dir := t.TempDir()
+	write(t, dir, "model", mjcf("<worldbody>", `<option gravity="0 0 0"/><worldbody>`, "</mujoco>",
+		`<actuator><general joint="hinge" delay="0.2" nsample="200" dyntype="filter" dynprm="0.1"/></actuator></mujoco>`))
+	for keys, want := range map[string]float64{
+		"delay: 0.2, lag: 0.1": 1, "delay: 0.05, lag: 0.1": 0.85, "delay: 0.2": 0.9, "delay: 0.5, lag: 0.06": 0.96,
+	} {
+		text := strings.Replace(jointProblem("mujoco: model", "hinge"), "weight: 1", "weight: 1, "+keys, 1)
+		system, _ := open(t, dir, text)
+		near(t, after(t, system, 50, []float64{0, 0}, 1)[1:], []float64{want}, 3e-3)
 	}
 }
 

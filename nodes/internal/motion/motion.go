@@ -11,6 +11,7 @@ import (
 	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/param"
+	"github.com/khjb/khjb/internal/spec/flaws"
 	"github.com/khjb/khjb/internal/spec/hanging"
 	"github.com/khjb/khjb/internal/spec/integrate"
 	"github.com/khjb/khjb/internal/spec/problem"
@@ -22,16 +23,26 @@ type Robot struct {
 	layout  *joints.Layout
 	stepper *integrate.Stepper
 	runner  integrate.Runner // nil unless the system is a machine
-	x, u    []float64
-	periods int
-	report  msg.JointState
+	drive   *flaws.Drive
+	sensors *flaws.Sensors
+
+	x, u             []float64
+	effect, readings []float64 // u and x, beyond the flaws that the problem states
+	periods          int
+	report           msg.JointState
 }
 
 // NewRobot returns a robot that must be Reset before it moves, and closed.
 func NewRobot(spec *problem.Spec, system core.System) (*Robot, error) {
 	layout, err := joints.DefaultLayout(spec)
 	stepper := integrate.New(spec, system, uint64(spec.Solver.Seed))
-	r := &Robot{spec: spec, layout: layout, stepper: stepper, u: make([]float64, len(spec.Inputs))}
+	stated := flaws.Stated(spec)
+	r := &Robot{
+		spec: spec, layout: layout, stepper: stepper,
+		drive: stated.NewDrive(spec), sensors: stated.NewSensors(spec, uint64(spec.Solver.Seed)),
+		u: make([]float64, len(spec.Inputs)), effect: make([]float64, len(spec.Inputs)),
+		readings: make([]float64, len(spec.States)),
+	}
 	if machine, ok := system.(integrate.Machine); ok && err == nil {
 		r.runner, err = machine.NewRunner()
 	}
@@ -68,6 +79,9 @@ func Start(spec *problem.Spec, system core.System, given []float64) ([]float64, 
 func (r *Robot) Reset(start []float64) error {
 	r.x, r.periods = slices.Clone(start), 1 // ROS takes a stamp of zero for none.
 	clear(r.u)
+	r.drive.Reset(nil)
+	r.sensors.Reset()
+	r.sensors.Read(r.readings, r.x)
 	if r.runner == nil {
 		return nil
 	}
@@ -88,20 +102,22 @@ func (r *Robot) Command(command []float64) error {
 // Step advances by one period.
 func (r *Robot) Step() error {
 	r.periods++
+	r.drive.Apply(r.effect, r.u)
 	if err := r.advance(); err != nil {
 		return err
 	}
 	if slices.ContainsFunc(r.x, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
 		return fmt.Errorf("the state is no longer finite after %v: the system is unstable under these commands", r.Time())
 	}
+	r.sensors.Read(r.readings, r.x)
 	return nil
 }
 
 func (r *Robot) advance() error {
 	if r.runner == nil {
-		return r.stepper.Period(r.x, r.u)
+		return r.stepper.Period(r.x, r.effect)
 	}
-	err := r.runner.Period(r.x, r.u)
+	err := r.runner.Period(r.x, r.effect)
 	r.stepper.Disturb(r.x, r.spec.Period)
 	return err
 }
@@ -111,9 +127,9 @@ func (r *Robot) Time() time.Duration {
 	return time.Duration(math.Round(float64(r.periods) * r.spec.Period * float64(time.Second)))
 }
 
-// Report returns the state, with the efforts that led to it. The next call overwrites it.
+// Report returns the readings, with the efforts that led to it. The next call overwrites it.
 func (r *Robot) Report() *msg.JointState {
 	r.report.Header.Stamp = msg.TimeAt(r.Time())
-	r.layout.Report(&r.report, r.x, r.u)
+	r.layout.Report(&r.report, r.readings, r.u)
 	return &r.report
 }

@@ -1,11 +1,13 @@
 package motion
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"testing"
 	"time"
 
+	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/testing/fixture"
 )
 
@@ -16,6 +18,32 @@ func (still) Derivative(dst, _, _ []float64) error { clear(dst); return nil }
 func TestTheDefaultStartHangs(t *testing.T) {
 	if x, err := Start(fixture.Problem(t), still{}, nil); err != nil || !slices.Equal(x, []float64{0, 0, math.Pi}) {
 		t.Error(x, err)
+	}
+}
+
+type integrator struct{}
+
+func (integrator) Derivative(dst, _, u []float64) error {
+	copy(dst, u)
+	return nil
+}
+
+func TestTheRobotHasTheFlawsThatItsProblemStates(t *testing.T) {
+	spec, err := problem.Parse([]byte(`{states: [{name: x, range: [-9, 9], resolution: 0.25}], cost: x^2, period: 0.1,
+  inputs: [{name: u, weight: 1, delay: 0.3, dead_band: 1}]}`), "p.yaml")
+	if err != nil {
+		t.Fatal(err)
+	}
+	robot, err := NewRobot(spec, integrator{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	err = errors.Join(robot.Reset([]float64{0}), robot.Command([]float64{3}))
+	for range 10 {
+		err = errors.Join(err, robot.Step())
+	}
+	if got := robot.Report().Position[0]; err != nil || got != 1.5 {
+		t.Errorf("got %v and %v, want 2 for 0.7 s, to the nearest count", got, err)
 	}
 }
 

@@ -94,7 +94,7 @@ func (d *draft) writeStates(p *page, names []jointNames) {
 		case joint.narrowed:
 			p.commentf("  ", "Narrowed, to stay clear of contact.")
 			extent += ", limits: " + interval(joint.span)
-		case joint.span.Min == joint.Stops.Min || joint.span.Max == joint.Stops.Max:
+		case joint.Stops != robot.Unlimited:
 			p.commentf("  ", "The policy stays inside the joint's limits wherever it can.")
 			extent += ", limits: " + interval(joint.Stops)
 		default:
@@ -125,12 +125,15 @@ func (d *draft) writeInputs(p *page, names []jointNames) {
 		if joint.limits != joint.Effort {
 			p.commentf("  ", "Guess: the model gives no effort limit. PUT YOUR MOTOR'S HERE.")
 		}
-		delay := ""
+		flaws := ""
 		if joint.Delay > 0 {
-			delay = ", delay: " + number(joint.Delay)
+			flaws = ", delay: " + number(joint.Delay)
+		}
+		if joint.Lag > 0 {
+			flaws += ", lag: " + number(joint.Lag)
 		}
 		usual := min(joint.effort, weakMotor*max(-joint.limits.Min, joint.limits.Max))
-		p.linef("  - {name: %s, joint: %s, limits: %s, weight: %s%s}", names[j].effort, scalar(joint.Name), interval(joint.limits), weight(effortCost/(usual*usual)), delay)
+		p.linef("  - {name: %s, joint: %s, limits: %s, weight: %s%s}", names[j].effort, scalar(joint.Name), interval(joint.limits), weight(effortCost/(usual*usual)), flaws)
 	}
 }
 

@@ -61,6 +61,8 @@ func digits(x float64, count int) string {
 	x, _ = strconv.ParseFloat(strconv.FormatFloat(x, 'e', count-1, 64), 64)
 	if x == 0 { // which may be −0
 		return "0"
+	} else if math.IsInf(x, 0) {
+		return strings.TrimPrefix(strings.ToLower(strconv.FormatFloat(x, 'f', -1, 64)), "+")
 	}
 	return strconv.FormatFloat(x, 'f', -1, 64)
 }
