@@ -34,14 +34,15 @@ type actuator struct {
 	varies              bool      // The moment depends on the position.
 }
 
-// negligibleMoment is rounding, in a moment arm in metres or a gear ratio.
-const negligibleMoment = 1e-9
+// lastGroup is the last group of actuators that MuJoCo can switch off.
+const lastGroup = 30
 
 func (s *Scene) findActuators() error {
 	m := s.model
 	for id := range int(m.nactuator) {
 		group := int(at(m.actuator_group, id))
-		if s.enabled(C.mjDSBL_ACTUATION) && (group < 0 || group > 30 || m.opt.disableactuator&(1<<group) == 0) {
+		if s.enabled(C.mjDSBL_ACTUATION) &&
+			(group < 0 || group > lastGroup || m.opt.disableactuator&(1<<group) == 0) {
 			s.actuators = append(s.actuators, actuator{
 				id: id, control: int(at(m.actuator_ctrladr, id)), output: int(at(m.actuator_outadr, id)),
 				name: cmp.Or(s.name(C.mjOBJ_ACTUATOR, id), fmt.Sprint("actuator", id)), law: s.lawOf(id),
@@ -51,7 +52,7 @@ func (s *Scene) findActuators() error {
 	}
 	// A tendon or a crank may have no leverage where the model is drawn, so each moment is the greatest of a few.
 	moment := make([]float64, m.nv)
-	for trial, shift := range []float64{0.37, -0.81, 0} {
+	for trial, shift := range momentShifts {
 		for joint := range int(m.njnt) {
 			if kind := at(m.jnt_type, joint); kind == C.mjJNT_HINGE || kind == C.mjJNT_SLIDE {
 				place := int(at(m.jnt_qposadr, joint))

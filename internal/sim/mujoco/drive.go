@@ -24,11 +24,6 @@ type drive struct {
 	limits            r1.Interval // of its force
 }
 
-const (
-	maxSweeps  = 200 // Actuators with a joint each, or at right angles as in a differential, need one.
-	spareGroup = 30  // the last group of actuators that can be switched off
-)
-
 // connect finds the actuators of the commanded joints. It switches off those whose law cannot be inverted.
 func (r *Run) connect() {
 	m := r.model
@@ -40,8 +35,8 @@ func (r *Run) connect() {
 		if gofloats.Norm(d.arms, 1) == 0 {
 			continue
 		} else if d.law == opaque {
-			*element(m.actuator_group, d.id) = spareGroup
-			m.opt.disableactuator |= 1 << spareGroup
+			*element(m.actuator_group, d.id) = lastGroup
+			m.opt.disableactuator |= 1 << lastGroup
 			continue
 		}
 		var delayed, lagged float64
@@ -148,7 +143,7 @@ func (r *Run) checkDrives() error {
 		clear(r.residual)
 		r.residual[j] = 1
 		allocate(drives, r.residual)
-		if gofloats.Norm(r.residual, 2) > 1e-3 {
+		if gofloats.Norm(r.residual, 2) > strayEffort {
 			culprit := drives[slices.IndexFunc(drives, func(d drive) bool { return d.arms[j] != 0 })]
 			return fmt.Errorf("actuator %q pushes several joints at once, through a tendon or a site, so %q cannot be an effort on one joint alone: "+
 				"hold the other joints, or describe the mechanism with `equations` or `command`", culprit.name, motor.Input)

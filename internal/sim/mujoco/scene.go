@@ -40,10 +40,6 @@ type Scene struct {
 	pos, dof []int     // the places in qpos and qvel of the joints that move
 }
 
-// heldInertia is a rotor so heavy that no effort turns it, to double precision. It holds a joint exactly,
-// where an equality constraint would be soft.
-const heldInertia = 1e18
-
 func floats[N C.mjtSize | C.int](first *C.mjtNum, count N) []float64 {
 	return unsafe.Slice((*float64)(unsafe.Pointer(first)), count)
 }
@@ -141,7 +137,6 @@ func (s *Scene) Accelerate(dst, position, velocity, effort []float64) error {
 
 // stepsIn returns the fewest equal steps that fill span, and are no longer than the file's own.
 func (s *Scene) stepsIn(span float64) (int, error) {
-	const maxSteps = 10_000
 	own := float64(s.model.opt.timestep)
 	steps := max(1, math.Ceil(span/own-1e-6))
 	if !(steps <= maxSteps) {

@@ -35,7 +35,7 @@ func (l *layout) reaches() []r1.Interval {
 
 func (l *layout) checkInertia() error {
 	q := slices.Clone(l.home)
-	for position := range Spread(l.reaches(), 4) {
+	for position := range Spread(l.reaches(), smoothSamples) {
 		for j, body := range l.moving {
 			q[body] = position[j]
 		}
@@ -54,7 +54,7 @@ func (r *rig) checkHiddenPositions() error {
 		if state != none {
 			continue
 		}
-		for position := range Spread(r.reaches(), 8) {
+		for position := range Spread(r.reaches(), smoothSamples) {
 			copy(r.q, position)
 			r.q[j] = r.home[r.moving[j]]
 			err := r.Accelerate(r.acceleration, r.q, ones, ones)
@@ -64,8 +64,7 @@ func (r *rig) checkHiddenPositions() error {
 			if err != nil {
 				return r.errorf("%w", err)
 			}
-			// A wheel drawn in CAD is never quite balanced.
-			if floats.Distance(moved, r.acceleration, 2) > 1e-3*floats.Norm(moved, 2) {
+			if floats.Distance(moved, r.acceleration, 2) > wheelImbalance*floats.Norm(moved, 2) {
 				return r.spec.Errorf(stateKey(r.velocity[j]), "the motion depends on the position of joint %q, so that must be a state too; add one with `of: position`", r.joint(j).Name)
 			}
 		}
@@ -113,5 +112,6 @@ func (l *layout) noteDifferences() {
 
 // inside allows for limits that were rounded when they were copied.
 func inside(inner, outer r1.Interval) bool {
-	return inner.Min >= outer.Min-1e-3*math.Abs(outer.Min) && inner.Max <= outer.Max+1e-3*math.Abs(outer.Max)
+	return inner.Min >= outer.Min-limitRounding*math.Abs(outer.Min) &&
+		inner.Max <= outer.Max+limitRounding*math.Abs(outer.Max)
 }

@@ -16,9 +16,6 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// contactSamples is how many positions are searched for contact. They are 0.2° apart for one joint, and 8° for two.
-const contactSamples = 2000
-
 // A Contact is a pair of shapes that touch.
 type Contact struct {
 	Names [2]string

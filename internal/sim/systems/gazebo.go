@@ -113,7 +113,7 @@ func (l *layout) checkGazeboMotors() error {
 	for j, input := range l.input {
 		joint := l.joint(j)
 		unstated := max(joint.Lag-l.stated(j).Lag, joint.Delay-l.stated(j).Delay)
-		if joint.Armature > 0 || input != none && unstated > 1e-6 {
+		if joint.Armature > 0 || input != none && unstated > negligibleSecond {
 			return fmt.Errorf("the motor of joint %q has a rotor's inertia, a lag or a delay, which Gazebo's engine lacks: write `mujoco:` for `gazebo:`", joint.Name)
 		}
 	}
@@ -129,12 +129,12 @@ func (l *layout) checkTranslation(translated engine) error {
 	defer original.Close()
 	n := len(l.moving)
 	want, got, ones := make([]float64, n), make([]float64, n), slices.Repeat([]float64{1}, n)
-	for position := range Spread(l.reaches(), 16) {
+	for position := range Spread(l.reaches(), smoothSamples) {
 		if err := errors.Join(original.Accelerate(want, position, position, ones),
 			translated.Accelerate(got, position, position, ones)); err != nil {
 			return err
 		}
-		if floats.Distance(got, want, 2) > 1e-5*(1+floats.Norm(want, 2)) {
+		if floats.Distance(got, want, 2) > enginesDisagree*(1+floats.Norm(want, 2)) {
 			return errors.New("it has something that Gazebo's engine lacks, such as an armature, a tendon or a fluid: write `mujoco:` for `gazebo:`")
 		}
 	}

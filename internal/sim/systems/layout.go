@@ -105,11 +105,10 @@ func (l *layout) placeHeld() error {
 		if err != nil {
 			return err
 		}
-		const rounding = 1e-3
 		switch joint := &l.robot.Bodies[body].Joint; {
 		case joint.Mimic != nil:
 			return l.spec.Errorf(key, "joint %q is a mimic of %q; hold that one instead", joint.Name, joint.Mimic.Leader)
-		case hold.At < joint.Stops.Min-rounding || hold.At > joint.Stops.Max+rounding:
+		case hold.At < joint.Stops.Min-limitRounding || hold.At > joint.Stops.Max+limitRounding:
 			return l.spec.Errorf(key, "joint %q cannot be at %g: its limits are [%.6g, %.6g], in radians or metres", joint.Name, hold.At, joint.Stops.Min, joint.Stops.Max)
 		}
 		l.home[body] = hold.At

@@ -31,8 +31,7 @@ type machine struct {
 	closed bool
 }
 
-// ownStep returns the time step, in seconds, for a file that states none: Gazebo's default, or less for a fast robot.
-func ownStep(period float64) float64 { return min(0.001, period/4) }
+func ownStep(period float64) float64 { return min(defaultStep, period/fewestSteps) }
 
 func newMachine(ctx context.Context, l *layout) (m *machine, err error) {
 	m = &machine{layout: l, ctx: ctx}
@@ -171,9 +170,9 @@ func (r *runner) Period(x, u []float64) error {
 	return nil
 }
 
-// lost reports whether the run has blown up. DART would abort on such numbers.
+// lost reports whether the run has blown up.
 func (r *runner) lost() bool {
-	wild := func(x float64) bool { return !(math.Abs(x) < 1e9) }
+	wild := func(x float64) bool { return !(math.Abs(x) < blownUp) }
 	return slices.ContainsFunc(r.q, wild) || slices.ContainsFunc(r.v, wild) || slices.ContainsFunc(r.effort, wild)
 }
 

@@ -27,10 +27,6 @@ type rig struct {
 	q, v, effort, acceleration []float64
 }
 
-// slipSpeed, in rad/s or m/s, is where dry friction reaches 76% of its size. The engines' own friction sticks,
-// which makes the acceleration a function of the input that is not affine.
-const slipSpeed = 0.05
-
 func openRig(ctx context.Context, spec *problem.Spec, notify func(string)) (Simulator, error) {
 	file := cmp.Or(spec.System.MuJoCo, spec.System.Gazebo)
 	model, err := ReadRobot(ctx, spec.Resolve(file), spec.System.Args)

@@ -128,7 +128,7 @@ func (l *landscape) equilibria(joints []joint, pinned func(j int) bool) []equili
 			ok = ok && room >= 0 && (e.falls == 0 || room >= stopRoom)
 		}
 		if ok && !slices.ContainsFunc(found, func(other equilibrium) bool {
-			return distance(l.nearest(joints, other.position, e.position), e.position) < 1e-3
+			return distance(l.nearest(joints, other.position, e.position), e.position) < samePlace
 		}) {
 			found = append(found, e)
 		}
@@ -167,7 +167,7 @@ func (l *landscape) settle(q []float64) (e equilibrium, ok bool) {
 		if step.Norm(2) < 1e-9 {
 			return e, loads.Norm(2) <= flat
 		}
-		floats.AddScaled(q, min(1, 0.5/step.Norm(2)), step.RawVector().Data)
+		floats.AddScaled(q, min(1, newtonStride/step.Norm(2)), step.RawVector().Data)
 	}
 	return e, false
 }

@@ -225,7 +225,8 @@ func (d *draft) isWheel(j int) bool {
 	q[j]++
 	var change mat.Dense
 	change.Sub(d.landscape.at(q).MassMatrix(d.moving), before)
-	return d.joints[j].load < 1e-5*d.landscape.weightScale(j) && change.Norm(2) < 1e-5*before.Norm(2) &&
+	return d.joints[j].load < wheelImbalance*d.landscape.weightScale(j) &&
+		change.Norm(2) < wheelImbalance*before.Norm(2) &&
 		slices.ContainsFunc(d.joints, func(other joint) bool { return !other.driven })
 }
 

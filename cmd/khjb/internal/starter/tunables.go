@@ -36,12 +36,15 @@ const (
 
 // The search for equilibria and for contact.
 const (
-	surveySamples = 256
-	newtonStarts  = 24 // times the square of the count of joints
-	newtonSteps   = 40
-	levelLoad     = 1e-3  // of the weight; A quarter turn written as 1.57 tilts an axis by as much.
-	goalRounding  = 0.005 // rad; 3.14 means π
-	contactMargin = 0.03  // of a range
+	surveySamples  = 256
+	newtonStarts   = 24 // times the square of the count of joints
+	newtonSteps    = 40
+	newtonStride   = 0.5   // rad or m; A longer step could pass an equilibrium.
+	samePlace      = 1e-3  // rad or m between two equilibria that are one
+	wheelImbalance = 1e-5  // well inside what learning allows of a joint whose position is no state
+	levelLoad      = 1e-3  // of the weight; A quarter turn written as 1.57 tilts an axis by as much.
+	goalRounding   = 0.005 // rad; 3.14 means π
+	contactMargin  = 0.03  // of a range
 )
 
 var (
