@@ -28,7 +28,11 @@ const (
 // The slope is taken where the state is headed. Where an input carries the
 // state across several cells, it is taken again from there.
 func (r *readout) act(u, x, resting []float64, span float64) {
-	rows := r.plant.Rows(x)
+	if !r.plant.Affine() {
+		r.search(u, x, resting, span)
+		return
+	}
+	rows := r.plant.RowsOver(x, resting, span)
 	copy(u, resting)
 	model.Combine(r.next, rows, u)
 	for i := range r.next {

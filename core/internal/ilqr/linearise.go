@@ -47,6 +47,10 @@ func (o *Optimiser) increment(dst, u []float64, h float64) {
 		copy(row, o.a[i*n:(i+1)*n])
 		copy(row[o.size:], o.b[i*m:(i+1)*m])
 	}
+	doublings := 0
+	for ; o.Plant.Stiff() && h > o.Plant.SeriesStep(); h /= 2 {
+		doublings++
+	}
 	second := h * max(0, h-own) / 2
 	third := second * max(0, h-2*own) / 3
 	fourth := third * max(0, h-3*own) / 4
@@ -56,6 +60,10 @@ func (o *Optimiser) increment(dst, u []float64, h float64) {
 	o.mulAdd(dst, third, o.jacobian, o.jacobian, o.scratch, n, n)
 	o.mulAdd(o.scratch, second, o.jacobian, o.jacobian, dst, n, n)
 	o.mulAdd(dst, h, o.jacobian, o.jacobian, o.scratch, n, n)
+	for range doublings { // (I + D)² − I = 2D + D²
+		o.mulAdd(o.scratch, 2, dst, dst, dst, n, n)
+		copy(dst[:n*o.width], o.scratch)
+	}
 }
 
 // completeTransition adds the identity, the ramp from the last input, and the stops of states that saturate.

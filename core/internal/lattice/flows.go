@@ -70,7 +70,7 @@ func Shares(t *plant.Task, axis int) bool {
 func Blends(t *plant.Task) bool {
 	spec := t.Spec
 	return len(spec.Inputs) == 1 && !math.IsInf(spec.Inputs[0].Limits.Width(), 0) && len(spec.States) > 2 &&
-		t.Model.Work() >= 64 &&
+		t.Model.Work() >= 64 && t.Affine() &&
 		spec.Finished == nil && !slices.ContainsFunc(spec.States, func(s problem.State) bool { return s.Saturates })
 }
 

@@ -95,7 +95,7 @@ func (p *Planner) linearise(t *plan, k int) {
 	}
 	// A step longer than RK4's is too long for the series too, and is made of halves.
 	doublings := 0
-	for ; span > p.plant.MaxStep && span > 2*own; span /= 2 {
+	for ; span > p.plant.SeriesStep() && span > 2*own; span /= 2 {
 		doublings++
 	}
 	second := span * (span - own) / 2

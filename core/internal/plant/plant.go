@@ -30,6 +30,9 @@ func (t *Task) Smooth() bool {
 	return false
 }
 
+// Affine reports whether ẋ = f(x) + G(x)u. If not, Rows is only a tangent.
+func (t *Task) Affine() bool { return model.Affine(t.Model) }
+
 // Plant evaluates a task without allocating. One goroutine may use it at a time.
 type Plant struct {
 	*Task
@@ -41,6 +44,7 @@ type Plant struct {
 	walls            []wall
 	conditions       conditions
 	wrapped, scratch []float64
+	tangent          tangent
 }
 
 // Plant returns a new evaluator, whose process noise follows from the seed.
@@ -60,12 +64,22 @@ func (t *Task) Plant(seed uint64) *Plant {
 	if !t.Spec.System.Sampled {
 		p.Stepper.OwnStep = 0
 	}
+	p.Stepper.Trust(0)
+	if t.Stiff() {
+		p.Stepper.Trust(t.Stiffness.LeastSteps)
+	}
+	p.tangent = newTangent(n, len(t.Spec.Inputs))
 	return p
 }
 
 // Flow advances x under a held input, without noise.
 func (p *Plant) Flow(x, u []float64, span float64) {
 	_ = p.Stepper.Flow(x, u, span, p.MaxStep) // Derivative never fails.
+}
+
+// FlowAll is Flow for each state under its own input, with the same results. A compiled model does four at once.
+func (p *Plant) FlowAll(xs, us [][]float64, span float64) {
+	_ = p.Stepper.FlowAll(xs, us, span, p.MaxStep) // Derivative never fails.
 }
 
 // Advance moves x on by one period, with noise.

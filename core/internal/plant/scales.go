@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"math/cmplx"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -24,11 +23,12 @@ const maxStepsInPeriod = 100
 // Scales are a task's natural units. Every automatic setting is a pure number
 // times one of them, so that a change of units changes nothing.
 type Scales struct {
-	LeastCost float64   `json:"least_cost"` // of q in the box
-	CostScale float64   `json:"cost_scale"` // the mean of q above that
-	Pace      float64   `json:"pace"`       // half-ranges that the state crosses a second
-	MaxStep   float64   `json:"max_step"`   // at which RK4 is accurate
-	Reach     []float64 `json:"reach"`      // the largest size of each input that could pay
+	LeastCost float64    `json:"least_cost"`          // of q in the box
+	CostScale float64    `json:"cost_scale"`          // the mean of q above that
+	Pace      float64    `json:"pace"`                // half-ranges that the state crosses a second
+	MaxStep   float64    `json:"max_step"`            // at which a flow is accurate
+	Reach     []float64  `json:"reach"`               // the largest size of each input that could pay
+	Stiffness *Stiffness `json:"stiffness,omitempty"` // nil unless flows take implicit steps
 	// Constraints has an entry for each of the problem's Conditions, or in a version 1 file none.
 	Constraints []Constraint `json:"constraints,omitempty"`
 }
@@ -60,7 +60,7 @@ func (t *Task) Prepare() error {
 			return err
 		}
 	}
-	if len(t.Reach) != len(t.Spec.Inputs) || !t.constraintsFit() ||
+	if len(t.Reach) != len(t.Spec.Inputs) || !t.constraintsFit() || !t.Stiffness.valid() ||
 		!(t.CostScale > 0 && t.Pace > 0 && t.MaxStep*maxStepsInPeriod >= t.Spec.Period) {
 		return errors.New("the scales are out of range")
 	}
@@ -171,49 +171,31 @@ func SurveyCost(spec *problem.Spec) (where []float64, least, scale float64, err 
 	return where, least, scale, nil
 }
 
-func (t *Task) measureMotion() {
-	n, m := len(t.Spec.States), len(t.Spec.Inputs)
-	p, points := t.Plant(0), Scatter(Box(t.Spec), 128, 0, 1)
-	sizes := make([]float64, n*(1+m)) // of each entry, in half-ranges
-	radii := make([]float64, len(points))
-	a, b := mat.NewDense(n, n, nil), make([]float64, n*m)
-	for k, x := range points {
-		for e, value := range p.Rows(x) {
-			sizes[e] = math.Hypot(sizes[e],
-				2*value/t.Spec.States[e/(1+m)].Range.Width()/math.Sqrt(float64(len(points))))
-		}
-		p.Linearise(a.RawMatrix().Data, b, x, make([]float64, m))
-		var eigen mat.Eigen
-		if eigen.Factorize(a, mat.EigenNone) {
-			for _, value := range eigen.Values(nil) {
-				radii[k] = max(radii[k], cmplx.Abs(value))
-			}
-		}
-	}
+// measurePace sets the pace and the inputs' reach, from the sizes of some states' rows of f and G.
+func (t *Task) measurePace(sizes [][]float64) {
+	n, m := len(sizes), len(t.Spec.Inputs)
 	speeds := make([]float64, n)
 	for i := range speeds {
-		speeds[i] = sizes[i*(1+m)]
+		speeds[i] = sizes[i][0]
 	}
 	drift := floats.Norm(speeds, 2)
 	t.Reach = make([]float64, m)
 	for j, input := range t.Spec.Inputs {
 		authority := 1e-300
 		for i := range n {
-			authority = math.Hypot(authority, sizes[i*(1+m)+1+j])
+			authority = math.Hypot(authority, sizes[i][1+j])
 		}
 		// An input pays while it costs what the state does, or while it is needed against the drift.
 		usual := math.Sqrt(t.CostScale / input.Weight)
 		limit := max(-input.Limits.Low, input.Limits.High)
 		t.Reach[j] = min(limit, 3*max(usual, min(drift/authority, 100*usual), math.Abs(input.Limits.Clip(0))))
 		for i := range n {
-			speeds[i] = math.Hypot(speeds[i], sizes[i*(1+m)+1+j]*min(usual, limit))
+			speeds[i] = math.Hypot(speeds[i], sizes[i][1+j]*min(usual, limit))
 		}
 	}
 	// The median passes over a fast state, such as a motor's current, or one that a cheap input drives.
 	slices.Sort(speeds)
 	t.Pace = min(floats.Norm(speeds, 2)/math.Sqrt(float64(n)), 3*speeds[(n-1)/2]+speeds[n-1]/20)
-	slices.Sort(radii)
-	t.MaxStep = min(0.4/t.Pace, 1.5/radii[len(radii)*9/10])
 }
 
 // InputRange returns the values of an input that could pay.
@@ -236,7 +218,7 @@ func (p *Plant) Holding(x []float64) (u []float64, holds bool) {
 		}
 	}
 	var svd mat.SVD
-	if !svd.Factorize(effects, mat.SVDFull) || svd.Rank(1e-9) == 0 {
+	if !p.Affine() || !svd.Factorize(effects, mat.SVDFull) || svd.Rank(1e-9) == 0 {
 		return nil, false
 	}
 	u = make([]float64, m)

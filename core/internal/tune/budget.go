@@ -85,7 +85,7 @@ func planSeconds(t *plant.Task) float64 {
 // would make the policy depend on the machine's load.
 func secondsPerCentre(t *plant.Task, centres, tau, sweeps float64) float64 {
 	n := len(t.Spec.States)
-	flow := 4 * math.Ceil(tau/t.MaxStep) * (15 + 6*float64(n) + 0.7*float64(t.Model.Work()))
+	flow := 4 * t.FlowSteps(tau) * (15 + 6*float64(n) + 0.7*float64(t.Model.Work()))
 	if t.Spec.System.Sampled {
 		flow *= math.Ceil(tau/t.Spec.System.Step) / (4 * math.Ceil(tau/t.MaxStep))
 	}
