@@ -7,60 +7,20 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// series is the cells of one column that hold a number, in rising time.
-type series struct {
-	times, values []float64
-	lines         []int32
-}
-
-// series shares the table's memory where the column is full, as most are. Of two
-// values at one time a state keeps the first and an input, which is then held, the last.
-func (t *table) series(column, from, to int) series {
-	all := series{t.columns[0][from:to], t.columns[column][from:to], t.lines[from:to]}
-	count, rising := 0, true
-	for row, value := range all.values {
-		if isValue(value) {
-			count++
-		}
-		rising = rising && (row == 0 || all.times[row] > all.times[row-1])
-	}
-	if rising && count == len(all.values) {
-		return all
-	}
-	collectAfter(count)
-	s := series{make([]float64, 0, count), make([]float64, 0, count), make([]int32, 0, count)}
-	for row, value := range all.values {
-		switch last := len(s.times) - 1; {
-		case !isValue(value):
-		case last < 0 || all.times[row] > s.times[last]:
-			s.times, s.values, s.lines = append(s.times, all.times[row]), append(s.values, value),
-				append(s.lines, all.lines[row])
-		case column > len(t.spec.States):
-			s.values[last] = value
-		}
-	}
-	return s
-}
-
-// align brings some rows' columns to the times of the first state that cannot be estimated.
-func (t *table) align(from, to int) run {
-	wanted := signals(t.spec, true)[1:]
-	lead := slices.IndexFunc(wanted, func(s signal) bool { return !s.estimable })
-	base := t.series(1+lead, from, to)
+// align brings a piece's signals to the times of the lead state.
+func (p *piece) align(spec *problem.Spec, held []bool) run {
+	wanted := signals(spec, true)[1:]
+	base := p.series[leadState(spec)]
 	r := run{lines: base.lines}
 	r.Times = base.times
-	for i := range wanted {
-		s := base
-		if i != lead {
-			s = t.series(1+i, from, to)
-		}
-		switch {
-		case i >= len(t.spec.States):
-			r.Inputs = append(r.Inputs, s.heldOver(base.times))
+	for i, s := range p.series {
+		switch j := i - len(spec.States); {
+		case j >= 0:
+			r.Inputs = append(r.Inputs, s.heldOver(base.times, held[j]))
 		case wanted[i].estimable && len(s.times) == 0:
 			r.States = append(r.States, nil)
 		default:
-			r.States = append(r.States, s.interpolatedAt(base.times, &t.spec.States[i]))
+			r.States = append(r.States, s.interpolatedAt(base.times, &spec.States[i]))
 		}
 	}
 	return r
@@ -83,20 +43,51 @@ func (s series) interpolatedAt(times []float64, state *problem.State) []float64 
 	return values
 }
 
-// heldOver returns the mean of a held input over each step. After a topic
-// falls silent for far longer than is its habit, the input is not known.
-func (s series) heldOver(times []float64) []float64 {
+// silence is the longest wait for a command that is sent at a steady rate.
+func (s series) silence(stateTimes []float64) float64 {
+	return silentSteps * max(longestStep(s.times), longestStep(stateTimes))
+}
+
+// isOnChange guesses whether a command is sent only when it changes: it does not repeat itself, and it
+// resumes after a silence. A single gap in a command that otherwise keeps pace with the states is a dropout.
+func (s series) isOnChange(stateTimes []float64) bool {
+	if len(s.times) < 2 || len(stateTimes) < 2 || slices.Equal(s.times, stateTimes) {
+		return false
+	}
+	silence, repeats, gaps := s.silence(stateTimes), 0, 0
+	for k := 1; k < len(s.times); k++ {
+		if s.values[k] == s.values[k-1] {
+			repeats++
+		}
+		from, _ := slices.BinarySearch(stateTimes, s.times[k-1]+silence)
+		if from < len(stateTimes) && stateTimes[from] < s.times[k]-silence/2 { // The states went on meanwhile.
+			gaps++
+		}
+	}
+	endsSilent := stateTimes[len(stateTimes)-1]-s.times[len(s.times)-1] > silence
+	sparse := stepAt(0.5, s.times) > sparseSteps*stepAt(0.5, stateTimes)
+	return float64(repeats) <= mostRepeats*float64(len(s.times)) && (gaps > 1 || gaps == 1 && (endsSilent || sparse))
+}
+
+// heldOver returns the mean of a held input over each step. After a silence far longer than is usual, the input
+// is not known, unless it is sent on change. Even then it is not held through a pause, in which a change may be lost.
+func (s series) heldOver(times []float64, onChange bool) []float64 {
 	if slices.Equal(s.times, times) {
 		return s.values
 	}
 	means, k := slices.Repeat([]float64{math.NaN()}, len(times)), 0
-	silence := 2 * max(longestStep(s.times), longestStep(times))
+	silence, resumed := s.silence(times), math.Inf(-1)
+	pause := max(2*longestStep(times), leastBlackout)
 	for row := 0; row+1 < len(times) && len(s.times) > 0; row++ {
 		start, end := times[row], times[row+1]
+		if row > 0 && start-times[row-1] > pause {
+			resumed = start - silence
+		}
 		for k+1 < len(s.times) && s.times[k+1] <= start {
 			k++
 		}
-		if s.times[k] > (start+end)/2 || start-s.times[k] > silence {
+		stands := start-s.times[k] <= silence || onChange && s.times[k] >= resumed
+		if s.times[k] > (start+end)/2 || !stands {
 			continue
 		}
 		mean := s.values[k]

@@ -39,6 +39,9 @@ func (c *clock) seconds(s stamp) (float64, error) {
 	return t, nil
 }
 
+// zero is the first stamp in seconds, by which files are joined.
+func (c *clock) zero() float64 { return (float64(c.origin.whole) + c.origin.fraction) * c.unit }
+
 // epochUnit is the one unit in which a count since 1970 falls between 1973 and 5138.
 func epochUnit(count int64) float64 {
 	switch {

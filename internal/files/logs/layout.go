@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/khjb/khjb/internal/base/suggest"
@@ -19,7 +20,8 @@ type signal struct {
 	problem.Column
 	name      string
 	aliases   []string // what ROS tools call it
-	estimable bool     // a velocity whose position is a state too
+	estimable bool     // It may be absent: a velocity whose position is a state too, or a time that is told otherwise.
+	spareFor  int      // the input that this may stand in for, or 0
 
 	column int
 	factor float64 // 0 for a time of unstated unit
@@ -27,7 +29,7 @@ type signal struct {
 
 // signals lists time, the states and the inputs. In our own recordings they have their own names and units.
 func signals(spec *problem.Spec, own bool) []signal {
-	all := []signal{{Column: spec.System.Time, name: "time"}}
+	all := []signal{{Column: spec.System.Time.Column, name: "time"}}
 	for _, state := range spec.States {
 		s := signal{Column: state.Column, name: state.Name}
 		if state.Joint != "" {
@@ -61,9 +63,11 @@ type layout struct {
 	separator   byte
 	headings    []heading
 	signals     []signal
-	nanoseconds int // the column beside ROS's sec
+	nanoseconds int  // the column beside ROS's sec
+	numbered    bool // A column may be named by its number.
 	found       int
 	fault       error // why this reading will not do
+	ambiguous   bool  // The fault is not merely a signal that is absent.
 }
 
 // readHeader returns the reading of a line under which most signals are found.
@@ -75,13 +79,12 @@ func readHeader(signals []signal, line string, number int) *layout {
 			text = uncomment(line)
 		}
 		cells, _ := split(nil, text, separator)
-		l := &layout{line: number, separator: separator, signals: slices.Clone(signals), nanoseconds: absent}
+		l := &layout{line: number, separator: separator}
 		if len(cells) > maxColumns {
 			l.fault = errTooWide
 			return l
 		}
-		l.headings = headings(cells, separator)
-		l.locate()
+		l.locate(signals, headings(cells, separator))
 		if best == nil || l.found > best.found ||
 			l.found == best.found && separator != spaces && len(l.headings) > len(best.headings) {
 			best = l
@@ -92,7 +95,8 @@ func readHeader(signals []signal, line string, number int) *layout {
 
 var errTooWide = fmt.Errorf("has more than the limit of %d columns; export only those that the problem uses", maxColumns)
 
-func (l *layout) locate() {
+func (l *layout) locate(signals []signal, all []heading) {
+	l.signals, l.headings, l.nanoseconds = slices.Clone(signals), all, absent
 	// Time goes last, among the columns that are left: a state may be called t.
 	free := slices.Clone(l.headings)
 	for k := range l.signals {
@@ -104,12 +108,16 @@ func (l *layout) locate() {
 		} else {
 			columns = s.find(free)
 		}
+		if number := s.number(); columns == nil && l.numbered && number > 0 && number <= len(all) {
+			columns = []int{number - 1}
+		}
 		s.column = absent
 		if columns != nil {
 			s.column, free[columns[0]] = columns[0], heading{}
 			l.found++
 		}
 		if len(columns) > 1 && l.fault == nil {
+			l.ambiguous = true
 			l.fault = fmt.Errorf("columns %d (%q) and %d (%q) could both be %s; rename one, or choose with %s", columns[0]+1, excerpt(l.headings[columns[0]].text),
 				columns[1]+1, excerpt(l.headings[columns[1]].text), s.name, columnKey(i))
 		}
@@ -136,9 +144,23 @@ func (s *signal) find(all []heading) []int {
 	return nil
 }
 
+// number returns the column that the problem names by its number, from 1, or else 0.
+func (s *signal) number() int {
+	number, _ := strconv.Atoi(s.Header)
+	return max(number, 0)
+}
+
+func (l *layout) isTimed() bool { return l.signals[0].column != absent }
+
+// holdsSome reports whether a header has some of the signals, and a time by which to join other files to it.
+func (l *layout) holdsSome() bool {
+	return !l.ambiguous && (l.isTimed() || l.signals[0].estimable) &&
+		slices.ContainsFunc(l.signals[1:], func(s signal) bool { return s.column != absent })
+}
+
 func columnKey(signal int) string {
 	if signal == 0 {
-		return "time: {column: NAME} under system in the problem"
+		return "time: {column: NAME} under system in the problem, or give the seconds between rows with time: {step: 0.01}"
 	}
 	return "column: NAME in the problem"
 }
@@ -155,7 +177,8 @@ func (l *layout) explainAbsence(i int, free []heading) error {
 		all = append(all, excerpt(h.text))
 	}
 	hint := suggest.Hint(wanted, unused)
-	if misspelt := strings.HasSuffix(hint, `"?`); s.estimable && !(misspelt && s.Header != "") {
+	misspelt := strings.HasSuffix(hint, `"?`)
+	if s.spareFor > 0 || s.estimable && !(misspelt && s.Header != "") && s.number() == 0 {
 		return nil
 	} else if !misspelt {
 		if len(all) > 30 {
@@ -174,7 +197,14 @@ func (l *layout) takeUnits(cells []string) bool {
 		}
 		return strings.Trim(cells[s.column], "()[]")
 	}
-	if clock, _ := unit.Parse(spelled(l.signals[0])); !clock.Time {
+	isUnit := func(s signal) bool {
+		_, known := unit.Parse(spelled(s))
+		return known
+	}
+	clock, _ := unit.Parse(spelled(l.signals[0]))
+	untimed := !l.isTimed() && len(cells) == len(l.headings) &&
+		!slices.ContainsFunc(cells, startsAsNumber)
+	if !clock.Time && !(untimed && slices.ContainsFunc(l.signals, isUnit)) {
 		return false
 	}
 	for _, s := range l.signals {
@@ -186,13 +216,10 @@ func (l *layout) takeUnits(cells []string) bool {
 }
 
 // settle works out each signal's factor, and reports what was assumed.
-func (l *layout) settle(source *source) error {
+func (l *layout) settle(source *reporter) error {
 	for i := range l.signals {
 		s := &l.signals[i]
 		if s.column == absent {
-			if i > 0 {
-				source.notef(l.line, "no column %q, so that velocity is estimated from the position", cmp.Or(s.Header, s.name))
-			}
 			continue
 		}
 		h := &l.headings[s.column]
@@ -218,9 +245,6 @@ func (l *layout) settle(source *source) error {
 			if named, _ := unit.Parse(h.key); named.Time {
 				s.factor = named.Factor
 			}
-		}
-		if i > 0 && s.Header == "" && strings.Contains(h.key, "/") && h.bare != fold(s.name) {
-			source.notef(l.line, "%s is read from column %q", s.name, excerpt(h.text))
 		}
 	}
 	return nil

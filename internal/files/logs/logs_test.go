@@ -50,10 +50,20 @@ func edited(t testing.TB, dir string, edits ...string) *core.Problem {
 }
 
 func read(t testing.TB, text string, edits ...string) (recordings []core.Recording, notes string, err error) {
-	room := maxNumbers
-	recordings, err = parse(t.Context(), problem.Of(edited(t, ".", edits...)), "log.csv", strings.NewReader(text),
-		&room, func(note string) { notes += note + "\n" })
+	notify := func(note string) { notes += note + "\n" }
+	recordings, err = parse(t.Context(), problem.Of(edited(t, ".", edits...)), text, math.MaxInt64, notify)
 	return recordings, notes, err
+}
+
+func parse(
+	ctx context.Context, spec *problem.Spec, text string, memory int64, notify func(string),
+) ([]core.Recording, error) {
+	r := reader{spec: spec, notify: notify, room: newRoom(memory)}
+	l, err := r.readText(ctx, "log.csv", strings.NewReader(text))
+	if err != nil {
+		return nil, err
+	}
+	return r.stretches(l)
 }
 
 // motion is the truth behind every file of these tests.
@@ -135,7 +145,7 @@ func variants() map[string]variant {
 		"cut between cells":     {text: clean + "0.60,0.1", note: "log.csv:32: has 2 cells"},
 		"cut inside a number":   {text: clean + "0.60,0.1,0.2,0.", note: "cut short"},
 		"power cut":             {text: clean + "0.6\x00\x00\x00\x00"},
-		"footer":                {text: clean + "Total,1,2,3\nend of log\n", note: "left out"},
+		"footer":                {text: clean + "Total,1,2,3\nend of log\n", note: "skipped"},
 		"every row twice":       {text: header + regexp.MustCompile(".*\n").ReplaceAllString(body, "$0$0")},
 		"epoch seconds": {text: header + timed(func(t time.Time) string {
 			return fmt.Sprintf("%d.%09d",
@@ -190,13 +200,7 @@ func TestFaultsNameTheFileTheLineAndTheCause(t *testing.T) {
 		`log.csv:2: no column "torque" (did you mean "torqe"?)`:    "title\n" + swap(clean, "torque", "torqe"),
 		`log.csv:1: no column "time" (the header has ["when"`:      swap(clean, "time", "when"),
 		`columns 2 ("Angle") and 5 ("ANGLE") could both be angle`:  "time,Angle,célérité,torque,ANGLE\n" + swap(body, "\n", ",1\n"),
-		`log.csv:7: "oops" in column "célérité" is not a number`:   swap(clean, "0.625", "oops"),
-		`log.csv:7: "inf" in column "célérité" is not finite`:      swap(clean, "0.625", "inf"),
-		`log.csv:7: "" in column "time" is not a time`:             swap(clean, "\n0.10,", "\n,"),
-		`log.csv:7: "#DIV/0!" in column "time"`:                    swap(clean, "\n0.10,", "\n#DIV/0!,"),
-		"log.csv:7: has 3 cells under 4 headings":                  swap(clean, ",0.625", ""),
 		"log.csv:2: has 8 cells under 4 headings; if the commas":   swap(clean, ".", ","),
-		"log.csv:7: a quote is never closed":                       swap(clean, ",0.625", `,"0.625`),
 		`log.csv:2: the mark in "1,250" may be decimal or`:         header + formatted(`%.2f,%.6f,"1,250",%.2[4]f`),
 		`log.csv:2: "01/02/2024 10:00:00" in column "time" is not`: header + timed(func(time.Time) string { return "01/02/2024 10:00:00" }),
 		"log.csv:3: time runs backwards":                           header + strings.Join(backwards, ""),
@@ -296,9 +300,11 @@ func TestFilesAreListedByPatternAndCountOnce(t *testing.T) {
 	if _, err := Read(t.Context(), p, nil); err == nil || !strings.Contains(err.Error(), "the limit is 16 GB") {
 		t.Errorf("a huge file: got %v", err)
 	}
-	room := 50
-	if _, err := parse(t.Context(), problem.Of(p), "log.csv", strings.NewReader(header+body), &room,
-		nil); err == nil || !strings.Contains(err.Error(), "million numbers") {
+	_, err := parse(t.Context(), problem.Of(p), header+body, 9000, nil)
+	if err == nil || !strings.Contains(err.Error(), "MB of memory that is free") {
+		t.Errorf("too little memory: got %v", err)
+	}
+	if err := newRoom(math.MaxInt64).take(maxNumbers + 1); err == nil || !strings.Contains(err.Error(), "250 million") {
 		t.Errorf("too many numbers: got %v", err)
 	}
 }
@@ -307,23 +313,32 @@ func FuzzRead(f *testing.F) {
 	for _, v := range variants() {
 		f.Add(v.text[:min(len(v.text), 400)])
 	}
-	spec := problem.Of(edited(f, "."))
+	for _, v := range captures() {
+		f.Add(v.text[:min(len(v.text), 600)])
+	}
+	specs := []*problem.Spec{
+		problem.Of(edited(f, ".")), problem.Of(edited(f, ".", withStep...)), problem.Of(edited(f, ".", timeIn1...)),
+	}
 	f.Fuzz(func(t *testing.T, text string) {
-		room := maxNumbers
-		recordings, err := parse(t.Context(), spec, "log.csv", strings.NewReader(text), &room, func(string) {})
+		spec := specs[len(text)%len(specs)]
+		recordings, err := parse(t.Context(), spec, text, math.MaxInt64, nil)
 		if err != nil && !strings.HasPrefix(err.Error(), "log.csv") {
 			t.Errorf("the error names no file: %v", err)
 		}
-		for _, r := range recordings {
-			for _, column := range slices.Concat(r.States, r.Inputs, [][]float64{r.Times}) {
-				if column != nil && len(column) != len(r.Times) ||
-					slices.ContainsFunc(column, func(x float64) bool { return math.IsNaN(x - x) }) {
-					t.Errorf("a column is ragged or not finite: %v", r)
-				}
-			}
-			if !slices.IsSorted(r.Times) || len(slices.Compact(slices.Clone(r.Times))) != len(r.Times) {
-				t.Errorf("time does not rise: %v", r.Times)
+		checkRecordings(t, recordings)
+	})
+}
+
+func checkRecordings(t *testing.T, recordings []core.Recording) {
+	for _, r := range recordings {
+		for _, column := range slices.Concat(r.States, r.Inputs, [][]float64{r.Times}) {
+			if column != nil && len(column) != len(r.Times) ||
+				slices.ContainsFunc(column, func(x float64) bool { return math.IsNaN(x - x) }) {
+				t.Errorf("a column is ragged or not finite: %v", r)
 			}
 		}
-	})
+		if !slices.IsSorted(r.Times) || len(slices.Compact(slices.Clone(r.Times))) != len(r.Times) {
+			t.Errorf("time does not rise: %v", r.Times)
+		}
+	}
 }

@@ -10,7 +10,7 @@ import (
 
 var (
 	errNotNumber = errors.New("is not a number")
-	errInfinite  = errors.New("is not finite; correct it, or leave the cell empty")
+	errInfinite  = errors.New("is not finite; correct it, or remove the row")
 
 	typography = strings.NewReplacer("−", "-", "–", "-", "\u00a0", "", "\u202f", "", "\u2009", "", "'", "", "’", "")
 	thousands  = regexp.MustCompile(`^[-+]?[1-9]\d{0,2}([., ]\d{3})+$`)
@@ -30,9 +30,6 @@ func isMissing(cell string) bool {
 	}
 	return false
 }
-
-// largest bounds a value, so that its square is finite.
-const largest = 1e100
 
 // The indexes of the two decimal marks.
 const (
@@ -105,7 +102,7 @@ func parseNumber(plain string) (float64, error) {
 }
 
 // checkMarks refuses a number whose mark may group thousands, in a file that has the other mark for decimals.
-func (s *source) checkMarks(columns []notation) error {
+func (s *reporter) checkMarks(columns []notation) error {
 	var used [2]bool
 	for _, n := range columns {
 		used[point], used[comma] = used[point] || n.certain[point], used[comma] || n.certain[comma]

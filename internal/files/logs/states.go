@@ -12,8 +12,6 @@ import (
 	"github.com/khjb/khjb/core"
 )
 
-const maxStates = 100_000
-
 // ReadStates reads a table of states, one a row, as tolerantly as a log. Columns
 // are found by the states' names. Without a header they are in the problem's order.
 func ReadStates(ctx context.Context, p *core.Problem, path string, notify func(note string)) ([][]float64, error) {
@@ -94,7 +92,7 @@ func (r *stateReader) findLayout(line string) (isRow bool, err error) {
 		if l.fault != nil {
 			return false, r.errorf(r.line, "%w", l.fault)
 		}
-		return false, l.settle(r.source)
+		return false, l.settle(r.reporter)
 	} else if !startsAsNumber(line) && !isComment(line) && l.separator != spaces && len(l.headings) > 1 {
 		r.misnamed = r.errorf(r.line, "no column %q; head the columns %s", r.names[missing], strings.Join(r.names, ","))
 	}

@@ -17,8 +17,15 @@ type Column struct {
 	Offset float64 `mapstructure:"offset"`
 }
 
+// Clock says how a log tells time.
+type Clock struct {
+	Column `mapstructure:",squash"`
+	Step   float64 `mapstructure:"step"` // seconds between rows, where there is no column of time
+}
+
 func (s *Spec) checkColumns() error {
-	err := s.checkColumn("system.time", s.System.Time, true)
+	err := cmp.Or(s.checkColumn("system.time", s.System.Time.Column, true),
+		s.positive("system.time.step", s.System.Time.Step))
 	for i, state := range s.States {
 		err = cmp.Or(err, s.checkColumn(fmt.Sprintf("states[%d]", i), state.Column, false))
 	}
@@ -29,7 +36,7 @@ func (s *Spec) checkColumns() error {
 }
 
 func (s *Spec) checkColumn(key string, c Column, clock bool) error {
-	for _, name := range []string{".unit", ".scale", ".offset"} {
+	for _, name := range []string{".unit", ".scale", ".offset", ".step", ".on_change"} {
 		if s.Has(key+name) && !s.Has("system.logs") {
 			return s.Errorf(key+name, "says how to read a log, and this system has no logs; remove it")
 		}

@@ -65,6 +65,7 @@ type Input struct {
 	Limits     Interval `mapstructure:"limits"` // infinite when absent
 	Weight     float64  `mapstructure:"weight"`
 	RateWeight float64  `mapstructure:"rate_weight"`
+	OnChange   bool     `mapstructure:"on_change"` // A log records it only when it changes.
 	Actuator   `mapstructure:",squash"`
 	Column     `mapstructure:",squash"`
 }

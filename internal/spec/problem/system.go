@@ -17,7 +17,7 @@ type System struct {
 	Equations []string `mapstructure:"equations"`
 	Command   []string `mapstructure:"command"`
 	Logs      []string `mapstructure:"logs"`
-	Time      Column   `mapstructure:"time"` // of the logs
+	Time      Clock    `mapstructure:"time"` // of the logs
 
 	Step    float64 `mapstructure:"step"`    // The system answers with its state this many seconds later.
 	Sampled bool    `mapstructure:"sampled"` // That step is an exact map, too coarse to treat as a flow.

@@ -1,0 +1,3 @@
+package main
+
+import _ "modernc.org/sqlite" // for .db3 bags

@@ -1,0 +1,5 @@
+//go:build ros
+
+package main
+
+import _ "modernc.org/sqlite" // for .db3 bags
