@@ -95,7 +95,8 @@ func TestBagsHoweverTheyWereWrittenReadAlike(t *testing.T) {
 	} {
 		got, notes, err := readBags(t, names)
 		rows, fault := wrongRow(got)
-		if err != nil || fault != "" || rows != bagRows || !strings.Contains(notes, note) || strings.Contains(notes, "cut") {
+		if err != nil || fault != "" || rows != bagRows || !strings.Contains(notes, note) ||
+			strings.Contains(notes, "cut") {
 			t.Errorf("%s: %d rows; %s; error %v, notes %q", names, rows, fault, err, notes)
 		}
 	}
@@ -127,7 +128,8 @@ func TestAFieldIsFoundByItsPath(t *testing.T) {
 		bag   string
 		edits []string
 	}{
-		{"mcap_custom", slices.Concat(column("weight:", "/rig/status/motors[1]/amps"), column("range:", "status.speed"))},
+		{"mcap_custom", slices.Concat(column("weight:", "/rig/status/motors[1]/amps"),
+			column("range:", "status.speed"))},
 		{"sqlite3_custom", slices.Concat(column("weight:", "/rig/status.motors.1.amps"),
 			[]string{"range:", "column: /rig/status/counts/1, scale: 1/8, offset: 1.25, range:"})},
 		{"mcap_custom", column("weight:", "/effort_controller/commands")},
@@ -164,7 +166,8 @@ func TestBagFaultsListTheChoices(t *testing.T) {
 
 func TestABagCutShortGivesWhatItHolds(t *testing.T) {
 	for _, name := range []string{
-		"none.mcap", "zstd.mcap", "lz4.mcap", "unchunked.mcap", "mcap_none/mcap_none.mcap", "sqlite3_none/sqlite3_none.db3",
+		"none.mcap", "zstd.mcap", "lz4.mcap", "unchunked.mcap", "mcap_none/mcap_none.mcap",
+		"sqlite3_none/sqlite3_none.db3",
 	} {
 		whole := bagFile(t, name)
 		for _, share := range []float64{0.4, 0.451, 0.5, 0.613, 0.7, 0.757} {
@@ -172,7 +175,8 @@ func TestABagCutShortGivesWhatItHolds(t *testing.T) {
 				cut := append(slices.Clone(whole[:int(share*float64(len(whole)))]), make([]byte, zeros)...)
 				got, notes, err := readBytes(t, filepath.Base(name), cut)
 				rows, fault := wrongRow(got)
-				if err != nil || fault != "" || float64(rows) < (share-0.25)*bagRows || !strings.Contains(notes, "cut short") {
+				if err != nil || fault != "" || float64(rows) < (share-0.25)*bagRows ||
+					!strings.Contains(notes, "cut short") {
 					t.Errorf("%s cut at %g, with %d zeros: %d rows; %s; error %v, notes %q", name, share, zeros, rows, fault, err, notes)
 				}
 			}
@@ -210,7 +214,8 @@ func TestAMissingSplitIsNoted(t *testing.T) {
 // FuzzBag overwrites part of a whole bag, because random bytes would not pass its first record.
 func FuzzBag(f *testing.F) {
 	var bags [][]byte
-	for k, name := range []string{"unchunked.mcap", "lz4.mcap", "zstd.mcap", "mcap_message/mcap_message.mcap", "humble.db3"} {
+	names := []string{"unchunked.mcap", "lz4.mcap", "zstd.mcap", "mcap_message/mcap_message.mcap", "humble.db3"}
+	for k, name := range names {
 		file := bagFile(f, name)
 		bags = append(bags, file[:min(len(file), 60_000)])
 		f.Add(uint8(k), uint16(90), []byte{0xff, 0xff, 0xff, 0x7f})

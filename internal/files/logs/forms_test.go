@@ -60,7 +60,7 @@ func captures() map[string]variant {
 			return fmt.Sprint(1000*a, ",", s, ",", u)
 		})},
 		"zero effort": {
-			text: "__time,/arm/cmd/data[0],/joint_states/hinge/position,/joint_states/hinge/velocity,/joint_states/hinge/effort\n" +
+			text: "__time,/arm/cmd/data[0],/js/hinge/position,/js/hinge/velocity,/joint_states/hinge/effort\n" +
 				formatted("%.2[1]f,%.2[4]f,,,\n%.2[1]f,,%.6[2]f,%.3[3]f,0"),
 			note: `torque is read from column "/arm/cmd/data[0]", because "/joint_states/hinge/effort" never varies`,
 		},
@@ -95,10 +95,10 @@ func TestABadLineIsSkippedAndManyAreAnError(t *testing.T) {
 		"0.10,0.8":                     "has 2 cells under 4 headings",
 		"0.10,0.80.12,0.9,0.5,1":       "has 5 cells under 4 headings",
 		`0.10,0.8,"0.6,0.75`:           "a quote is never closed",
-		"Motor enabled":                "has 1 cells",
-		"\x00\x8f\x01":                 "has 1 cells",
+		"Motor enabled":                `"Motor enabled" is not a row`,
+		"\x00\x02\x01":                 `"\x02\x01" is not a row`,
 		"010,0.841471,0.625,0.75":      "its time is far from",
-		"time out: angle and so forth": "has 1 cells",
+		"time out: angle and so forth": `"time out`,
 	} {
 		lines := strings.SplitAfter(body, "\n")
 		lines[5] = bad + "\n"
@@ -164,7 +164,8 @@ func TestLinesThatArriveInBurstsAreSpreadEvenly(t *testing.T) {
 	got, _, err := read(t, "angle,célérité,torque\n"+written(func(t, a, s, u float64) string {
 		return fmt.Sprintf("12:00:%06.3f -> %v,%v,%v", 0.047*math.Ceil(t/0.047), a, s, u)
 	}))
-	if err != nil || len(got) != 1 || len(got[0].Times) != rows || math.Abs(got[0].Times[1]-got[0].Times[0]-0.02) > 4e-4 {
+	if err != nil || len(got) != 1 || len(got[0].Times) != rows ||
+		math.Abs(got[0].Times[1]-got[0].Times[0]-0.02) > 4e-4 {
 		t.Errorf("got %v, %v", got, err)
 	}
 }
@@ -237,8 +238,9 @@ func TestFilesAreJoinedByTime(t *testing.T) {
 		})
 	}
 	for name, files := range map[string][]string{
-		"two files":      {"c", commands, "s", states},
-		"one a signal":   {"c", commands, "q", "t,angle\n" + formatted("%.2[1]f,%.6[2]f"), "v", "t,célérité\n" + formatted("%.2[1]f,%.3[3]f")},
+		"two files": {"c", commands, "s", states},
+		"one a signal": {"c", commands, "q", "t,angle\n" + formatted("%.2[1]f,%.6[2]f"),
+			"v", "t,célérité\n" + formatted("%.2[1]f,%.3[3]f")},
 		"split commands": {"s", states, "c2", "time,torque\n0.30," + second, "c1", first},
 		"zero effort":    {"s", "time,angle,célérité,hinge/effort\n" + formatted("%.2[1]f,%.6[2]f,%.3[3]f,0"), "c", commands},
 		"other units and starts": {

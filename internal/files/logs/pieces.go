@@ -109,7 +109,8 @@ func (t *table) log() (*log, error) {
 func (t *table) noteHoles(column int, name string) {
 	holes, first := 0, 0
 	for row, value := range slices.Backward(t.columns[column]) {
-		if !isValue(value) {
+		hasState := func(state []float64) bool { return isValue(state[row]) } // A row with none is a command's.
+		if !isValue(value) && slices.ContainsFunc(t.columns[1:1+len(t.spec.States)], hasState) {
 			holes, first = holes+1, row
 		}
 	}

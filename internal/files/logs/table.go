@@ -222,6 +222,8 @@ func (r *tableReader) checkWidth() error {
 		have--
 	}
 	switch {
+	case have == 1 && needed > 1:
+		return fmt.Errorf("%q is not a row", excerpt(r.cells[0]))
 	case have > width && l.separator == ',' && len(r.lines) == 0:
 		return fmt.Errorf("has %d cells under %d headings; if the commas are decimal too, save the file with semicolons", have, width)
 	case have > width, have < needed, have < width && (l.separator == spaces || l.numbered):
