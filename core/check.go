@@ -85,8 +85,11 @@ func (r *reality) tryTwin(ctx context.Context, s audit.Subject) (*audit.Trial, e
 		return nil, nil
 	}
 	agrees := func(probes []world.Probe) (bool, error) {
-		misses, err := world.Misses(ctx, s.Task, r.probe, twin, probes)
-		return err == nil && !slices.ContainsFunc(misses, func(miss float64) bool { return miss > twinMiss }), err
+		probes, err := world.Ask(ctx, s.Task, r.probe, probes)
+		if err != nil {
+			return false, err
+		}
+		return !slices.ContainsFunc(world.Misses(s.Task, twin, probes), func(m float64) bool { return m > twinMiss }), nil
 	}
 	if same, err := agrees(world.Scatter(s.Task, twinProbes/32)); !same {
 		return nil, err

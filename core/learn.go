@@ -54,7 +54,7 @@ func Learn(ctx context.Context, p *Problem, data Data, progress func(Progress)) 
 	if err != nil {
 		return nil, err
 	}
-	c, _, err := attempt(ctx, spec, solver, e, realityOf(data), report)
+	c, err := solveUntilItWorks(ctx, spec, solver, e, realityOf(data), report)
 	if err != nil {
 		return nil, err
 	}
@@ -63,6 +63,22 @@ func Learn(ctx context.Context, p *Problem, data Data, progress func(Progress)) 
 		err = fmt.Errorf("%w: %s", ErrUnfit, c.Summary.Verdict)
 	}
 	return policy, err
+}
+
+// solveUntilItWorks learns again, with more samples, for as long as a policy fails where the model is wrong.
+func solveUntilItWorks(
+	ctx context.Context, spec *problem.Spec, solver value.Solver, e *evidence, r *reality, report reporter,
+) (*archive.Contents, error) {
+	for attempts := 1; ; attempts++ {
+		c, trial, err := attempt(ctx, spec, solver, e, r, report)
+		if err != nil || trial.Works() || attempts == mostAttempts(spec) {
+			return c, err
+		}
+		if e, err = r.refined(ctx, e, trial); e == nil {
+			return c, err
+		}
+		report("learning again where the runs parted from the model", 0, 0)
+	}
 }
 
 // attempt solves on one model, and checks the result.

@@ -8,10 +8,8 @@ import (
 	"strings"
 
 	"github.com/khjb/khjb/core/internal/world"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
-
-// parkedWithin is how near the goal a run must end, in tolerances, to be stuck there and not lost.
-const parkedWithin = 15
 
 // advise names the likeliest cause of the failed runs, and what to change. The surest causes come first.
 func (a *audit) advise(ctx context.Context) (string, error) {
@@ -26,7 +24,21 @@ func (a *audit) advise(ctx context.Context) (string, error) {
 	}
 	advice, err := a.unlikeModel(ctx, failed)
 	return cmp.Or(advice, a.stuckNearGoal(failed), a.outOfRange(failed), a.weakInput(failed),
-		"raise solver.seconds for a finer solve, or lower the inputs' weights"), err
+		a.finerSolve()+", or lower the inputs' weights"), err
+}
+
+// finerSolve names the key that limits the solve, since a budget does nothing beside a size that is given.
+func (a *audit) finerSolve() string {
+	spec := a.Task.Spec
+	for _, key := range []string{"solver.centres", "solver.lattice"} {
+		if spec.Has(key) {
+			return "raise " + key
+		}
+	}
+	if spec.Solver.Name == problem.Dense {
+		return "raise solver.samples"
+	}
+	return "raise solver.seconds"
 }
 
 // most reports whether something is true of at least half of some runs.
@@ -59,7 +71,7 @@ func (a *audit) pastLimits(failed []*run) string {
 	if !most(failed, func(r *run) bool { return r.holds && r.escape == "" && r.Breach.Share > breachAllowed }) {
 		return ""
 	}
-	return describeBreach(a.worstBreach()) + "; shorten the period, raise solver.seconds, or widen that limit"
+	return describeBreach(a.worstBreach()) + "; shorten the period, " + a.finerSolve() + ", or widen that limit"
 }
 
 // unlikeModel blames the model if the failed runs settle on it.
@@ -145,34 +157,35 @@ func (a *audit) stuckNearGoal(failed []*run) string {
 	if !most(failed, func(r *run) bool { return !r.holds && a.endsNearGoal(r) }) {
 		return ""
 	}
-	return fmt.Sprintf("they end near the goal, and outside its tolerances; raise solver.seconds, raise the cost of the offset, or accept it: %s", a.widerTolerances(failed))
+	return fmt.Sprintf("they end near the goal, and outside its tolerances; %s, raise the cost of the offset, or accept it: %s", a.finerSolve(), a.widerTolerances(failed))
 }
 
-// outOfRange names the range that the failed runs leave most often, if most do.
+// outOfRange names the range whose end the failed runs reach most often, if most do. A policy keeps
+// to the ranges, so one that is too narrow may only be touched.
 func (a *audit) outOfRange(failed []*run) (advice string) {
 	failed, often := filter(failed, func(r *run) bool { return !r.lost }), 0.5
 	for i, state := range a.Task.Spec.States {
-		leaves := share(failed, func(r *run) bool {
-			value, beyond := farthestOutside(a.Task, []*run{r}, i)
-			return beyond > breachAllowed && state.Limits.Contains(value)
+		edge := rangeEdge * state.Range.Width()
+		reaches := share(failed, func(r *run) bool {
+			return r.High[i] > state.Range.High-edge && state.Limits.High > state.Range.High ||
+				r.Low[i] < state.Range.Low+edge && state.Limits.Low < state.Range.Low
 		})
-		if leaves > often && a.Task.Matters(i) {
-			farthest, _ := farthestOutside(a.Task, failed, i)
-			advice, often = fmt.Sprintf("%s reaches %.3g on the way; widen its range", state.Name, farthest), leaves
+		if reaches > often && !state.Periodic && !state.Saturates && a.Task.Matters(i) {
+			advice, often = fmt.Sprintf("they take %s to the end of its range; widen it", state.Name), reaches
 		}
 	}
 	return advice
 }
 
-// weakInput names an input that the failed runs hold at a limit, or that can do next to nothing against the drift.
+// weakInput blames inputs that can do next to nothing, or one that the failed runs hold at a limit.
 func (a *audit) weakInput(failed []*run) string {
+	if tooWeak(a.Task) {
+		return "the inputs are too weak beside the system's own motion; widen their limits"
+	}
 	for j, input := range a.Task.Spec.Inputs {
 		if most(failed, func(r *run) bool { return float64(r.saturated[j]) > saturatedShare*float64(r.periods) }) {
-			return fmt.Sprintf("%s is at its limits most of the time, and seems too weak; widen them", input.Name)
+			return fmt.Sprintf("%s is at its limits most of the time; widen them, or %s", input.Name, a.finerSolve())
 		}
-	}
-	if tooWeak(a.Task) {
-		return "the inputs are weak beside the system's own motion; widen their limits"
 	}
 	return ""
 }

@@ -111,10 +111,7 @@ func (a *audit) judgeRanges() {
 		a.warn("%s, from some starts; set the limit further in, or widen the inputs' limits", describeBreach(worst))
 	}
 	// Runs that fail may go anywhere, and say nothing about the ranges.
-	runs := filter(a.runs, func(r *run) bool { return r.holds })
-	if forced := count(runs, func(r *run) bool { return r.escape != "" && r.Breach.Share > 0 }); forced > 0 {
-		a.warn("%d runs pass a limit on their way, from starts at which the inputs are too weak to keep it", forced)
-	}
+	runs := filter(a.runs, func(r *run) bool { return r.holds && !r.unsavable() })
 	if len(runs) == 0 {
 		runs = filter(a.runs, func(r *run) bool { return !r.lost })
 	}

@@ -48,8 +48,8 @@ func (a *audit) judgeOptimality(ctx context.Context) error {
 	gap := saved / before
 	a.summary.Check.Gap = &gap
 	if gap > gapWarning {
-		a.warn("the policy is not near the best: a trajectory optimiser saves %.0f%% of the cost of %d of its runs; raise solver.seconds, or narrow the ranges",
-			100*gap, len(runs))
+		a.warn("the policy is not near the best: a trajectory optimiser saves %.0f%% of the cost of %d of its runs; %s, or narrow the ranges",
+			100*gap, len(runs), a.finerSolve())
 	}
 	return nil
 }

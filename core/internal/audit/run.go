@@ -38,12 +38,12 @@ type run struct {
 }
 
 // settled reports whether the run did all that was asked.
-func (r *run) settled() bool {
-	return r.holds && !r.late && (r.Breach.Share <= breachAllowed || r.escape != "")
-}
+func (r *run) settled() bool { return r.arrivedSafely() && !r.late }
+
+func (r *run) arrivedSafely() bool { return r.holds && r.Breach.Share <= breachAllowed }
 
 // unsavable reports whether the run failed from a start that nothing could save.
-func (r *run) unsavable() bool { return !r.settled() && r.escape != "" }
+func (r *run) unsavable() bool { return !r.arrivedSafely() && r.escape != "" }
 
 // runAll closes the loop from each start. If mayEndEarly, a run that has clearly settled is not followed further.
 func (s *Subject) runAll(ctx context.Context, w world.World, starts []start, mayEndEarly bool) ([]*run, error) {

@@ -49,3 +49,9 @@ const chatterJump, chatterShare, chatterCount = 0.1, 0.03, 8
 
 // saturatedShare of a failed run spent at an input's limit puts the blame on that limit.
 const saturatedShare = 0.7
+
+// rangeEdge is the share of a range within which a failed run has reached its end.
+const rangeEdge = 0.05
+
+// parkedWithin is how near the goal a run must end, in tolerances, to be stuck there and not lost.
+const parkedWithin = 15

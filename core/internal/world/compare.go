@@ -3,23 +3,25 @@ package world
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/internal/spec/integrate"
 )
 
-// Misses asks a simulator for ẋ at each probe, and returns how far a system's answers are from its own.
-// A miss is that of the worst state, as a share of the task's usual speed, and is infinite if either has no answer.
-func Misses(
-	ctx context.Context, t *plant.Task, answer Answer, other integrate.System, probes []Probe,
-) ([]float64, error) {
+// Ask returns the probes with the simulator's answers.
+func Ask(ctx context.Context, t *plant.Task, answer Answer, probes []Probe) ([]Probe, error) {
 	n, batch := len(t.Spec.States), make([]Probe, len(probes))
 	for k, p := range probes {
-		batch[k] = Probe{t.Spec.Wrap(make([]float64, n), p.State), p.Input, make([]float64, n)}
+		batch[k] = Probe{t.Spec.Wrap(make([]float64, n), p.State), slices.Clone(p.Input), make([]float64, n)}
 	}
-	if err := answer(ctx, batch); err != nil {
-		return nil, err
-	}
+	return batch, answer(ctx, batch)
+}
+
+// Misses returns how far a system is from each of the answered probes. A miss is that of the
+// worst state, as a share of the task's usual speed, and is infinite if either has no answer.
+func Misses(t *plant.Task, other integrate.System, batch []Probe) []float64 {
+	n := len(t.Spec.States)
 	misses, rate := make([]float64, len(batch)), make([]float64, n)
 	for k, p := range batch {
 		failed := other.Derivative(rate, p.State, p.Input) != nil
@@ -31,7 +33,7 @@ func Misses(
 			misses[k] = math.Inf(1)
 		}
 	}
-	return misses, nil
+	return misses
 }
 
 // Scatter returns probes spread over the box, and over the inputs that could pay.
