@@ -105,7 +105,8 @@ func TestFollowingTheAdviceOfAWarningEndsIt(t *testing.T) {
 			if policy := mustLearn(t, c.text); !advice.MatchString(strings.Join(policy.Warnings(), "\n")) {
 				t.Fatalf("%s; the warnings are %q; want %q", summary.Of(policy).Verdict, policy.Warnings(), c.advice)
 			}
-			if after := mustLearn(t, replaced(c.text, c.follow...)).Warnings(); advice.MatchString(strings.Join(after, "\n")) {
+			after := mustLearn(t, replaced(c.text, c.follow...)).Warnings()
+			if advice.MatchString(strings.Join(after, "\n")) {
 				t.Errorf("the warnings are still %q", after)
 			}
 		})

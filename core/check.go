@@ -89,7 +89,8 @@ func (r *reality) tryTwin(ctx context.Context, s audit.Subject) (*audit.Trial, e
 		if err != nil {
 			return false, err
 		}
-		return !slices.ContainsFunc(world.Misses(s.Task, twin, probes), func(m float64) bool { return m > twinMiss }), nil
+		misses := world.Misses(s.Task, twin, probes)
+		return !slices.ContainsFunc(misses, func(m float64) bool { return m > twinMiss }), nil
 	}
 	if same, err := agrees(world.Scatter(s.Task, twinProbes/32)); !same {
 		return nil, err

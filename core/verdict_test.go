@@ -131,7 +131,8 @@ func TestStartsThatNothingCanSaveAreCountedApart(t *testing.T) {
 				for k := 0; k < 150 && inside; k++ {
 					advance(system, x, []float64{math.Copysign(24, first*(float64(switchAt-k)-0.5))}, 0.001, 0.001)
 					inside = 0.002 < x[0] && x[0] < 0.014 && math.Abs(x[1]) < 0.3 && 0 < x[2] && x[2] < 2.2
-					if k > switchAt && inside && math.Abs(x[1]) < 0.002 && math.Abs(9.81-4.802e-4*x[2]*x[2]/x[0]/x[0]) < 0.1 {
+					hovers := math.Abs(x[1]) < 0.002 && math.Abs(9.81-4.802e-4*x[2]*x[2]/x[0]/x[0]) < 0.1
+					if k > switchAt && inside && hovers {
 						t.Fatalf("from %g, %g V for %d ms and then the opposite brings the ball to hover at %g", start, first, switchAt, x)
 					}
 				}

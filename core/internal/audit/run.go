@@ -1,6 +1,7 @@
 package audit
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -30,7 +31,7 @@ type run struct {
 	visits         []world.Probe // evenly spaced in time, on the way to the goal
 	supported      float64       // the share of those that have data
 	leastLate      float64       // the least q in the second half
-	offset         []float64     // each state's largest distance from the goal, over the last stretch
+	offset         []float64     // each state's largest distance from the goal, since it should have been there
 	periods        int
 	states, inputs [][]float64 // at each period, if its start is traced
 	saturated      []int       // for each input, periods at a limit
@@ -86,8 +87,9 @@ type watcher struct {
 	hold        float64 // seconds
 	every       int     // periods between visits
 
-	near       bool
-	seemedDone bool
+	near        bool
+	seemedDone  bool
+	longestStay float64 // near the goal, of those that ended
 	// The run is cut into stretches of half a hold. These are the largest distances in the last two.
 	stretchEnd, distance, distanceBefore float64
 	offsetNow                            []float64
@@ -168,14 +170,18 @@ func (w *watcher) seeState(time float64, x []float64) (done bool) {
 	w.near = distance < 1 || wasNear && w.plant.Noisy() && distance < noiseSlack
 	if w.near && !wasNear {
 		w.arrival = time
+	} else if wasNear && !w.near {
+		w.longestStay = max(w.longestStay, time-w.arrival)
 	}
 	w.drifted = w.drifted || w.seemedDone && !w.near
 	if time >= w.stretchEnd {
 		closingIn := w.distance < deepInside && w.distance <= w.distanceBefore
 		w.seemedDone = w.seemedDone || w.near && time >= w.arrival+w.hold && closingIn
 		w.stretchEnd, w.distanceBefore, w.distance = time+w.hold/2, w.distance, 0
-		w.offset, w.offsetNow = w.offsetNow, w.offset
-		clear(w.offsetNow)
+		copy(w.offset, w.offsetNow)
+		if due := cmp.Or(spec.Run.Duration, w.subject.length()/2); time+w.hold < due {
+			clear(w.offsetNow)
+		}
 	}
 	if time > w.subject.length() {
 		return !w.near || time >= w.arrival+w.hold
@@ -206,7 +212,8 @@ func (w *watcher) conclude() {
 	case w.lost:
 		w.exit = min(w.exit, w.Time)
 	case len(g.Points) > 0:
-		w.holds = w.near
+		// A run that swings in and out may just happen to end inside.
+		w.holds = w.near && w.Time-w.arrival >= w.longestStay
 		if w.holds {
 			w.leastLate = min(w.leastLate, w.plant.StateCost(w.State))
 		}

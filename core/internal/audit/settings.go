@@ -16,7 +16,7 @@ const (
 	// Shares of the way to the goal that have data.
 	supportWarning, supportRefusal = 0.9, 0.25
 	// gapWarning is the share of cost that a trajectory optimiser may save before it is worth a warning.
-	gapWarning = 0.1
+	gapWarning = 0.05
 )
 
 // How many runs are made.
