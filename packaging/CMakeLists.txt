@@ -23,4 +23,4 @@ install(DIRECTORY "${root}/launch" "${root}/models" "${root}/params" DESTINATION
   PATTERN "gymnasium_*" EXCLUDE PATTERN "dm_control_*" EXCLUDE PATTERN "realaigym_*" EXCLUDE)
 install(FILES "${root}/LICENSE" DESTINATION share/khjb)
 
-ament_package()
+ament_package(CONFIG_EXTRAS "${root}/libkhjb/khjb-extras.cmake")

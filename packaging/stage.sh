@@ -38,6 +38,7 @@ cd "$root"
 GOWORK=off go build -buildvcs=false -tags $tags -ldflags "-s -X main.stampedCommit=$commit" -o "$programs/" \
 	./cmd/khjb ./nodes/learner ./nodes/controller ./nodes/simulator
 ln -sf ../lib/khjb/khjb "$staged/bin/khjb"
+libkhjb/build.sh "$staged"
 
 completion() {
 	mkdir -p "$staged/share/$2"

@@ -26,6 +26,9 @@ type Outlet interface {
 
 // Driver answers joint states with commands. Any goroutine may use it.
 type Driver struct {
+	// Prepaced says that the caller picks one state a period itself. Set it before the driver is used.
+	Prepaced bool
+
 	mutex  sync.Mutex
 	outlet Outlet
 	plan   *Plan
@@ -131,7 +134,14 @@ func (d *Driver) Stopping() bool {
 func (d *Driver) Hear(h joints.Heard, now clock.Instant) {
 	d.mutex.Lock()
 	defer d.mutex.Unlock()
-	if d.plan == nil || !d.merger.Add(h, d.plan.period) || !d.active {
+	if d.plan == nil {
+		return
+	}
+	period := d.plan.period
+	if d.Prepaced { // A second schedule of the same period would drop a state whenever the two disagreed.
+		period /= prepacedSlack
+	}
+	if !d.merger.Add(h, period) || !d.active {
 		return
 	}
 	held := d.hold.reason != ""

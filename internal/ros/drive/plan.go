@@ -131,6 +131,16 @@ func NewPlan(law Law, values param.Values) (*Plan, error) {
 	return p, nil
 }
 
+// Timeout returns how long a joint may go unreported.
+func (p *Plan) Timeout() time.Duration { return p.timeout }
+
+// SafeCommand returns the joints of a command, and the safe effort of each.
+func (p *Plan) SafeCommand() (joints []string, efforts []float64) {
+	efforts = make([]float64, len(p.layout.Commanded))
+	p.layout.Spread(efforts, p.safeEffort)
+	return p.layout.Commanded, efforts
+}
+
 func seconds(s float64) time.Duration { return time.Duration(math.Round(s * float64(time.Second))) }
 
 // strayed returns the first state that is outside its range, or nil.

@@ -24,6 +24,9 @@ const (
 	thinkingSpan = 16 // answers in that running mean
 )
 
+// A caller that picks the states itself may bring them this many times closer together than the period.
+const prepacedSlack = 16
+
 // Excitation stops when a state has used this share of the room from the
 // middle of its range to the edge, and starts again well inside.
 const (

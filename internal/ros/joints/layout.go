@@ -60,6 +60,14 @@ type Layout struct {
 	slots          []int // of each input, in a command
 }
 
+// OfState returns the joint that reports a state, and whether that is its "position" or its "velocity".
+func OfState(s *problem.State) (joint, quantity string) {
+	return cmp.Or(s.Joint, s.Name), cmp.Or(s.Of, problem.Position)
+}
+
+// OfInput returns the joint whose effort an input is.
+func OfInput(in *problem.Input) string { return cmp.Or(in.Joint, in.Name) }
+
 // DefaultLayout is that of a robot which is exactly as the problem has it.
 func DefaultLayout(spec *problem.Spec) (*Layout, error) {
 	return NewLayout(spec, param.NewTable(Parameters...).Values())
@@ -70,7 +78,7 @@ func NewLayout(spec *problem.Spec, values param.Values) (*Layout, error) {
 	offsets, signs := offset.Members(values), sign.Members(values)
 	l := &Layout{Commanded: order.In(values)}
 	for _, state := range spec.States {
-		joint := cmp.Or(state.Joint, state.Name)
+		joint, _ := OfState(&state)
 		c := channel{joint, position, offsets[joint], cmp.Or(signs[joint], 1)}
 		if state.Of == problem.Velocity {
 			c.field, c.offset = velocity, 0
@@ -78,7 +86,7 @@ func NewLayout(spec *problem.Spec, values param.Values) (*Layout, error) {
 		l.states = append(l.states, c)
 	}
 	for _, input := range spec.Inputs {
-		joint := cmp.Or(input.Joint, input.Name)
+		joint := OfInput(&input)
 		l.inputs = append(l.inputs, channel{joint, effort, 0, cmp.Or(signs[joint], 1)})
 	}
 	if len(l.Commanded) == 0 {

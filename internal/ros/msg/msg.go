@@ -4,7 +4,10 @@
 // and underscores. A field that is left out here keeps its default.
 package msg
 
-import "time"
+import (
+	"fmt"
+	"time"
+)
 
 // Message is a type that can go on a topic.
 type Message interface {
@@ -85,6 +88,15 @@ const (
 
 // KeyValue is diagnostic_msgs/KeyValue.
 type KeyValue struct{ Key, Value string }
+
+// FormatValue writes the value of a KeyValue.
+func FormatValue(value any) string {
+	x, isReal := value.(float64)
+	if isReal {
+		return fmt.Sprintf("%.6g", x)
+	}
+	return fmt.Sprint(value)
+}
 
 // TransitionEvent says that a managed node has changed its state.
 type TransitionEvent struct{ GoalState struct{ Label string } }

@@ -4,31 +4,22 @@ package node
 
 import (
 	"fmt"
-	"maps"
-	"sync"
-	"time"
 
+	"github.com/khjb/khjb/internal/base/throttle"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/rcl"
-)
-
-const (
-	repeatAfter   = 5 * time.Second // the same complaint
-	maxComplaints = 32              // different ones in that time
 )
 
 // logger never makes its caller wait: a terminal that has stopped reading must
 // not stop a control loop. Any goroutine may use it.
 type logger struct {
-	queue chan func()
-	write func(rcl.Severity, string)
-
-	mutex      sync.Mutex
-	complaints map[string]time.Time
+	queue      chan func()
+	write      func(rcl.Severity, string)
+	complaints throttle.Throttle
 }
 
 func newLogger(n *rcl.Node) *logger {
-	l := &logger{queue: make(chan func(), 1024), write: n.Log, complaints: map[string]time.Time{}}
+	l := &logger{queue: make(chan func(), 1024), write: n.Log}
 	go func() {
 		for f := range l.queue {
 			f()
@@ -62,11 +53,7 @@ func (l *logger) Note(text string) { l.Warnf("%s", text) }
 
 // Complain warns of something that may recur at a high rate.
 func (l *logger) Complain(text string) {
-	l.mutex.Lock()
-	defer l.mutex.Unlock()
-	maps.DeleteFunc(l.complaints, func(_ string, at time.Time) bool { return time.Since(at) >= repeatAfter })
-	if _, recent := l.complaints[text]; !recent && len(l.complaints) < maxComplaints {
-		l.complaints[text] = time.Now()
+	if l.complaints.Allows(text) {
 		l.Note(text)
 	}
 }

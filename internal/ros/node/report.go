@@ -30,10 +30,7 @@ func (r *Report) Warn(text string) {
 
 // Add appends a value.
 func (r *Report) Add(key string, value any) {
-	if x, ok := value.(float64); ok {
-		value = fmt.Sprintf("%.6g", x)
-	}
-	r.status.Values = append(r.status.Values, msg.KeyValue{Key: key, Value: fmt.Sprint(value)})
+	r.status.Values = append(r.status.Values, msg.KeyValue{Key: key, Value: msg.FormatValue(value)})
 }
 
 type reporter = *rcl.Publisher[msg.DiagnosticArray]

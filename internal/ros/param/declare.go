@@ -75,7 +75,13 @@ func (t Typed[T]) Members(values Values) map[string]T {
 }
 
 // Declared is a Typed of any kind.
-type Declared interface{ declaration() *Declaration }
+type Declared interface {
+	// Summary returns the parameter's name, default and meaning.
+	Summary() (name string, fallback any, description string)
+	declaration() *Declaration
+}
+
+func (d *Declaration) Summary() (string, any, string) { return d.name, d.fallback, d.description }
 
 func (d *Declaration) declaration() *Declaration { return d }
 

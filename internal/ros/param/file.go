@@ -102,7 +102,7 @@ func (r *fileReader) parameters(node *yaml.Node, section, group string) error {
 		if err != nil {
 			return fmt.Errorf("%s:%d: %s: %w", r.path, key.Line, name, err)
 		}
-		r.overrides = append(r.overrides, Override{Change{name, words}, section, r.path, key.Line})
+		r.overrides = append(r.overrides, Override{Change{name, words}, section, r.path, key.Line, ""})
 		return nil
 	})
 }

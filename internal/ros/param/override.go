@@ -1,6 +1,7 @@
 package param
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -15,11 +16,12 @@ type Override struct {
 	section string // the nodes that it is for, with wildcards
 	file    string // empty on the command line
 	line    int
+	origin  string // of one that is for whoever reads it
 }
 
 func (o Override) place() string {
 	if o.file == "" {
-		return "the command line"
+		return cmp.Or(o.origin, "the command line")
 	}
 	return fmt.Sprintf("%s:%d", o.file, o.line)
 }
@@ -34,7 +36,7 @@ func (o Override) isFor(node string) bool {
 	}
 	pattern := strings.NewReplacer(`/\*\*`, `(/\w+)*`, `/\*`, `/\w+`).Replace(regexp.QuoteMeta(section))
 	matched, _ := regexp.MatchString("^"+pattern+"$", node)
-	return matched
+	return matched || o.origin != ""
 }
 
 // unmatched warns of each file that has nothing for the node.
@@ -103,16 +105,30 @@ func fromRule(rule string) ([]Override, error) {
 	if node, after, ok := strings.Cut(name, ":"); ok {
 		section, name = "/**/"+strings.TrimPrefix(node, "/"), after
 	}
-	var value any = Word(text) // A path may hold # or a colon, which YAML would cut it at.
-	if strings.IndexAny(text, `["'`) == 0 {
-		var document yaml.Node
-		err := yaml.Unmarshal([]byte(text), &document)
-		if err == nil {
-			value, err = valueOf(document.Content[0])
-		}
-		if err != nil {
-			return nil, fmt.Errorf("-p %s: %w", rule, err)
-		}
+	value, err := Parse(text)
+	if err != nil {
+		return nil, fmt.Errorf("-p %s: %w", rule, err)
 	}
 	return []Override{{Change: Change{name, value}, section: section}}, nil
+}
+
+// Parse reads a value as it is typed after :=.
+func Parse(text string) (any, error) {
+	if strings.IndexAny(text, `["'`) != 0 {
+		return Word(text), nil // A path may hold # or a colon, which YAML would cut it at.
+	}
+	var document yaml.Node
+	err := yaml.Unmarshal([]byte(text), &document)
+	if err != nil {
+		return nil, err
+	}
+	return valueOf(document.Content[0])
+}
+
+// Overrides makes changes the starting values of a program that is no node. Errors name their origin.
+func Overrides(origin string, changes []Change) (overrides []Override) {
+	for _, change := range changes {
+		overrides = append(overrides, Override{Change: change, origin: origin})
+	}
+	return overrides
 }
