@@ -17,9 +17,11 @@ import (
 	"github.com/khjb/khjb/core/internal/audit"
 	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/plant"
+	"github.com/khjb/khjb/core/internal/replay"
 	"github.com/khjb/khjb/core/internal/value"
 	"github.com/khjb/khjb/internal/spec/flaws"
 	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 // ErrUnfit is wrapped by the error of a policy that fails its own check.
@@ -57,6 +59,9 @@ func Learn(ctx context.Context, p *Problem, data Data, progress func(Progress)) 
 	c, err := solveUntilItWorks(ctx, spec, solver, e, realityOf(data), report)
 	if err != nil {
 		return nil, err
+	}
+	if shown, ok := data.(summary.Shown); ok && c.Summary.Model.Forecast != nil {
+		c.Summary.Model.Logs = replay.Logs(c.Task, c.Summary.Flaws, shown.Wholes(), c.Summary.Model.Forecast.Horizon)
 	}
 	policy, err := publish(c)
 	if err == nil && !c.Summary.Fit {

@@ -52,6 +52,7 @@ func describe(policy *core.Policy) description {
 	p := policy.Problem()
 	d := description{p.States(), p.Inputs(), p.Period(), len(policy.Bytes()), *summary.Of(policy), problem.Of(p).Text}
 	d.Warnings = append([]string{}, d.Warnings...) // a list even when empty
+	d.Model.Logs = nil                             // Only the report draws them.
 	return d
 }
 

@@ -89,11 +89,11 @@ type learned struct {
 
 func learnFromSystem(ctx context.Context, p *core.Problem, meter *meter) (*core.Policy, error) {
 	if problem.Of(p).Has("system.logs") {
-		recordings, err := logs.Read(ctx, p, meter.note)
+		set, err := logs.Load(ctx, p, meter.note)
 		if err != nil {
 			return nil, err
 		}
-		policy, err := core.Learn(ctx, p, core.Recorded(recordings), meter.show)
+		policy, err := core.Learn(ctx, p, set.Shown(core.Recorded(set.Stretches)), meter.show)
 		if policy != nil {
 			meter.note(describeLogs(p.States(), summary.Of(policy)))
 		}

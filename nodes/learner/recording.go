@@ -94,8 +94,8 @@ func (r *recording) data(j *job) (func() (core.Data, error), error) {
 // readLogs reads the problem's logs, if it has any, and more files.
 func (l *learner) readLogs(j *job, more ...string) (core.Data, error) {
 	j.progress.Store(&core.Progress{Stage: "reading logs"})
-	recordings, err := logs.Read(j.ctx, j.problem, l.Note, more...)
-	return core.Recorded(recordings), err
+	set, err := logs.Load(j.ctx, j.problem, l.Note, more...)
+	return set.Shown(core.Recorded(set.Stretches)), err
 }
 
 func (r *recording) diagnose(report *node.Report) {

@@ -15,22 +15,45 @@ import (
 	"github.com/khjb/khjb/internal/base/memory"
 	"github.com/khjb/khjb/internal/files/bag"
 	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 // Read returns the gapless stretches of a problem's logs, and of more files.
 // notify, unless nil, hears of all that was assumed or left out.
 func Read(ctx context.Context, p *core.Problem, notify func(note string), more ...string) ([]core.Recording, error) {
+	set, err := Load(ctx, p, notify, more...)
+	return set.Stretches, err
+}
+
+// Set is the logs of a problem.
+type Set struct {
+	Stretches []core.Recording
+	wholes    []summary.Whole
+}
+
+// Shown returns data, which is made from the stretches, with the whole logs for the policy's report.
+func (s Set) Shown(data core.Data) core.Data { return shown{data, s.wholes} }
+
+type shown struct {
+	core.Data
+	wholes []summary.Whole
+}
+
+func (s shown) Wholes() []summary.Whole { return s.wholes }
+
+// Load is Read, and keeps the rows that are left out too.
+func Load(ctx context.Context, p *core.Problem, notify func(note string), more ...string) (Set, error) {
 	spec := problem.Of(p)
 	paths, err := listFiles(spec, more)
 	if err != nil {
-		return nil, err
+		return Set{}, err
 	}
 	r := reader{spec: spec, notify: notify, room: newRoom(memory.Available()), several: len(paths) > 1}
 	logs := make([]*log, len(paths))
 	for k, path := range paths {
 		logs[k], err = r.readFile(ctx, path)
 		if err != nil {
-			return nil, err
+			return Set{}, err
 		}
 	}
 	return r.stretches(logs...)
@@ -69,17 +92,15 @@ func (r *reader) readText(ctx context.Context, path string, file io.Reader) (*lo
 	return table.log()
 }
 
-func (r *reader) stretches(logs ...*log) (recordings []core.Recording, err error) {
+func (r *reader) stretches(logs ...*log) (set Set, err error) {
 	logs, err = join(r.spec, logs)
 	if err != nil {
-		return nil, err
+		return Set{}, err
 	}
 	for _, l := range logs {
-		stretches, err := l.stretches()
-		if err != nil {
-			return nil, err
+		if err := l.addTo(&set); err != nil {
+			return Set{}, err
 		}
-		recordings = append(recordings, stretches...)
 	}
-	return recordings, nil
+	return set, nil
 }

@@ -63,7 +63,8 @@ func parse(
 	if err != nil {
 		return nil, err
 	}
-	return r.stretches(l)
+	set, err := r.stretches(l)
+	return set.Stretches, err
 }
 
 // motion is the truth behind every file of these tests.

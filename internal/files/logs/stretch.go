@@ -2,27 +2,37 @@ package logs
 
 import (
 	"fmt"
+	"path/filepath"
 	"slices"
 	"strings"
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
-// stretches splits a log wherever it cannot be integrated across, and says how much of it is left.
-func (l *log) stretches() ([]core.Recording, error) {
+// addTo splits a log wherever it cannot be integrated across, and says how much of it is left.
+func (l *log) addTo(set *Set) error {
 	l.dropDeadVelocities()
 	held, use := l.heldInputs(), usage{unknown: make([]int, len(l.lacks)), early: make([]int, len(l.spec.Inputs))}
 	var recordings []core.Recording
+	whole := summary.Whole{Name: filepath.Base(l.path)} // Its folder must not change the policy's bytes.
 	for _, p := range l.pieces {
-		recordings = append(recordings, p.align(l.spec, held).cut(l.reporter, &use)...)
+		r := p.align(l.spec, held)
+		used := r.cut(&use)
+		for _, rows := range used {
+			recordings = append(recordings, r.part(l.reporter, rows[0], rows[1]))
+		}
+		columns := slices.Concat(r.States, r.Inputs)
+		whole.Runs = append(whole.Runs, summary.Run{Times: r.Times, Columns: columns, Used: used})
 	}
+	whole.Note = l.describe(&use)
 	if len(recordings) == 0 && l.rows >= 4*leastRows {
 		advice := ""
 		if use.short > 0 || use.aligned < l.rows/2 {
 			advice = "; check the time column, and save it with all its digits"
 		}
-		return nil, l.errorf(0, "nowhere are there %d rows in which time rises and every state and input is known: %s%s", leastRows, l.describe(&use), advice)
+		return l.errorf(0, "nowhere are there %d rows in which time rises and every state and input is known: %s%s", leastRows, whole.Note, advice)
 	}
 	if len(recordings) > 1 {
 		l.notef(0, "split into %d stretches where time pauses, repeats or restarts, or a value is missing; the second is %s", len(recordings), recordings[1].Name)
@@ -30,9 +40,10 @@ func (l *log) stretches() ([]core.Recording, error) {
 	if len(recordings) == 0 {
 		l.notef(0, "has too few rows to learn from")
 	} else {
-		l.notef(0, "%s", l.describe(&use))
+		l.notef(0, "%s", whole.Note)
 	}
-	return recordings, nil
+	set.Stretches, set.wholes = append(set.Stretches, recordings...), append(set.wholes, whole)
+	return nil
 }
 
 // dropDeadVelocities leaves to be estimated a velocity that is absent, or that a driver fills with zeros.
@@ -129,7 +140,7 @@ type run struct {
 }
 
 // cut splits a run at its pauses, and round the rows in which something is not known.
-func (r run) cut(file *reporter, use *usage) (recordings []core.Recording) {
+func (r run) cut(use *usage) (used [][2]int) {
 	pause, start := longestStep(r.Times), 0
 	columns, begun := slices.Concat(r.States, r.Inputs), make([]bool, len(r.Inputs))
 	isWhole := func(row int) bool {
@@ -151,7 +162,7 @@ func (r run) cut(file *reporter, use *usage) (recordings []core.Recording) {
 			continue
 		}
 		if row-start >= leastRows {
-			recordings = append(recordings, r.part(file, start, row))
+			used = append(used, [2]int{start, row})
 			use.used += row - start
 		} else {
 			use.short += row - start
@@ -161,7 +172,7 @@ func (r run) cut(file *reporter, use *usage) (recordings []core.Recording) {
 			start++
 		}
 	}
-	return recordings
+	return used
 }
 
 func (r run) part(file *reporter, from, to int) core.Recording {

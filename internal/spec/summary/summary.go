@@ -34,6 +34,7 @@ type Model struct {
 	States [][]float64 `json:"states"`
 	// Forecast is given for logs.
 	Forecast *Forecast `json:"forecast,omitempty"`
+	Logs     []Log     `json:"logs,omitempty"`
 }
 
 // The values of Model.Kind.

@@ -16,15 +16,6 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-const (
-	width, height = 720, 400
-	stageHeight   = 296 // The inputs take the rest.
-	margin        = 18
-
-	frameDelay              = 4 // hundredths of a second
-	leastFrames, mostFrames = 50, 500
-)
-
 // A stage shows the state at the start of one period of a run.
 type stage interface {
 	draw(canvas *gg.Context, period int)
@@ -80,12 +71,12 @@ func interesting(spec *problem.Spec, states [][]float64) int {
 	for i, state := range spec.States {
 		middle[i] = (state.Range.Low + state.Range.High) / 2
 	}
-	if end := slices.IndexFunc(states, func(x []float64) bool { return away(x, middle, 10) }); end >= 0 {
+	if end := slices.IndexFunc(states, func(x []float64) bool { return away(x, middle, farWidths) }); end >= 0 {
 		return end
 	}
 	for k, x := range slices.Backward(states) {
-		if away(x, states[len(states)-1], 0.01) {
-			return min(len(states), 1+k*5/4)
+		if away(x, states[len(states)-1], stillWidths) {
+			return min(len(states), 1+int(lingering*float64(k)))
 		}
 	}
 	return len(states)

@@ -25,8 +25,8 @@ func newCamera(poses []systems.Skeleton) camera {
 		up = r3.Unit(r3.Scale(-1, gravity))
 	}
 	view, flat := leastMotion(poses, up)
-	c, elevation := camera{right: across(up)}, 0.5
-	if math.Abs(r3.Dot(view, up)) < 0.95 {
+	c, elevation := camera{right: across(up)}, obliqueElevation
+	if math.Abs(r3.Dot(view, up)) < mostUpright {
 		c.right = r3.Unit(r3.Cross(up, view))
 		if flat {
 			elevation = 0
@@ -71,7 +71,7 @@ func leastMotion(poses []systems.Skeleton, up r3.Vec) (direction r3.Vec, flat bo
 	var vectors mat.Dense
 	eigen.VectorsTo(&vectors)
 	values := eigen.Values(nil)
-	return r3.Vec{X: vectors.At(0, 0), Y: vectors.At(1, 0), Z: vectors.At(2, 0)}, values[0] <= 1e-3*values[2]
+	return r3.Vec{X: vectors.At(0, 0), Y: vectors.At(1, 0), Z: vectors.At(2, 0)}, values[0] <= flatVariance*values[2]
 }
 
 func points(pose systems.Skeleton) (all []r3.Vec) {

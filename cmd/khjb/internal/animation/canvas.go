@@ -12,7 +12,7 @@ import (
 
 func newCanvas() (*gg.Context, error) {
 	canvas := gg.NewContext(width, height)
-	return canvas, canvas.LoadFontFaceFromBytes(liberationsansregular.TTF, 15)
+	return canvas, canvas.LoadFontFaceFromBytes(liberationsansregular.TTF, fontSize)
 }
 
 // write centres text on y. Its left end is at x if align is 0, and its right end if that is 1.

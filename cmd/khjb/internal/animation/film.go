@@ -14,13 +14,12 @@ const unchanged = 0 // the transparent entry of the palette
 
 // palette holds the blends that smooth edges make between our few colours.
 var palette = func() color.Palette {
-	const steps = 12
 	colours, all := []color.RGBA{hue.Paper, hue.Ink, hue.Blue, hue.Orange}, color.Palette{color.Transparent, hue.Faint}
 	for i, a := range colours {
 		all = append(all, a)
 		for _, b := range colours[:i] {
-			for k := 1; k < steps; k++ {
-				all = append(all, hue.Blend(a, b, float64(k)/steps))
+			for k := 1; k < blendSteps; k++ {
+				all = append(all, hue.Blend(a, b, float64(k)/blendSteps))
 			}
 		}
 	}
@@ -48,8 +47,9 @@ func (f *film) add(picture image.Image) {
 			frame.Pix[k], f.shown[k] = index, index
 		}
 	}
-	f.Image, f.Delay, f.Disposal = append(f.Image, frame), append(f.Delay, frameDelay),
-		append(f.Disposal, gif.DisposalNone)
+	f.Image = append(f.Image, frame)
+	f.Delay = append(f.Delay, frameDelay)
+	f.Disposal = append(f.Disposal, gif.DisposalNone)
 }
 
 func (f *film) index(pixel color.RGBA) uint8 {
@@ -60,8 +60,7 @@ func (f *film) index(pixel color.RGBA) uint8 {
 }
 
 func (f *film) encode() ([]byte, error) {
-	const pause = 100 // before it plays again
-	f.Delay[len(f.Delay)-1] = pause
+	f.Delay[len(f.Delay)-1] = lastDelay
 	f.Config = image.Config{ColorModel: palette, Width: width, Height: height}
 	var file bytes.Buffer
 	err := gif.EncodeAll(&file, &f.GIF)

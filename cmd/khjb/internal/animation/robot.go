@@ -16,11 +16,6 @@ type robot struct {
 	periods int
 }
 
-const (
-	posesPerFrame = 4 // keeps trails round
-	trailPoses    = 20 * posesPerFrame
-)
-
 func newRobot(poser systems.Poser, states [][]float64, frames int) *robot {
 	r := &robot{poses: make([]systems.Skeleton, min(frames*posesPerFrame, len(states))), periods: len(states)}
 	for k := range r.poses {

@@ -22,7 +22,7 @@ const none = -1
 func stateAxes(spec *problem.Spec, goal []float64) []axis {
 	axes := make([]axis, len(spec.States))
 	for i, state := range spec.States {
-		axes[i] = (axis{state, i})
+		axes[i] = axis{state, i}
 		if state.Periodic {
 			middle := goal[i]
 			if middle < state.Range.Low+0.01 {

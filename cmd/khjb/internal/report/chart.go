@@ -16,9 +16,6 @@ import (
 	"github.com/khjb/khjb/cmd/khjb/internal/hue"
 )
 
-// chartWidth is about a phone's, so that text keeps its size on any screen.
-const chartWidth = 300
-
 var (
 	dashed = []vg.Length{4, 2.5}
 	dotted = []vg.Length{1, 2}
@@ -27,10 +24,9 @@ var (
 func newChart(x, y string) *plot.Plot {
 	p := plot.New()
 	p.BackgroundColor = nil
-	p.X.Label.Text, p.Y.Label.Text = shorten(x, 32), shorten(y, 32)
-	p.Legend.TextStyle.Font = sans(8.5)
+	p.X.Label.Text, p.Y.Label.Text = shorten(x, longLabel), shorten(y, longLabel)
 	for _, a := range []*plot.Axis{&p.X, &p.Y} {
-		a.Label.TextStyle.Font, a.Tick.Label.Font = sans(10), sans(8.5)
+		a.Label.TextStyle.Font, a.Tick.Label.Font = sans(labelSize), sans(tickSize)
 		a.Color, a.Tick.Color, a.Tick.Length, a.Padding = hue.Grey, hue.Grey, 3, 2
 		a.Tick.Marker = plot.TickerFunc(roundTicks)
 	}
@@ -62,9 +58,8 @@ func roundStep(x float64) float64 {
 }
 
 func roundTicks(low, high float64) (ticks []plot.Tick) {
-	const most = 7
-	step := roundStep((high - low) / most)
-	for k := range most + 1 {
+	step := roundStep((high - low) / mostTicks)
+	for k := range mostTicks + 1 {
 		if at := (math.Ceil(low/step) + float64(k)) * step; at <= high {
 			ticks = append(ticks, plot.Tick{Value: at, Label: tickLabel(at, step)})
 		}
@@ -87,8 +82,8 @@ func addMarks(p *plot.Plot, points plotter.XYs, colour color.Color, radius vg.Le
 }
 
 // render returns a drawing as an element of the page. The canvas escapes all text.
-func render(height vg.Length, paint func(draw.Canvas)) template.HTML {
-	canvas := vgsvg.New(chartWidth, height)
+func render(width, height vg.Length, paint func(draw.Canvas)) template.HTML {
+	canvas := vgsvg.New(width, height)
 	paint(draw.Crop(draw.New(canvas), 1, -5, 1, -3))
 	var file strings.Builder
 	_, _ = canvas.WriteTo(&file) // A Builder never fails.

@@ -13,12 +13,6 @@ import (
 	"github.com/khjb/khjb/cmd/khjb/internal/hue"
 )
 
-const (
-	gridSize    = 129 // points along each axis at which the policy is asked; odd, to have one at the middle
-	pictureSize = 600 // pixels along each axis
-	mostBands   = 20
-)
-
 // A grid holds a function of two states, in rows from the bottom up.
 type grid []float64
 

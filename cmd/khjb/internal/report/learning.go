@@ -3,7 +3,9 @@ package report
 import (
 	"fmt"
 	"image/color"
+	"maps"
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/plotter"
@@ -15,50 +17,58 @@ import (
 
 func (s *subject) learningFigures() []figure { return []figure{s.convergence(), s.modelError()} }
 
-// convergence draws the solves end to end, from coarse to fine.
+// convergence draws the solves end to end, from coarse to fine. Solves of one size share a colour and a key.
 func (s *subject) convergence() figure {
-	const least = 1e-9
 	p := newChart("sweeps", "relative change")
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, 1, 0.1, 1
-	colours := []color.Color{hue.Ink, hue.Blue, hue.Orange, hue.Green, hue.Purple, hue.Sky}
+	colours := []color.RGBA{hue.Ink, hue.Blue, hue.Orange, hue.Green, hue.Purple, hue.Sky}
+	solves := map[int]int{}
+	for _, stage := range s.Solve.Stages {
+		solves[stage.Centres]++
+	}
+	sizes := slices.Sorted(maps.Keys(solves))
+	colourOf := func(centres int) color.RGBA {
+		return colours[(len(sizes)-1-slices.Index(sizes, centres))%len(colours)]
+	}
 	done := 0
-	for k, stage := range s.Solve.Stages {
+	for _, stage := range s.Solve.Stages {
 		var points plotter.XYs
 		for i, residual := range stage.Residuals {
-			points = append(points, plotter.XY{
-				X: float64(done) + float64(stage.Sweeps*(i+1))/float64(len(stage.Residuals)), Y: max(residual, least),
-			})
+			sweep := float64(done) + float64(stage.Sweeps*(i+1))/float64(len(stage.Residuals))
+			points = append(points, plotter.XY{X: sweep, Y: max(residual, leastResidual)})
 		}
 		done += stage.Sweeps
-		line := addLine(p, points, colours[(len(s.Solve.Stages)-1-k)%len(colours)], 1.3, nil)
-		p.Legend.Add(fmt.Sprintf("%d centres", stage.Centres), line)
+		addLine(p, points, colourOf(stage.Centres), 1.3, nil)
 	}
-	p.Legend.Top, p.Legend.ThumbnailWidth = true, 12
 	decades(&p.Y, func(x float64) string { return fmt.Sprintf("%.3g", x) })
-	const legendWidth = 88
-	return figure{"The solver's convergence", render(190, func(canvas draw.Canvas) {
-		legend := p.Legend
-		p.Legend = plot.NewLegend()
-		p.Draw(draw.Crop(canvas, 0, -legendWidth, 0, 0))
-		legend.Draw(canvas)
-	})}
+	f := figure{Title: "The solver's convergence", SVG: render(chartWidth, learningHeight, p.Draw)}
+	for _, centres := range sizes {
+		text := fmt.Sprintf("%d centres", centres)
+		if solves[centres] > 1 {
+			text += fmt.Sprintf(" (%d solves)", solves[centres])
+		}
+		c := colourOf(centres)
+		f.Legend = append(f.Legend, legendEntry{text, fmt.Sprintf("#%02x%02x%02x", c.R, c.G, c.B)})
+	}
+	return f
 }
 
 func (s *subject) modelError() figure {
-	const least = 1e-6
 	p := newChart("share of the motion missed", "")
 	var points plotter.XYs
 	var names plot.ConstantTicks
 	for i, share := range s.Model.Errors {
-		point := plotter.XY{X: max(share, least), Y: -float64(i)}
-		addLine(p, plotter.XYs{{X: least, Y: point.Y}, point}, hue.Blue, 1.3, nil)
-		points, names = append(points, point),
-			append(names, plot.Tick{Value: point.Y, Label: shorten(s.spec.States[i].Name, 14)})
+		point := plotter.XY{X: max(share, leastError), Y: -float64(i)}
+		addLine(p, plotter.XYs{{X: leastError, Y: point.Y}, point}, hue.Blue, 1.3, nil)
+		points = append(points, point)
+		names = append(names, plot.Tick{Value: point.Y, Label: shorten(s.spec.States[i].Name, shortLabel)})
 	}
 	addMarks(p, points, hue.Blue, 3, draw.CircleGlyph{})
-	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max, p.Y.Tick.Marker = least, max(p.X.Max, 1), 0.5-float64(len(points)), 0.5, names
+	p.X.Min, p.X.Max = leastError, max(p.X.Max, 1)
+	p.Y.Min, p.Y.Max, p.Y.Tick.Marker = 0.5-float64(len(points)), 0.5, names
 	decades(&p.X, func(x float64) string { return fmt.Sprintf("%.3g%%", 100*x) })
-	return figure{"The model's error on held-out data", render(max(190, vg.Length(14*len(points))), p.Draw)}
+	height := max(learningHeight, vg.Length(errorRowHeight*len(points)))
+	return figure{Title: "The model's error on held-out data", SVG: render(chartWidth, height, p.Draw)}
 }
 
 // decades makes an axis logarithmic, between powers of ten.

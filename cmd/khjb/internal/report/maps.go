@@ -19,9 +19,6 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// mostPlanes is every pair of eight states.
-const mostPlanes = 28
-
 // A plane is the slice of the state space through the goal along two axes.
 type plane struct {
 	*subject
@@ -41,12 +38,8 @@ func (s *subject) mapPanes(ctx context.Context) (panes []pane, err error) {
 // planes puts first an angle with its own speed, which is the paper's figure.
 func (s *subject) planes() (planes []plane) {
 	if len(s.axes) == 1 {
-		return []plane{
-			{
-				s, s.axes[0],
-				axis{problem.State{Range: problem.Interval{Low: -1, High: 1}, Limits: problem.Unbounded}, none},
-			},
-		}
+		blank := problem.State{Range: problem.Interval{Low: -1, High: 1}, Limits: problem.Unbounded}
+		return []plane{{s, s.axes[0], axis{blank, none}}}
 	}
 	for i, across := range s.axes {
 		for _, up := range s.axes[i+1:] {
@@ -104,10 +97,10 @@ func (p plane) figures() []figure {
 
 // valueSpan keeps the colours for the values that runs meet. Those past a limit may be many times larger.
 func (p plane) valueSpan(value grid) (low, high float64) {
-	low, most := value.span(0.98)
-	_, high = value.span(0.4)
+	low, most := value.span(mostValueShare)
+	_, high = value.span(leastValueShare)
 	for _, r := range p.runs {
-		high = max(high, low+1.25*(p.policy.Value(r.start)-low))
+		high = max(high, low+valueHeadroom*(p.policy.Value(r.start)-low))
 	}
 	return low, min(high, most)
 }
@@ -133,16 +126,15 @@ func (p plane) evaluate() (value grid, inputs []grid) {
 
 // steadyInput returns the input that the policy comes to if a state is held: one with a rate_weight takes some periods.
 func (s *subject) steadyInput() func(x []float64) []float64 {
-	const mostPeriods = 100
-	controller, u, last := s.policy.PlainController(), make([]float64, len(s.spec.Inputs)),
-		make([]float64, len(s.spec.Inputs))
+	controller := s.policy.PlainController()
+	u, last := make([]float64, len(s.spec.Inputs)), make([]float64, len(s.spec.Inputs))
 	return func(x []float64) []float64 {
-		for range mostPeriods {
+		for range steadyPeriods {
 			copy(last, u)
 			if controller.Act(u, x) != nil {
 				floats.AddConst(math.NaN(), u)
 				break
-			} else if floats.Distance(u, last, 1) <= 1e-3*floats.Norm(u, 1) {
+			} else if floats.Distance(u, last, 1) <= steadyChange*floats.Norm(u, 1) {
 				break
 			}
 		}
@@ -152,20 +144,19 @@ func (s *subject) steadyInput() func(x []float64) []float64 {
 
 // figure draws the runs over a picture, with its key below.
 func (p plane) figure(title string, picture image.Image, drawKey func(draw.Canvas), colour color.Color) figure {
-	const height, keyHeight = 270, 26
 	chart := newChart(p.across.Name, p.up.Name)
 	chart.Add(backdrop{picture})
 	p.addLimits(chart, colour)
 	p.addRuns(chart, colour)
-	chart.X.Min, chart.X.Max, chart.Y.Min, chart.Y.Max = p.across.Range.Low, p.across.Range.High, p.up.Range.Low,
-		p.up.Range.High
+	chart.X.Min, chart.X.Max = p.across.Range.Low, p.across.Range.High
+	chart.Y.Min, chart.Y.Max = p.up.Range.Low, p.up.Range.High
 	if p.up.index == none {
 		chart.HideY()
 	}
-	return figure{title, render(height, func(canvas draw.Canvas) {
+	return figure{Title: title, SVG: render(chartWidth, mapHeight, func(canvas draw.Canvas) {
 		above := draw.Crop(canvas, 0, 0, keyHeight+5, 0)
 		chart.Draw(above)
-		drawKey(draw.Crop(canvas, chart.DataCanvas(above).Min.X-canvas.Min.X, 0, 0, keyHeight-height))
+		drawKey(draw.Crop(canvas, chart.DataCanvas(above).Min.X-canvas.Min.X, 0, 0, keyHeight-mapHeight))
 	})}
 }
 
@@ -201,15 +192,14 @@ func (p plane) addRuns(chart *plot.Plot, colour color.Color) {
 
 // project returns a path in the plane, without the points that are too close to show.
 func (p plane) project(path [][]float64) (line plotter.XYs) {
-	const nearest, mostPoints = 0.012, 600
 	for _, x := range path {
 		point := p.point(x)
 		if len(line) == 0 || math.Hypot((point.X-line[len(line)-1].X)/p.across.Range.Width(),
-			(point.Y-line[len(line)-1].Y)/p.up.Range.Width()) > nearest {
+			(point.Y-line[len(line)-1].Y)/p.up.Range.Width()) > nearestPoints {
 			line = append(line, point)
 		}
 	}
-	return line[:min(len(line), mostPoints)]
+	return line[:min(len(line), mostPathPoints)]
 }
 
 func (p plane) point(x []float64) plotter.XY {

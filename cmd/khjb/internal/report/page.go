@@ -36,9 +36,12 @@ func newSubject(policy *core.Policy) *subject {
 
 // A figure is a chart with its heading.
 type figure struct {
-	Title string
-	SVG   template.HTML
+	Title  string
+	SVG    template.HTML
+	Legend []legendEntry // The page lays it out, so it wraps and never covers the chart.
 }
+
+type legendEntry struct{ Text, Colour string }
 
 // A pane is one of several sets of figures that the reader picks from.
 type pane struct {
@@ -66,6 +69,7 @@ func Page(ctx context.Context, policy *core.Policy, title string) ([]byte, error
 		"Title": title, "Style": template.CSS(pageStyle), "Verdict": s.verdict(), "Facts": Facts(policy),
 		"Problem": s.spec.Text,
 		"Maps":    maps, "Runs": s.runPanes(), "Learning": s.learningFigures(), "Errors": s.errorTable(),
+		"Logs": s.logPanes(),
 	})
 	return html.Bytes(), err
 }

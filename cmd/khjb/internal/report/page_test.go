@@ -14,6 +14,7 @@ import (
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 	"github.com/khjb/khjb/internal/testing/testfiles"
 	_ "github.com/khjb/khjb/internal/testing/testseed"
 )
@@ -111,6 +112,18 @@ func TestCartpoleReportIsSmall(t *testing.T) {
 	page, err := Page(t.Context(), policy, "cartpole")
 	if err != nil || len(page) > 5e6 || !strings.Contains(string(page), `autocomplete="off"><option>theta and theta_dot<`) {
 		t.Errorf("got %d bytes and %v; the paper's axes should come first", len(page), err)
+	}
+}
+
+func TestEachSizeOfSolveIsInTheLegendOnce(t *testing.T) {
+	s := &subject{Summary: &summary.Summary{}}
+	for _, centres := range []int{400, 69498, 69498, 69498} {
+		stage := summary.Stage{Centres: centres, Sweeps: 9, Residuals: []float64{1, 0.1}}
+		s.Solve.Stages = append(s.Solve.Stages, stage)
+	}
+	want := []legendEntry{{"400 centres", "#0072b2"}, {"69498 centres (3 solves)", "#23262c"}}
+	if got := s.convergence().Legend; !slices.Equal(got, want) {
+		t.Errorf("the legend is %v, want %v", got, want)
 	}
 }
 

@@ -11,12 +11,6 @@ import (
 	"github.com/khjb/khjb/core"
 )
 
-const (
-	triedRuns, shownRuns = 20, 8
-	// stretches is the most pieces that a run is cut into. Each keeps a few points.
-	stretches = 250
-)
-
 // A run is a rollout on the learned model, cut down to what a chart can show.
 type run struct {
 	start          []float64
@@ -69,7 +63,7 @@ func (s *subject) condense(start []float64, o *core.Outcome) run {
 
 func (s *subject) farOutside(x []float64) bool {
 	for i, state := range s.spec.States {
-		if !state.Periodic && math.Abs(x[i]-state.Range.Clip(x[i])) > 3*state.Range.Width() {
+		if !state.Periodic && math.Abs(x[i]-state.Range.Clip(x[i])) > farWidths*state.Range.Width() {
 			return true
 		}
 	}

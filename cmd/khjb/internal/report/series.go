@@ -45,7 +45,7 @@ func (s *subject) seriesFigures(r run) (figures []figure) {
 type series struct{ *plot.Plot }
 
 func newSeries(name string, duration float64) series {
-	c := series{newChart("time (s)", shorten(name, 16))}
+	c := series{newChart("time (s)", shorten(name, shortLabel))}
 	c.X.Min, c.X.Max = 0, duration*(1+1e-9) // Rounding must not lose the last tick.
 	return c
 }
@@ -62,13 +62,18 @@ func (c series) addLevels(ends problem.Interval, colour color.Color, dashes []vg
 }
 
 func (c series) figure(title string, padded bool) figure {
+	c.pad(padded)
+	return figure{Title: title, SVG: render(chartWidth, seriesHeight, c.Draw)}
+}
+
+// pad keeps lines off the edges, or with false only keeps the axis from being empty.
+func (c series) pad(padded bool) {
 	if c.Y.Min > c.Y.Max { // Nothing was drawn.
 		c.Y.Min, c.Y.Max = 0, 0
 	}
 	margin := 1e-6
 	if padded {
-		margin = max(0.04*(c.Y.Max-c.Y.Min), 1e-4*math.Abs(c.Y.Max))
+		margin = max(seriesMargin*(c.Y.Max-c.Y.Min), 1e-4*math.Abs(c.Y.Max))
 	}
 	c.Y.Min, c.Y.Max = c.Y.Min-margin, c.Y.Max+margin
-	return figure{title, render(135, c.Draw)}
 }
