@@ -63,8 +63,17 @@ func (a *audit) tooLate(failed []*run) string {
 	if !most(failed, func(r *run) bool { return r.late }) {
 		return ""
 	}
-	return fmt.Sprintf("%d settle only after run.duration, the last at %.3g s; lengthen run.duration to %g",
+	text := fmt.Sprintf("%d settle only after run.duration, the last at %.3g s; lengthen run.duration to %g",
 		count(a.runs, func(r *run) bool { return r.late }), slowest(a.runs), roundUp(1.2*slowest(a.runs), 2))
+	if loose := a.world.Facts().Loose; len(loose) > 0 {
+		text += ", or mend the model, " + leavesOut(loose)
+	}
+	return text
+}
+
+func leavesOut(loose []string) string {
+	return fmt.Sprintf("which leaves out the free motion of %s; give each such joint a position and a velocity among the states",
+		strings.Join(loose, ", "))
 }
 
 func (a *audit) pastLimits(failed []*run) string {
@@ -98,10 +107,11 @@ func (a *audit) unlikeModel(ctx context.Context, failed []*run) (string, error) 
 	const prefix = "they settle on the learned model, "
 	switch {
 	case len(facts.Loose) > 0:
-		return fmt.Sprintf(prefix+"which leaves out the free motion of %s; give each such joint a position and a velocity among the states",
-			strings.Join(facts.Loose, ", ")), nil
-	case most(failed, func(r *run) bool { return r.Left(a.Task) }) && a.outOfRange(failed) != "":
-		return prefix + "which is a guess outside the ranges, and " + a.outOfRange(failed), nil
+		return prefix + leavesOut(facts.Loose), nil
+	case len(facts.Guesses) > 0:
+		return prefix + "so look at what was guessed: " + strings.Join(facts.Guesses, "; "), nil
+	case most(imagined, func(r *run) bool { return r.Left(a.Task) }) && a.outOfRange(imagined) != "":
+		return prefix + "which is a guess outside the ranges, and " + a.outOfRange(imagined), nil
 	case slices.Max(a.summary.Model.Errors) > errorWarning/10:
 		return prefix + "which is not true enough; raise solver.samples, or narrow the ranges", nil
 	}
