@@ -124,18 +124,22 @@ func (r *reality) twin(t *plant.Task) (System, world.World) {
 
 // check tries a solution as it will be shipped, read back from its file, and gives c its verdict.
 func check(
-	ctx context.Context, c *archive.Contents, solution *value.Solution, r *reality, untrusted []string,
+	ctx context.Context, c *archive.Contents, solution *value.Solution, r *reality, e *evidence,
 ) (*audit.Trial, error) {
-	s := audit.Subject{Task: c.Task, Goal: c.Goal, Runs: solution.Runs, Patience: solution.Patience}
+	s := audit.Subject{
+		Task: c.Task, Goal: c.Goal, Runs: solution.Runs, Patience: solution.Patience,
+		Flaws: c.Summary.Flaws, Logs: e.logs,
+	}
 	c.Summary.Goal, c.Summary.Check.Duration = s.DescribeGoal(), c.Task.Spec.Period // enough to make a file
 	shipped, err := publish(c)
 	if err != nil {
 		return nil, err
 	}
 	s.NewActor = func() rollout.Actor { return shipped.closedLoop(c.Task.Spec) }
+	s.NewIdeal = func() rollout.Actor { return c.Value.Actor(true) }
 	trial, err := r.try(ctx, s)
 	if err != nil {
 		return nil, err
 	}
-	return trial, trial.Judge(ctx, &c.Summary, untrusted)
+	return trial, trial.Judge(ctx, &c.Summary, e.refusals)
 }

@@ -2,9 +2,9 @@ package core
 
 import (
 	"context"
-	"math"
 	"slices"
 
+	"github.com/khjb/khjb/core/internal/audit"
 	"github.com/khjb/khjb/core/internal/generator"
 	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/probe"
@@ -35,7 +35,8 @@ type evidence struct {
 	dynamics model.Dynamics
 	doubts   *spline.Field // or nil
 	model    summary.Model
-	flaws    *flaws.Set // as measured, or nil
+	flaws    *flaws.Set  // as measured, or nil
+	logs     *audit.Logs // nil for other data
 	// points are measurements of f and G for a solver that has a grid. Without them it reads the model.
 	points             []generator.Point
 	warnings, refusals []string
@@ -160,19 +161,4 @@ func newEvidence(source string, r *probe.Result) *evidence {
 			States: r.States[:min(len(r.States), summary.MaxStates)],
 		},
 	}
-}
-
-// tabulate sets the dynamics and the doubts from kernel expansions, and adds what the tables lose to the errors.
-func (e *evidence) tabulate(ctx context.Context, spec *problem.Spec, g *generator.Generator) error {
-	tables, err := generator.Tabulate(ctx, spec, g, generator.Tolerance(e.model.Errors))
-	if err != nil {
-		return err
-	}
-	e.dynamics, e.model.Kind = tables, summary.Kernel
-	_, inputSizes := probe.Inputs(spec)
-	for i, loss := range tables.Loss(g, e.model.States, inputSizes) {
-		e.model.Errors[i] = math.Hypot(e.model.Errors[i], loss)
-	}
-	e.doubts, err = generator.TabulateDoubt(ctx, spec, g)
-	return err
 }

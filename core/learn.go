@@ -100,7 +100,7 @@ func attempt(
 	}
 	c.Value, c.Goal, c.Summary.Solve = solution.Function, solution.Goal, solution.Summary
 	report("checking", 0, 0)
-	trial, err := check(ctx, c, solution, r, e.refusals)
+	trial, err := check(ctx, c, solution, r, e)
 	return c, trial, err
 }
 

@@ -3,10 +3,15 @@ package core
 import (
 	"context"
 
+	"github.com/khjb/khjb/core/internal/audit"
 	"github.com/khjb/khjb/core/internal/identify"
+	"github.com/khjb/khjb/core/internal/mechanics"
+	"github.com/khjb/khjb/core/internal/model"
+	"github.com/khjb/khjb/core/internal/plant"
+	"github.com/khjb/khjb/core/internal/probe"
+	"github.com/khjb/khjb/core/internal/small"
 	"github.com/khjb/khjb/core/internal/value"
 	"github.com/khjb/khjb/internal/spec/problem"
-	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 // Recording is one stretch of a log, without gaps.
@@ -20,33 +25,76 @@ type Recording struct {
 	Inputs [][]float64
 }
 
-// Recorded learns from a robot's recordings, which need no derivatives.
-// The policy keeps away from states that they do not come near.
-func Recorded(recordings []Recording) Data { return recorded(recordings) }
+// Recorded learns from a robot's recordings, which need no derivatives. It measures the flaws of the
+// sensors and actuators too. The policy keeps away from states at which they leave the model in doubt.
+func Recorded(recordings []Recording) Data { return recorded{recordings, nil} }
 
-type recorded []Recording
+// Corrected is Recorded for a robot of which there is a rough simulator.
+// That gives the model's terms and a first guess, so that far less need be recorded.
+func Corrected(guess System, recordings []Recording) Data { return recorded{recordings, guess} }
 
-func (all recorded) learn(
-	ctx context.Context, spec *problem.Spec, _ value.Solver, progress reporter,
-) (*evidence, error) {
-	recordings := make([]identify.Recording, len(all))
-	for k, r := range all {
-		recordings[k] = identify.Recording(r)
+type recorded struct {
+	recordings []Recording
+	guess      System // or nil
+}
+
+func (r recorded) learn(ctx context.Context, spec *problem.Spec, _ value.Solver, progress reporter) (*evidence, error) {
+	recordings := make([]identify.Recording, len(r.recordings))
+	for k, recording := range r.recordings {
+		recordings[k] = identify.Recording(recording)
 	}
-	r, err := identify.Learn(ctx, spec, recordings, func(done, total int) { progress("learning the generator", done, total) })
+	file, err := r.mechanics(ctx, spec)
 	if err != nil {
 		return nil, err
 	}
-	for _, x := range r.Visited {
+	result, err := identify.Learn(ctx, spec, recordings, file, func(done, total int) { progress("learning the generator", done, total) })
+	if err != nil {
+		return nil, err
+	}
+	if r.guess != nil && file == nil {
+		result.Warnings = append(result.Warnings, "the simulator is not one of rigid bodies, so the model comes from the logs alone; remove it from the problem")
+	}
+	for _, x := range result.Summary.States {
 		spec.Wrap(x, x)
 	}
-	forecast := summary.Forecast(r.Forecast)
-	e := &evidence{
-		warnings: r.Warnings,
-		model: summary.Model{
-			Source: "logs", Samples: r.Rows, HeldOut: r.HeldOut, Errors: r.Errors, States: r.Visited,
-			Forecast: &forecast,
-		},
+	return &evidence{
+		dynamics: result.Dynamics, doubts: result.Doubts, model: result.Summary, flaws: result.Flaws,
+		warnings: result.Warnings, refusals: result.Untrusted,
+		logs: &audit.Logs{Ensemble: result.Ensemble, Near: result.Near},
+	}, nil
+}
+
+// guessSamples are enough for the terms of four joints.
+const guessSamples = 1024
+
+// mechanics returns the rigid-body model of the guess, or nil.
+func (r recorded) mechanics(ctx context.Context, spec *problem.Spec) (*mechanics.Model, error) {
+	if r.guess == nil {
+		return nil, nil
 	}
-	return e, e.tabulate(ctx, spec, &r.Generator)
+	n, box := len(spec.States), plant.Box(spec)
+	base, steps := probe.Inputs(spec)
+	for j, step := range steps {
+		box = append(box, problem.Interval{Low: base[j] + min(0, step), High: base[j] + max(0, step)})
+	}
+	var samples []model.Sample
+	for _, point := range plant.Scatter(box, guessSamples, uint64(spec.Solver.Seed), 0) {
+		s := model.Sample{State: point[:n:n], Input: point[n:], Derivative: make([]float64, n)}
+		if err := r.guess.Derivative(s.Derivative, s.State, s.Input); err != nil {
+			return nil, err
+		}
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
+		if small.Finite(s.Derivative) {
+			samples = append(samples, s)
+		}
+	}
+	if len(samples) < guessSamples/2 {
+		return nil, spec.Errorf("system", "the simulator's derivative is not finite at most states; check the ranges")
+	}
+	if m := mechanics.Fit(ctx, spec, samples); m != nil && len(m.Linear) == 0 {
+		return m, nil
+	}
+	return nil, ctx.Err()
 }

@@ -57,6 +57,9 @@ func (o *learnOptions) learn(cmd *cobra.Command, problemPath string) error {
 	}
 	result := learned{describe(policy), time.Since(began).Seconds()}
 	meter.clear()
+	if margins := result.Check.Margins; margins != nil {
+		meter.note("margins, one at a time: " + margins.Describe(problem.Of(p)))
+	}
 	meter.warn(policy.Warnings())
 	// The policy is saved last, so that no failure follows it.
 	if o.report != "" {
@@ -93,9 +96,15 @@ func learnFromSystem(ctx context.Context, p *core.Problem, meter *meter) (*core.
 		if err != nil {
 			return nil, err
 		}
-		policy, err := core.Learn(ctx, p, set.Shown(core.Recorded(set.Stretches)), meter.show)
+		data, release, err := systems.Logged(ctx, p, set.Stretches, meter.note)
+		if err != nil {
+			return nil, err
+		}
+		defer release()
+		policy, err := core.Learn(ctx, p, set.Shown(data), meter.show)
 		if policy != nil {
 			meter.note(describeLogs(p.States(), summary.Of(policy)))
+			meter.note("flaws of the rig, as stated or measured from the logs: " + summary.Of(policy).Flaws.Describe(problem.Of(p)))
 		}
 		return policy, err
 	}
@@ -113,6 +122,6 @@ func describeLogs(states []string, s *summary.Summary) string {
 	for i, name := range states {
 		misses[i] = fmt.Sprintf("%s by %.2g (a linear model: %.2g)", name, f.Model[i], f.Linear[i])
 	}
-	return fmt.Sprintf("over %g s of held-out logs the model misses %s; %.0f%% of the policy's path lies where there is data",
+	return fmt.Sprintf("over %g s of held-out logs the model misses %s; %.0f%% of the policy's path lies where the data constrains the model",
 		f.Horizon, strings.Join(misses, ", "), 100*s.Check.Supported)
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/node"
 	"github.com/khjb/khjb/internal/ros/rcl"
+	"github.com/khjb/khjb/internal/sim/systems"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/nodes/internal/record"
 )
@@ -95,7 +96,12 @@ func (r *recording) data(j *job) (func() (core.Data, error), error) {
 func (l *learner) readLogs(j *job, more ...string) (core.Data, error) {
 	j.progress.Store(&core.Progress{Stage: "reading logs"})
 	set, err := logs.Load(j.ctx, j.problem, l.Note, more...)
-	return set.Shown(core.Recorded(set.Stretches)), err
+	if err != nil {
+		return nil, err
+	}
+	var data core.Data
+	data, j.release, err = systems.Logged(j.ctx, j.problem, set.Stretches, l.Note)
+	return set.Shown(data), err
 }
 
 func (r *recording) diagnose(report *node.Report) {

@@ -22,7 +22,13 @@ func (a *audit) advise(ctx context.Context) (string, error) {
 	if advice != "" {
 		return advice, nil
 	}
+	if a.stopsShort() {
+		return a.whatToRecord(failed), nil
+	}
 	advice, err := a.unlikeModel(ctx, failed)
+	if advice == "" && err == nil {
+		advice, err = a.blameFlaws(ctx, failed)
+	}
 	return cmp.Or(advice, a.stuckNearGoal(failed), a.outOfRange(failed), a.weakInput(failed),
 		a.finerSolve()+", or lower the inputs' weights"), err
 }

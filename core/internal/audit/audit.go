@@ -37,6 +37,9 @@ func (t *Trial) Judge(ctx context.Context, s *summary.Summary, untrusted []strin
 	if err := a.judgeRuns(ctx); err != nil {
 		return err
 	}
+	if err := a.judgeEnsemble(ctx); err != nil {
+		return err
+	}
 	a.judgeRanges()
 	s.Fit = len(a.refusals) == 0
 	if !s.Fit {
@@ -48,7 +51,7 @@ func (t *Trial) Judge(ctx context.Context, s *summary.Summary, untrusted []strin
 		return err
 	}
 	s.Verdict = a.verdict()
-	return nil
+	return a.measureMargins(ctx)
 }
 
 // verdict is that of a policy that passes.
@@ -61,6 +64,9 @@ func (a *audit) verdict() string {
 		return "there are no inputs, so V is the expected cost of the free system"
 	}
 	clauses := []string{a.tally() + " on " + check.On}
+	if e := check.Ensemble; e != nil {
+		clauses = append(clauses, fmt.Sprintf("so do %d of %d on other models that fit as well", e.Settled, e.Runs))
+	}
 	if !a.onSystem {
 		clauses = append(clauses, "it has not met the real system")
 	}

@@ -68,7 +68,7 @@ func (s *Subject) follow(ctx context.Context, runner integrate.Runner, from star
 	loop := rollout.Loop{
 		Costs: w.plant, Goal: s.Goal, Actor: s.NewActor(), Duration: s.length(), Watch: w.see,
 		Advance: rollout.Disturbed(spec, runner, from.state),
-	}
+	}.WithFlaws(s.Flaws, from.state)
 	if len(s.Goal.Points) > 0 {
 		loop.Duration += w.hold
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/world"
 	"github.com/khjb/khjb/internal/base/parallel"
+	"github.com/khjb/khjb/internal/spec/flaws"
 )
 
 // Subject is a finished policy, and how much trying it can afford.
@@ -17,6 +18,10 @@ type Subject struct {
 	Task     *plant.Task
 	Goal     *goal.Goal
 	NewActor func() rollout.Actor
+	// NewIdeal returns the actor for a rig without Flaws.
+	NewIdeal func() rollout.Actor
+	Flaws    *flaws.Set // or nil
+	Logs     *Logs      // nil unless the model is from logs
 	Runs     int
 	Patience float64 // the seconds that a run may need
 }
@@ -53,9 +58,9 @@ func Try(ctx context.Context, s Subject, system world.World) (*Trial, error) {
 
 // add runs from more starts, and finds those of them that nothing could save.
 func (t *Trial) add(ctx context.Context, starts []start) error {
-	// Dry friction and loose joints can undo a run after it has been still for long.
+	// Dry friction, loose joints and flaws can undo a run after it has been still for long.
 	facts := t.world.Facts()
-	mayEndEarly := len(facts.Friction)+len(facts.Loose) == 0
+	mayEndEarly := len(facts.Friction)+len(facts.Loose) == 0 && t.Flaws == nil
 	runs, err := t.runAll(ctx, t.world, starts, mayEndEarly)
 	if err == nil && mayEndEarly && slices.ContainsFunc(runs, func(r *run) bool { return r.drifted }) {
 		runs, err = t.runAll(ctx, t.world, starts, false)

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/khjb/khjb/internal/spec/flaws"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -22,6 +23,8 @@ type data struct {
 
 	velocity, position []int  // each state's partner, or none
 	exact              []bool // A position's rate is its velocity, so nothing need be learned.
+
+	sensors []flaws.Sensor // as stated, or as the readings show them without a model
 
 	scales    []float64          // how far each state, and then each input, typically strays
 	plausible []problem.Interval // A value outside is a sensor's glitch.
@@ -47,8 +50,7 @@ func newData(spec *problem.Spec, recordings []Recording) (*data, error) {
 	}
 	for q, state := range spec.States {
 		v := slices.IndexFunc(spec.States, func(o problem.State) bool {
-			return o.Joint == state.Joint &&
-				o.Of == problem.Velocity
+			return o.Joint == state.Joint && o.Of == problem.Velocity
 		})
 		if state.Of == problem.Position && v != none {
 			d.velocity[q], d.position[v], d.exact[q] = v, q, true
@@ -66,6 +68,7 @@ func newData(spec *problem.Spec, recordings []Recording) (*data, error) {
 			d.rows, d.seconds = d.rows+count, d.seconds+r.Times[count-1]-r.Times[0]
 		}
 	}
+	d.inspectSensors()
 	d.measureScales()
 	d.pace = d.measurePace()
 	for k := range d.tracks {
@@ -123,7 +126,7 @@ func shortWay(angle float64) float64 {
 // estimateVelocities uses central differences. They only place the features: the
 // targets of the regression come from the positions themselves.
 func (d *data) estimateVelocities(t *track) {
-	last, reach := len(t.Times)-1, max(1, t.rowsIn(d.pace/5))
+	last, reach := len(t.Times)-1, max(1, t.rowsIn(d.pace*differenceReach))
 	for v, q := range d.position {
 		if t.States[v] != nil {
 			continue
@@ -194,7 +197,6 @@ func (d *data) statedWidth(i int) float64 {
 
 // measurePace returns the time in which the liveliest state moves a good part of its scale, beyond its noise.
 func (d *data) measurePace() float64 {
-	const part = 0.25
 	pace := 0.1 / 1024
 	for ; pace < d.seconds/(2*leastWindows) || pace < 0.09; pace *= math.Sqrt2 {
 		for i := range d.spec.States {
@@ -206,7 +208,7 @@ func (d *data) measurePace() float64 {
 					moved, count = moved+min(far*far, most)-min(near*near, most), count+1
 				}
 			})
-			if moved > count*math.Pow(part*d.scales[i], 2) {
+			if moved > count*math.Pow(paceShare*d.scales[i], 2) {
 				return pace
 			}
 		}
@@ -222,14 +224,10 @@ func (d *data) findPartners() {
 			if q == v || !single(q) || !single(v) || state.Periodic {
 				continue
 			}
-			var ratios []float64
-			for k := range d.tracks {
-				ratios = append(ratios, d.rateRatios(&d.tracks[k], q, v)...)
-			}
 			// Nearly, it shapes the terms that are tried. Within a sensor's accuracy, it is taken as exact.
-			if off := max(1-quantile(0.25, ratios),
-				quantile(0.75, ratios)-1); len(ratios) >= leastRatios && off < 0.15 {
-				d.velocity[q], d.position[v], d.exact[q] = v, q, off < 0.02
+			ratios := d.bestRatios(d.tracks, q, v)
+			if off := offOne(ratios); len(ratios) >= leastRatios && off < partnerMiss {
+				d.velocity[q], d.position[v], d.exact[q] = v, q, off < exactMiss
 			}
 		}
 	}

@@ -7,24 +7,21 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/khjb/khjb/core/internal/generator"
-	"github.com/khjb/khjb/internal/spec/problem"
-)
-
-const (
-	mostLandmarks = 2000
-	// Doubt rises from 0 to 1 as the density falls between these: 1.4 to 2.4 lengthscales from a lone run.
-	knownDensity, unknownDensity = 0.4, 0.05
 )
 
 // doubt is built on a kernel density whose weights are evened out, so that it is
 // near 1 wherever there is data, however little, and falls to 0 away from it.
-func doubt(spec *problem.Spec, g *generator.Generator, on windows) *generator.Function {
+func (d *data) doubt(uses func(state int) bool, on windows) *generator.Function {
+	spec := d.spec
 	var kernels []generator.Factor
 	for i, state := range spec.States {
 		// Runs are lines, which fill a space less the more states it has.
 		width := 0.1 * math.Sqrt(float64(len(spec.States)))
-		if state.Periodic || !uses(g, i) {
+		if state.Periodic || !uses(i) {
 			width *= 2.5
+		}
+		if uses(i) { // A kernel model says nothing of motions much larger than those that it saw.
+			width = min(width, d.scales[i]/halfWidth(&state))
 		}
 		kernels = append(kernels, rbf(spec, i, width))
 	}
@@ -45,6 +42,23 @@ func doubt(spec *problem.Spec, g *generator.Generator, on windows) *generator.Fu
 	}
 }
 
+// nearness returns a test of whether some window's position is within a quarter of each half-range of a state's.
+func (d *data) nearness(on windows) func(x []float64) bool {
+	const near = 0.25
+	states := on.middles()
+	return func(x []float64) bool {
+		return slices.ContainsFunc(states, func(seen []float64) bool {
+			for i := range x {
+				state := &d.spec.States[i]
+				if d.position[i] == none && math.Abs(state.Difference(x[i], seen[i])) > near*halfWidth(state) {
+					return false
+				}
+			}
+			return true
+		})
+	}
+}
+
 // cover picks each time the state farthest from those picked, until all are near one.
 func cover(kernels []generator.Factor, states [][]float64) (landmarks [][]float64) {
 	const near = 0.6 // lengthscales
@@ -56,14 +70,4 @@ func cover(kernels []generator.Factor, states [][]float64) (landmarks [][]float6
 		}
 	}
 	return landmarks
-}
-
-// uses reports whether the dynamics depend on a state.
-func uses(g *generator.Generator, state int) bool {
-	return slices.ContainsFunc(slices.Concat(g.Rows...), func(f generator.Function) bool {
-		return f.Slopes != nil && f.Slopes[state] != 0 ||
-			slices.ContainsFunc(f.Terms, func(e generator.Expansion) bool {
-				return shape{kernels: e.Factors}.uses(state)
-			})
-	})
 }

@@ -12,12 +12,6 @@ import (
 	"github.com/khjb/khjb/core/internal/generator"
 )
 
-// The share of an input that the state leaves unexplained, below which G is unknown, or doubtful.
-const (
-	unexcited     = 0.05
-	barelyExcited = 0.2
-)
-
 // checkExcitation makes sure that each input varies apart from the state and the
 // inputs before it. If u = π(x) throughout, then f + Gπ is all that the data show.
 func checkExcitation(ctx context.Context, l *library) (warnings []string, err error) {
@@ -96,7 +90,7 @@ func (l *library) smoothMisses(ctx context.Context, j int) ([]float64, error) {
 
 // fragility returns the largest share by which a column of G changes once every kind of friction
 // is allowed. An input that mostly pushes along the motion is easily mistaken for less friction.
-func (l *library) fragility(ctx context.Context, m model) (input int, share float64, err error) {
+func (l *library) fragility(ctx context.Context, m regressions) (input int, share float64, err error) {
 	extras, err := l.terms(ctx, slices.DeleteFunc(l.monomials(), func(s shape) bool {
 		return len(s.powers) > 1 || s.powers[0].Power > 1 || l.position[s.powers[0].State] == none
 	}))

@@ -1,35 +1,34 @@
-// Package identify learns a generator from recordings, which have no
-// derivatives, and says what they cannot support.
+// Package identify learns a model and a rig's flaws from recordings, which have no derivatives,
+// and says what they cannot support.
 //
-// Nothing is differentiated. Over a short window with a bump φ,
+// A first model comes from the weak form (Messenger and Bortz, Weak SINDy, 2021). Over a short window
+// with a bump φ that vanishes at both ends, integration by parts gives
 //
 //	−∫ φ̇ x dt = ∫ φ (f(x) + G(x)u) dt,
 //
-// which is linear in the weights of any kernel expansion of f and G. Each row
-// is a sum of a few terms, a kernel on some states times an input, a state, a
-// product of two velocities or a smoothed sign. Mechanical systems have that
-// form, so it extrapolates. Terms are chosen greedily by marginal likelihood,
-// under a Cauchy loss that discounts pushes which no column records.
+// in which nothing is differentiated, and which is linear in the weights of any expansion of f and G. There are two:
+// a rigid body's terms, and kernels that are chosen greedily by marginal likelihood. Package calibrate then fits the
+// weights together with the flaws, without the regression's bias. The rigid body is kept wherever it fits.
 //
-// Time is linear in the rows, and the regressions see a bounded number of windows.
+// Time is linear in the rows, and the fits see a bounded part of them.
 package identify
 
 import (
-	"cmp"
 	"context"
-	"fmt"
+	"errors"
+	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
+	"github.com/khjb/khjb/core/internal/calibrate"
 	"github.com/khjb/khjb/core/internal/generator"
+	"github.com/khjb/khjb/core/internal/mechanics"
+	"github.com/khjb/khjb/core/internal/model"
+	"github.com/khjb/khjb/core/internal/probe"
+	"github.com/khjb/khjb/core/internal/spline"
+	"github.com/khjb/khjb/internal/spec/flaws"
+	"github.com/khjb/khjb/internal/spec/integrate"
 	"github.com/khjb/khjb/internal/spec/problem"
-)
-
-const (
-	leastWindows  = 30
-	searchWindows = 1500   // on which terms are chosen
-	finalWindows  = 20_000 // on which they are fitted
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 // Recording is core.Recording.
@@ -39,129 +38,304 @@ type Recording struct {
 	States, Inputs [][]float64
 }
 
-// Result is a generator, with its Doubt, and what is known of its quality.
+// Result is a model, and what is known of its quality.
 type Result struct {
-	generator.Generator
-	Forecast
-	// Errors holds each state's typical held-out miss, as a share of its change.
-	Errors        []float64
-	Rows, HeldOut int
-	Warnings      []string
-	// Visited is an even spread of recorded states.
-	Visited [][]float64
+	Dynamics model.Dynamics
+	Summary  summary.Model
+	Flaws    *flaws.Set // or nil
+	// Doubts, if not nil, is at most 0 where the data constrains the model, and at least 1 where it does not.
+	Doubts *spline.Field
+	// Ensemble holds rigs that explain the logs about as well.
+	Ensemble []calibrate.Member
+	// Near reports whether the logs come near a state.
+	Near func(x []float64) bool
+	// Untrusted holds the reasons, if any, that no policy should be built on the model.
+	Warnings, Untrusted []string
 }
 
-// Learn fits f and G to recordings. It calls progress as each state is done.
+// Learn fits a model to recordings. file, if not nil, gives its terms and a first guess.
 func Learn(
-	ctx context.Context, spec *problem.Spec, recordings []Recording, progress func(done, total int),
+	ctx context.Context, spec *problem.Spec, recordings []Recording, file *mechanics.Model,
+	progress func(done, total int),
 ) (*Result, error) {
+	const stages = 3
 	d, err := newData(spec, recordings)
 	if err != nil {
 		return nil, err
 	}
-	all := d.spans()
-	if len(all) < leastWindows {
+	if len(d.spans()) < leastWindows {
 		return nil, spec.Errorf("system.logs", "the recordings hold %.3g s in %d rows, too little to learn from; record at least %.3g s without a gap, and better a minute",
 			d.seconds, d.rows, 2*leastWindows*max(d.pace, d.seconds/float64(max(1, d.rows))))
 	}
-	training, heldOut := holdOut(all)
-	searched, fitted := d.thin(training, searchWindows), d.thin(all, finalWindows)
-	result := &Result{
-		Rows: d.rows, HeldOut: d.rows * len(heldOut) / len(all),
-		Visited: d.windows(evenly(fitted, mostCandidates)).middles(),
-	}
-	library := newLibrary(d, d.windows(searched), result.Visited)
-	if result.Warnings, err = checkExcitation(ctx, library); err != nil {
+	l := learner{raw: d, view: newView(d)}
+	if l.Warnings, err = checkExcitation(ctx, l.library); err != nil {
 		return nil, err
 	}
-	chosen, err := library.chooseModel(ctx, progress)
-	if err != nil {
-		return nil, err
-	}
-	if lag, err := d.alignInputs(ctx, chosen, searched); err != nil {
-		return nil, err
-	} else if lag != 0 {
-		library = newLibrary(d, d.windows(searched), result.Visited)
-		if chosen, err = library.chooseModel(ctx, progress); err != nil {
+	for stage, do := range [stages]func(context.Context) error{
+		func(ctx context.Context) error { return l.fitRigid(ctx, file) }, l.fitKernel, l.finish,
+	} {
+		progress(stage, stages)
+		if err := do(ctx); err != nil {
 			return nil, err
 		}
-		result.Warnings = append(result.Warnings, d.describeLag(lag)...)
 	}
-
-	// The model that is judged has not seen the held-out stretches. The one that is kept has.
-	if result.Forecast, result.Errors, err = d.judge(ctx, d.generator(chosen), training, heldOut); err != nil {
-		return nil, err
+	if file != nil && l.Summary.Kind != summary.Mechanics {
+		l.Warnings = append(l.Warnings, "the model file's terms do not explain the logs, so the model comes from the logs alone; check that they are of the same robot, with the same zeros and signs")
 	}
-	final := d.windows(fitted)
-	kept, err := chosen.refit(ctx, final)
-	if err != nil {
-		return nil, err
-	}
-	result.Generator = *d.generator(kept)
-	result.Doubt = doubt(spec, &result.Generator, final)
-	return result, result.review(ctx, library, chosen)
+	return &l.Result, l.review(ctx)
 }
 
-// model holds each state's regression, or nil for a position whose rate is known to be its velocity.
-type model []*regression
+// view is one reading of the data, cut into windows.
+type view struct {
+	*library
+	training, heldOut, searched, fitted []span
+	heldRows                            int
+}
 
-func (l *library) chooseModel(ctx context.Context, progress func(done, total int)) (m model, err error) {
-	m = make(model, len(l.spec.States))
-	for i := 0; i < len(m) && err == nil; i++ {
-		progress(i, len(m))
-		if !l.exact[i] {
-			m[i], err = l.choose(ctx, l.on.target(i))
+func newView(d *data) view {
+	all := d.spans()
+	training, heldOut := holdOut(all)
+	v := view{
+		training: training, heldOut: heldOut, searched: d.thin(training, searchWindows),
+		fitted: d.thin(all, finalWindows), heldRows: d.rows * len(heldOut) / len(all),
+	}
+	v.library = newLibrary(d, d.windows(v.searched), d.windows(evenly(v.fitted, mostCandidates)).middles())
+	return v
+}
+
+// learner holds what has been found so far.
+type learner struct {
+	Result
+	raw *data
+	// view is the data with the flaws that are known taken out.
+	view
+	delay  float64
+	rigid  *rigid // nil if no mechanical model can follow the logs
+	fit    *calibrate.Fit
+	kernel regressions
+}
+
+// fitRigid fits a mechanical model and the flaws, to the stretches that are not held out.
+func (l *learner) fitRigid(ctx context.Context, file *mechanics.Model) (err error) {
+	l.view = newView(l.raw.corrected(&flaws.Set{Sensors: l.raw.sensors}))
+	if file != nil {
+		l.rigid, l.delay, err = l.correctRigid(ctx, l.searched, file)
+	} else {
+		l.rigid, l.delay, err = l.guessRigid(ctx, l.searched)
+	}
+	if err != nil || l.rigid == nil {
+		return err
+	}
+	if err := l.calibrate(ctx, l.rigid.family()); err != nil || l.fit == nil {
+		l.rigid = nil
+		return err
+	}
+	return nil
+}
+
+// calibrate fits a family and the flaws, and takes those out of the view. It leaves no fit if that fails.
+func (l *learner) calibrate(ctx context.Context, family calibrate.Family) (err error) {
+	for k := range l.tracks {
+		l.raw.tracks[k].lag = min(0, l.tracks[k].lag)
+	}
+	l.fit, err = calibrate.New(ctx, l.raw.calibration(family, l.delay))
+	if errors.Is(err, calibrate.ErrNoFit) {
+		l.fit = nil
+		return nil
+	}
+	if err == nil {
+		l.view = newView(l.raw.corrected(l.fit.Flaws()))
+	}
+	return err
+}
+
+// fitKernel chooses the kernel model's terms. If no mechanical model has shown the flaws, a first choice does.
+func (l *learner) fitKernel(ctx context.Context) (err error) {
+	l.library = newLibrary(l.data, l.windows(l.searched), l.candidates)
+	if l.kernel, err = l.chooseModel(ctx); err != nil || l.rigid != nil && l.rigidFits() {
+		return err
+	}
+	l.rigid, l.view = nil, newView(l.raw.corrected(&flaws.Set{Sensors: l.raw.sensors}))
+	l.delay, err = l.alignInputs(ctx, l.searched, func(on windows) float64 { return l.kernel.miss(ctx, on) })
+	if err != nil {
+		return err
+	}
+	shifted, err := l.kernel.refit(ctx, l.windows(l.searched))
+	if err != nil {
+		return err
+	}
+	if err := l.calibrateKernel(ctx, l.generator(shifted)); err != nil {
+		return err
+	}
+	l.kernel, err = l.chooseModel(ctx)
+	return err
+}
+
+// rigidFits compares the two models' misses in the weak form.
+func (l *learner) rigidFits() bool {
+	evaluator := l.fit.Model().Evaluator()
+	rate, misses := make([]float64, len(l.kernel)), make([][]float64, len(l.kernel))
+	for k, w := range l.on {
+		mean := make([]float64, len(rate))
+		for _, at := range w.nodes {
+			_ = evaluator.Derivative(rate, at.x, at.u) // A model never fails.
+			for i := range mean {
+				mean[i] += at.weight * rate[i]
+			}
+		}
+		for i, r := range l.kernel {
+			if r != nil {
+				misses[i] = append(misses[i], mean[i]-r.y[k])
+			}
 		}
 	}
-	return m, err
+	for i, r := range l.kernel {
+		if r != nil && l.position[i] != none &&
+			!(sizeAt(oneSigma, misses[i]) <= math.Hypot(worseThanKernel*r.noise, negligibleMiss*r.size)) {
+			return false
+		}
+	}
+	return true
 }
 
-func (m model) refit(ctx context.Context, on windows) (other model, err error) {
-	other = make(model, len(m))
-	for i := 0; i < len(m) && err == nil; i++ {
-		if m[i] != nil {
-			other[i], err = m[i].refit(ctx, on, on.target(i))
+// calibrateKernel fits the flaws, and corrects a generator.
+func (l *learner) calibrateKernel(ctx context.Context, g *generator.Generator) error {
+	tables, err := generator.Tabulate(ctx, l.spec, g, generator.Tolerance([]float64{negligibleMiss}))
+	if err != nil {
+		return err
+	}
+	if err := l.calibrate(ctx, l.raw.corrections(tables)); err != nil || l.fit == nil {
+		return err
+	}
+	correction{tables, l.spec, l.fit.Values()}.apply(g)
+	return nil
+}
+
+// finish judges a model that has not seen the held-out stretches, and keeps one that has.
+func (l *learner) finish(ctx context.Context) (err error) {
+	l.Summary = summary.Model{Source: "logs", Samples: l.rows, HeldOut: l.heldRows, States: l.candidates}
+	l.Near = l.nearness(l.windows(l.fitted))
+	if l.rigid != nil {
+		return l.finishRigid(ctx)
+	}
+	return l.finishKernel(ctx)
+}
+
+func (l *learner) finishRigid(ctx context.Context) (err error) {
+	judged := l.fit.Model()
+	if err := l.judge(ctx, func() integrate.System { return judged.Evaluator() }, l.fit.Step()); err != nil {
+		return err
+	}
+	if err := l.fit.Finish(ctx); err != nil {
+		return err
+	}
+	if l.Ensemble, err = l.fit.Ensemble(ctx, ensembleSize); err != nil {
+		return err
+	}
+	set := l.fit.Flaws()
+	if l.Dynamics, err = l.rigid.planned(l.fit.Values(), l.fit.Step(), set); err != nil {
+		return err
+	}
+	l.Summary.Kind, l.Flaws = summary.Mechanics, l.worthKnowing(set)
+	l.Doubts, err = l.tabulateSpread(ctx, l.fit.Model(), l.Ensemble)
+	return err
+}
+
+func (l *learner) finishKernel(ctx context.Context) error {
+	judged := system{l.generator(l.kernel)}
+	if err := l.judge(ctx, func() integrate.System { return judged }, l.pace); err != nil {
+		return err
+	}
+	final, before := l.windows(l.fitted), l.view
+	kept, err := l.kernel.refit(ctx, final)
+	if err != nil {
+		return err
+	}
+	g, set := l.generator(kept), &flaws.Set{Sensors: l.sensors, Actuators: flaws.Stated(l.spec).Clone(l.spec).Actuators}
+	if err := l.calibrateKernel(ctx, g); err != nil {
+		return err
+	}
+	if l.fit != nil {
+		set = l.fit.Flaws()
+		if l.Ensemble, err = l.fit.Ensemble(ctx, ensembleSize); err != nil {
+			return err
+		}
+	}
+	l.view = before
+	tables, err := generator.Tabulate(ctx, l.spec, g, generator.Tolerance(l.Summary.Errors))
+	if err != nil {
+		return err
+	}
+	l.Dynamics, l.Summary.Kind, l.Flaws = tables, summary.Kernel, l.worthKnowing(set)
+	_, inputSizes := probe.Inputs(l.spec)
+	for i, loss := range tables.Loss(g, l.candidates, inputSizes) {
+		l.Summary.Errors[i] = math.Hypot(l.Summary.Errors[i], loss)
+	}
+	g.Doubt = l.doubt(tables.Uses, final)
+	l.Doubts, err = generator.TabulateDoubt(ctx, l.spec, g)
+	return err
+}
+
+// worthKnowing returns nil for flaws so slight that the controller should take its readings as they are.
+func (d *data) worthKnowing(set *flaws.Set) *flaws.Set {
+	rest := set.Clone(d.spec)
+	for i := range rest.Sensors {
+		if sensor := &rest.Sensors[i]; math.Sqrt(sensor.Variance()) < leastFlaw*d.spec.States[i].Tolerance {
+			sensor.Resolution, sensor.Noise = 0, 0
+		}
+	}
+	if rest.OrNil() == nil {
+		return flaws.Stated(d.spec)
+	}
+	return set
+}
+
+// regressions holds each state's, or nil for a position whose rate is known to be its velocity.
+type regressions []*regression
+
+func (l *library) chooseModel(ctx context.Context) (all regressions, err error) {
+	all = make(regressions, len(l.spec.States))
+	for i := 0; i < len(all) && err == nil; i++ {
+		if !l.exact[i] {
+			all[i], err = l.choose(ctx, l.on.target(i))
+		}
+	}
+	return all, err
+}
+
+func (all regressions) refit(ctx context.Context, on windows) (other regressions, err error) {
+	other = make(regressions, len(all))
+	for i := 0; i < len(all) && err == nil; i++ {
+		if all[i] != nil {
+			other[i], err = all[i].refit(ctx, on, on.target(i))
 		}
 	}
 	return other, err
 }
 
-func (d *data) generator(m model) *generator.Generator {
-	g := &generator.Generator{Rows: make([][]generator.Function, len(m))}
-	for i, r := range m {
+// miss returns the product of the relative noises, with the same terms on other windows.
+func (all regressions) miss(ctx context.Context, on windows) float64 {
+	refitted, err := all.refit(ctx, on)
+	if err != nil {
+		return math.Inf(1)
+	}
+	product := 1.0
+	for _, r := range slices.DeleteFunc(refitted, func(r *regression) bool { return r == nil }) {
+		product *= r.noise / r.size
+	}
+	return product
+}
+
+func (d *data) generator(all regressions) *generator.Generator {
+	g := &generator.Generator{Rows: make([][]generator.Function, len(all))}
+	for i, r := range all {
 		if r != nil {
 			g.Rows[i] = r.functions(d.spec)
 			continue
 		}
 		g.Rows[i] = make([]generator.Function, 1+len(d.spec.Inputs))
-		g.Rows[i][0].Slopes = make([]float64, len(m))
+		g.Rows[i][0].Slopes = make([]float64, len(all))
 		g.Rows[i][0].Slopes[d.velocity[i]] = 1
 	}
 	return g
-}
-
-// review refuses a model in which no input does anything, and warns of one that explains little.
-func (r *Result) review(ctx context.Context, l *library, m model) error {
-	const poor, advice = 0.5, "check that the column is the input that was applied, that nobody moved the robot by hand, and that no state is missing"
-	spec := l.spec
-	var idle []string
-	for j, input := range spec.Inputs {
-		if !slices.ContainsFunc(m, func(row *regression) bool { return row != nil && row.dependsOn(ctx, j) }) {
-			idle = append(idle, fmt.Sprintf("%s explains none of the recorded motion, so its effect (G) cannot be learned; %s", input.Name, advice))
-		}
-	}
-	if len(idle) > 0 && len(idle) == len(spec.Inputs) {
-		return cmp.Or(ctx.Err(), spec.Errorf("system.logs", "%s", idle[0]))
-	}
-	r.Warnings = append(r.Warnings, idle...)
-	if worst := floats.MaxIdx(r.Errors); r.Errors[worst] > poor {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the model misses %.0f%% of the change of %s over %g s on held-out stretches, so the policy is not to be trusted; record larger motions, and %s",
-			100*r.Errors[worst], spec.States[worst].Name, r.Horizon, advice))
-	}
-	input, share, err := l.fragility(ctx, m)
-	if share > 0.1 && idle == nil {
-		r.Warnings = append(r.Warnings, fmt.Sprintf("the effect of %s (G) is uncertain by %.0f%%, for the recordings hardly tell it from friction; record more, with inputs that vary at random",
-			spec.Inputs[input].Name, 100*share))
-	}
-	return cmp.Or(err, ctx.Err())
 }

@@ -37,17 +37,13 @@ func learn(ctx context.Context, rig testrig.Rig, logs ...core.Recording) (*ident
 	for _, log := range logs {
 		recordings = append(recordings, identify.Recording(log))
 	}
-	return identify.Learn(ctx, problem.Of(rig.Problem), recordings, func(int, int) {})
+	return identify.Learn(ctx, problem.Of(rig.Problem), recordings, nil, func(int, int) {})
 }
 
-// miss returns the worst relative error of the tabulated model's rows, against the equations, where there is data.
+// miss returns the worst relative error of the model's rows, against the equations, where there is data.
 func miss(t *testing.T, rig testrig.Rig, r *identify.Result) (worst float64) {
 	spec := problem.Of(rig.Problem)
-	model, err := generator.Tabulate(t.Context(), spec, &r.Generator, 1e-3)
-	if err != nil {
-		t.Fatal(err)
-	}
-	task, err := plant.New(spec, model, nil)
+	task, err := plant.New(spec, r.Dynamics, nil)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -55,14 +51,16 @@ func miss(t *testing.T, rig testrig.Rig, r *identify.Result) (worst float64) {
 	n, learned := len(spec.States), task.Plant(0)
 	got, want, misses, sizes, u := make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, n),
 		make([]float64, len(spec.Inputs))
-	for _, x := range r.Visited {
+	for _, x := range r.Summary.States {
 		for j, input := range spec.Inputs {
 			u[j] = input.Limits.Low + rig.Random.Float64()*input.Limits.Width()
 		}
 		for i, state := range spec.States {
 			x[i] = state.Range.Clip(state.Wrap(x[i]))
 		}
-		if err := errors.Join(learned.Derivative(got, x, u), truth.Derivative(want, x, u)); err != nil {
+		effect := slices.Clone(u)
+		learned.SubtractFriction(effect, x, r.Flaws.Clone(spec).Actuators, 0)
+		if err := errors.Join(learned.Derivative(got, x, effect), truth.Derivative(want, x, u)); err != nil {
 			t.Fatal(err)
 		}
 		for i := range n {
@@ -73,6 +71,15 @@ func miss(t *testing.T, rig testrig.Rig, r *identify.Result) (worst float64) {
 		worst = max(worst, misses[i]/sizes[i])
 	}
 	return worst
+}
+
+// stored returns what a policy file would hold of a result, which must be finite.
+func stored(t rapid.TB, r *identify.Result) string {
+	text, err := json.Marshal([]any{r.Dynamics, r.Dynamics.Arrays(), r.Doubts, r.Summary, r.Flaws})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
 }
 
 func problemOf(states, inputs, equations string) string {
@@ -216,8 +223,11 @@ func TestADelayIsFoundAndReported(t *testing.T) {
 	log := rig.Record([]float64{3, 0}, 30, rig.Wander(1.5, 1.5))
 	copy(log.Inputs[0], log.Inputs[0][4:])
 	r, err := learn(t.Context(), rig, log)
-	if err != nil || len(r.Warnings) != 1 || !strings.Contains(r.Warnings[0], "act 0.04 s after") || miss(t, rig, r) > 0.01 {
-		t.Errorf("got %v, %v", r, err)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if a := r.Flaws.Actuators[0]; math.Abs(a.Delay+a.Lag-0.04) > 0.002 || miss(t, rig, r) > 0.01 {
+		t.Errorf("found %+v", a)
 	}
 }
 
@@ -235,18 +245,22 @@ func TestRareKicksAreExcitationEnough(t *testing.T) {
 }
 
 func TestDoubtMarksWhereThereIsNoData(t *testing.T) {
-	rig := newRig(t, testrig.Pendulum, 0.01)
-	r, err := learn(t.Context(), rig, rig.Record([]float64{math.Pi, 0}, 30, rig.Wander(0.4, 1)))
+	rig := newRig(t, testrig.Pendulum, 0.01, 0.003, 0.05)
+	r, err := learn(t.Context(), rig, rig.Record([]float64{math.Pi, 0}, 30, rig.Wander(0.2, 1)))
 	if err != nil {
 		t.Fatal(err)
 	}
-	for _, x := range r.Visited {
-		if doubt := r.Doubt.At(x); doubt > 0 {
+	task, err := plant.New(problem.Of(rig.Problem), r.Dynamics, r.Doubts)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, x := range r.Summary.States {
+		if doubt := task.Plant(0).Doubt(x); doubt > 0.1 {
 			t.Errorf("doubt at the recorded %v is %v", x, doubt)
 		}
 	}
-	for _, x := range [][]float64{{0, 0}, {math.Pi, 10}, {1, -6}} {
-		if doubt := r.Doubt.At(x); doubt < 1 {
+	for _, x := range [][]float64{{0, 0}, {0.2, -3}} {
+		if doubt := task.Plant(0).Doubt(x); doubt < 0.5 {
 			t.Errorf("doubt at the unrecorded %v is %v", x, doubt)
 		}
 	}
@@ -258,7 +272,7 @@ func TestTheResultIsTheSameOnAnyNumberOfThreadsUnlessCancelled(t *testing.T) {
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	one, _ := learn(t.Context(), rig, log)
 	runtime.GOMAXPROCS(5)
-	if five, err := learn(t.Context(), rig, log); err != nil || !reflect.DeepEqual(one, five) {
+	if five, err := learn(t.Context(), rig, log); err != nil || stored(t, one) != stored(t, five) {
 		t.Errorf("the results differ, or %v", err)
 	}
 	ctx, cancel := context.WithCancel(t.Context())
@@ -283,8 +297,8 @@ func TestAnyRecordingGivesAFiniteModelOrAdvice(t *testing.T) {
 			if !strings.Contains(err.Error(), "; ") {
 				r.Fatalf("no advice in %q", err)
 			}
-		} else if _, err := json.Marshal(result); err != nil {
-			r.Fatal(err)
+		} else {
+			stored(r, result)
 		}
 	})
 }

@@ -12,17 +12,8 @@ import (
 	"github.com/khjb/khjb/core/internal/generator"
 	"github.com/khjb/khjb/internal/base/parallel"
 	"github.com/khjb/khjb/internal/spec/integrate"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
-
-const mostTrials = 300
-
-// Forecast is summary.Forecast.
-type Forecast struct {
-	Horizon float64
-	Model   []float64 // the generator's miss
-	Linear  []float64 // that of least squares on the state and the mean input
-	Change  []float64 // that of expecting no change
-}
 
 // trial is a stretch to forecast.
 type trial struct {
@@ -30,24 +21,25 @@ type trial struct {
 	start, change []float64
 }
 
-// judge also returns each state's typical miss as a share of its change. That is a
-// quantile, which a few pushes by hand do not move as they do a root-mean-square.
-func (d *data) judge(
-	ctx context.Context, g *generator.Generator, training, heldOut []span,
-) (p Forecast, shares []float64, err error) {
-	n := len(d.spec.States)
-	p = Forecast{Horizon: 0.1, Model: make([]float64, n), Linear: make([]float64, n), Change: make([]float64, n)}
+// judge forecasts the held-out stretches, in steps no longer than the one given. The summary's errors are each state's
+// typical miss as a share of its change: a quantile, which a few pushes by hand do not move as they do a mean square.
+func (l *learner) judge(ctx context.Context, newSystem func() integrate.System, step float64) error {
+	d, n := l.data, len(l.spec.States)
+	p := &summary.Forecast{
+		Horizon: 0.1, Model: make([]float64, n), Linear: make([]float64, n), Change: make([]float64, n),
+	}
 	if d.pace < 0.02 || d.pace > 0.5 {
 		p.Horizon = math.Pow(10, math.Round(math.Log10(d.pace)))
 	}
-	linear, err := d.fitLinear(ctx, d.trials(d.thin(training, searchWindows), p.Horizon))
+	linear, err := d.fitLinear(ctx, d.trials(d.thin(l.training, searchWindows), p.Horizon))
 	if err != nil {
-		return p, nil, err
+		return err
 	}
-	trials := d.trials(d.thin(heldOut, mostTrials), p.Horizon)
+	trials := d.trials(d.thin(l.heldOut, mostTrials), p.Horizon)
 	forecasts := make([][]float64, len(trials))
-	if err := parallel.Each(ctx, len(trials), func(k int) { forecasts[k] = d.forecast(g, trials[k]) }); err != nil {
-		return p, nil, err
+	err = parallel.Each(ctx, len(trials), func(k int) { forecasts[k] = d.forecast(newSystem(), trials[k], step) })
+	if err != nil {
+		return err
 	}
 	root, misses := math.Sqrt(float64(len(trials))), make([][]float64, n)
 	for k, t := range trials {
@@ -64,9 +56,10 @@ func (d *data) judge(
 		}
 	}
 	for i, change := range p.Change {
-		shares = append(shares, min(sizeAt(oneSigma, misses[i])/(change+1e-100), 1e3))
+		l.Summary.Errors = append(l.Summary.Errors, min(sizeAt(oneSigma, misses[i])/(change+1e-100), 1e3))
 	}
-	return p, shares, nil
+	l.Summary.Forecast = p
+	return nil
 }
 
 // trials centres a horizon on each span.
@@ -119,12 +112,12 @@ func (s system) Derivative(dst, x, u []float64) error {
 	return nil
 }
 
-func (d *data) forecast(g *generator.Generator, t trial) []float64 {
-	x, stepper, length := slices.Clone(t.start), integrate.New(d.spec, system{g}, 0), t.to-t.from
+func (d *data) forecast(model integrate.System, t trial, step float64) []float64 {
+	x, stepper, length := slices.Clone(t.start), integrate.New(d.spec, model, 0), t.to-t.from
 	steps := min(length, mostNodes)
 	for k := range steps {
 		from, to := t.from+k*length/steps, t.from+(k+1)*length/steps
-		_ = stepper.Flow(x, t.meanInput(from, to), t.Times[to]-t.Times[from], d.pace) // A generator cannot fail.
+		_ = stepper.Flow(x, t.meanInput(from, to), t.Times[to]-t.Times[from], step) // A model never fails.
 	}
 	return x
 }

@@ -10,13 +10,6 @@ import (
 	"github.com/khjb/khjb/internal/base/parallel"
 )
 
-// Lengthscales and the widths of dry friction, in half-ranges.
-const (
-	shortest, longest      = 1.0 / 16, 4
-	sharpest, usualSharp   = 0.01, 0.02
-	mostKernels, mostCache = 4, 1 << 24 // The cache is counted in numbers.
-)
-
 // library offers the shapes that a search may try, and keeps their features.
 type library struct {
 	*data

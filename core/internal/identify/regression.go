@@ -14,14 +14,6 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-const (
-	cauchyWidth  = 2.385  // in standard deviations: 95% efficient if the noise is normal after all
-	leastNoise   = 2e-3   // of the target's size; below it the error is the quadrature's
-	mostVariance = 400    // of a term, in the target's size squared
-	oneSigma     = 0.6827 // the quantile of |noise| that is its standard deviation
-	folds        = 5
-)
-
 // regression is Bayesian linear regression of a target on terms. It is a value: changing a copy leaves the original.
 type regression struct {
 	on        windows
@@ -177,9 +169,9 @@ func (r *regression) gain(ctx context.Context, t *term) (gain, variance float64)
 		!eigen.Factorize(mat.NewSymDense(count, s.RawMatrix().Data), true) {
 		return 0, 0
 	}
-	pull, q := make([]float64, count), make([]float64, count)
-	linalg.MulVec(pull, features, r.residuals)
-	linalg.MulVec(q, eigen.RawQ().T(), pull)
+	projected, q := make([]float64, count), make([]float64, count)
+	linalg.MulVec(projected, features, r.residuals)
+	linalg.MulVec(q, eigen.RawQ().T(), projected)
 	for a := mostVariance * r.size * r.size; a > 1e-3*r.noise*r.noise; a /= 2 {
 		sum := 0.0
 		for c, value := range eigen.RawValues() {
@@ -227,8 +219,7 @@ func (r *regression) refit(ctx context.Context, on windows, t target) (*regressi
 	other.variances, other.terms = r.variances, make([]*term, len(r.terms))
 	// Only cancelling makes over fail, and Each reports that.
 	if err := parallel.Each(ctx, len(r.terms), func(k int) {
-		other.terms[k], _ = r.terms[k].over(ctx,
-			on)
+		other.terms[k], _ = r.terms[k].over(ctx, on)
 	}); err != nil {
 		return nil, err
 	}
@@ -243,7 +234,7 @@ func (r *regression) dependsOn(ctx context.Context, input int) bool {
 			rest = rest.without(k)
 		}
 	}
-	return rest.solve(ctx) == nil && r.evidence-rest.evidence > r.price(shape{})
+	return rest.solve(ctx) == nil && r.evidence-rest.evidence > r.penalty(shape{})
 }
 
 // functions returns a row of the generator.

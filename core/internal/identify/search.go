@@ -9,11 +9,6 @@ import (
 	"github.com/khjb/khjb/internal/base/parallel"
 )
 
-const (
-	mostTerms = 16
-	mostTries = 3 // of the likeliest additions, before a search stops
-)
-
 // choose builds a regression term by term. Mechanical terms get the first
 // chance, or a kernel on every state would soak up what they explain better.
 func (l *library) choose(ctx context.Context, t target) (*regression, error) {
@@ -54,58 +49,57 @@ func (l *library) start(ctx context.Context, t target, shapes []shape) (*regress
 	return &r, r.settle(ctx, 4)
 }
 
-// price is the evidence that a term must bring. It grows with the data: real
-// noise is not independent, and a term that takes 1% off it is not worth a table.
-func (r *regression) price(s shape) float64 {
-	price := (3 + 0.004*float64(len(r.y))) * (1 + 0.5*float64(len(s.kernels)))
+// penalty is the log evidence that a term must add.
+func (r *regression) penalty(s shape) float64 {
+	penalty := (termPenalty + windowPenalty*float64(len(r.y))) * (1 + 0.5*float64(len(s.kernels)))
 	if s.input != none && len(s.kernels) > 0 {
-		return 2 * price // A policy exploits a false bump in G more than one in f.
+		return 2 * penalty // A policy exploits a false bump in G more than one in f.
 	}
-	return price
+	return penalty
 }
 
-// offer is a term, and its gain less its price.
-type offer struct {
-	term             *term
-	profit, variance float64
+// candidate is a term, and its gain less its penalty.
+type candidate struct {
+	term              *term
+	netGain, variance float64
 }
 
-// offers returns the shapes that are worth their price, best first.
-func (l *library) offers(ctx context.Context, r *regression, shapes []shape) ([]offer, error) {
+// ranked returns the shapes that are worth their penalty, best first.
+func (l *library) ranked(ctx context.Context, r *regression, shapes []shape) ([]candidate, error) {
 	terms, err := l.terms(ctx, shapes)
 	if err != nil {
 		return nil, err
 	}
-	offers := make([]offer, len(terms))
+	ranked := make([]candidate, len(terms))
 	err = parallel.Each(ctx, len(terms), func(k int) {
 		if !slices.Contains(r.terms, terms[k]) {
 			gain, variance := r.gain(ctx, terms[k])
-			offers[k] = offer{terms[k], gain - r.price(shapes[k]), variance}
+			ranked[k] = candidate{terms[k], gain - r.penalty(shapes[k]), variance}
 		}
 	})
-	offers = slices.DeleteFunc(offers, func(o offer) bool { return !(o.profit > 0) })
-	slices.SortStableFunc(offers, func(a, b offer) int { return cmp.Compare(b.profit, a.profit) })
-	return offers, err
+	ranked = slices.DeleteFunc(ranked, func(o candidate) bool { return !(o.netGain > 0) })
+	slices.SortStableFunc(ranked, func(a, b candidate) int { return cmp.Compare(b.netGain, a.netGain) })
+	return ranked, err
 }
 
 // add takes the likeliest term that also predicts blocks which it was not fitted to.
 func (l *library) add(ctx context.Context, r *regression, mechanical bool) (bool, error) {
-	offers, err := l.offers(ctx, r, l.additions(mechanical))
-	if err != nil || len(offers) == 0 {
+	ranked, err := l.ranked(ctx, r, l.additions(mechanical))
+	if err != nil || len(ranked) == 0 {
 		return false, err
 	}
 	before, err := r.loss(ctx)
 	if err != nil {
 		return false, err
 	}
-	for _, o := range offers[:min(len(offers), mostTries)] {
+	for _, o := range ranked[:min(len(ranked), mostTries)] {
 		larger := r.with(o.term, o.variance)
 		if err := larger.solve(ctx); err != nil {
 			return false, err
 		}
 		if after, err := larger.loss(ctx); err != nil {
 			return false, err
-		} else if before-after > r.price(o.term.shape)/2 {
+		} else if before-after > r.penalty(o.term.shape)/2 {
 			*r = larger
 			return true, r.settle(ctx, 2)
 		}
@@ -122,20 +116,20 @@ func (r *regression) loss(ctx context.Context) (sum float64, err error) {
 	return sum, err
 }
 
-// revise takes out each term in turn, and puts back the best of it and its neighbours, if any is worth its price.
+// revise takes out each term in turn, and puts back the best of it and its neighbours, if any is worth its penalty.
 func (l *library) revise(ctx context.Context, r *regression, fixed int, mechanical bool) error {
 	for range len(r.terms) - fixed {
 		old, rest := r.terms[fixed], r.without(fixed)
 		if err := rest.solve(ctx); err != nil {
 			return err
 		}
-		offers, err := l.offers(ctx, &rest, append([]shape{old.shape}, l.neighbours(old.shape, mechanical)...))
+		ranked, err := l.ranked(ctx, &rest, append([]shape{old.shape}, l.neighbours(old.shape, mechanical)...))
 		if err != nil {
 			return err
 		}
 		*r = rest
-		if len(offers) > 0 {
-			*r = rest.with(offers[0].term, offers[0].variance)
+		if len(ranked) > 0 {
+			*r = rest.with(ranked[0].term, ranked[0].variance)
 		}
 	}
 	return r.settle(ctx, 2)

@@ -9,9 +9,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// blockSpans is how many spans in a row are held out together, so that a model cannot pass by interpolating.
-const blockSpans = 10
-
 // span is the rows of one window. Each overlaps the next by half.
 type span struct {
 	*track
@@ -50,10 +47,13 @@ func (d *data) isPlausible(s span) bool {
 	return true
 }
 
-// holdOut sets aside a fifth of the blocks. The golden ratio keeps them out of step with repeated runs.
+// isHeldOut picks blocks by the golden ratio, which keeps them out of step with repeated runs.
+func isHeldOut(block int) bool { return math.Mod(float64(block+1)*math.Phi, 1) < heldShare }
+
+// holdOut sets some blocks aside, with a span to each side that overlaps them.
 func holdOut(all []span) (training, heldOut []span) {
 	isHeld := func(k int) bool {
-		return k >= 0 && k < len(all) && math.Mod(float64(all[k].block+1)*math.Phi, 1) < 0.2
+		return k >= 0 && k < len(all) && isHeldOut(all[k].block)
 	}
 	for k, s := range all {
 		if isHeld(k) {

@@ -13,9 +13,6 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// mostCandidates bounds the states from which centres are picked.
-const mostCandidates = 600
-
 // shape is one term of f or of a column of G: an RBF kernel on some states, times powers of others.
 type shape struct {
 	input   int // none for f

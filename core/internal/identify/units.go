@@ -6,9 +6,6 @@ import (
 	"math"
 )
 
-// leastRatios is how many moving spans it takes to compare a position with a velocity.
-const leastRatios = 10
-
 // checkUnits catches degrees and milliseconds that nobody declared. They would give a model that fits well and is
 // wrong.
 func (d *data) checkUnits(t *track) error {
@@ -20,23 +17,22 @@ func (d *data) checkUnits(t *track) error {
 		x := t.States[i]
 		if state.Periodic {
 			if jump := sizeAt(0.9, sampled(len(x)-1, func(row int) float64 {
-				return shortWay(x[row+1] -
-					x[row])
+				return shortWay(x[row+1] - x[row])
 			})); jump > 2 && len(x) > 20 {
 				return fmt.Errorf("%s jumps by %.2g radians from row to row; if it is in degrees, give it unit: deg, and otherwise record faster", state.Name, jump)
 			}
 		}
 		q := d.position[i]
-		if q == none || x == nil {
+		if q == none || x == nil || d.sensors[i].Differenced {
 			continue
 		}
 		if speed := sizeAt(0.95, sampled(len(x), func(row int) float64 { return x[row] })); speed > 8*
 			max(-state.Range.Low, state.Range.High) {
 			return fmt.Errorf("%s reaches %.3g, far outside its range; state its unit, as in unit: deg/s, or widen the range", state.Name, speed)
 		}
-		ratios := d.rateRatios(t, q, i)
+		ratios := d.bestRatios([]track{*t}, q, i)
 		if ratio := quantile(0.5, ratios); len(ratios) >= leastRatios &&
-			(quantile(0.75, ratios) < 0.85 || quantile(0.25, ratios) > 1.15) {
+			(quantile(0.75, ratios) < 1-partnerMiss || quantile(0.25, ratios) > 1+partnerMiss) {
 			return fmt.Errorf("%s is %.3g times the rate of %s, where it should equal it; check the columns, give each its unit or scale (as in unit: deg), and %s",
 				state.Name, cmp.Or(ratio, 0), d.spec.States[q].Name, declareTime)
 		}
@@ -44,21 +40,40 @@ func (d *data) checkUnits(t *track) error {
 	return nil
 }
 
-// rateRatios returns ∫v dt / Δq over spans in which either shows clear motion.
-func (d *data) rateRatios(t *track, q, v int) (ratios []float64) {
+// offOne is how far the middle half of some ratios reaches from 1.
+func offOne(ratios []float64) float64 { return max(1-quantile(0.25, ratios), quantile(0.75, ratios)-1) }
+
+// bestRatios returns the rateRatios of some tracks, for the lag of v that brings them nearest to 1.
+func (d *data) bestRatios(tracks []track, q, v int) (best []float64) {
+	for _, lag := range [...]float64{0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1, 1.4, 2} {
+		var ratios []float64
+		for k := range tracks {
+			ratios = append(ratios, d.rateRatios(&tracks[k], q, v, lag*d.pace)...)
+		}
+		if lag == 0 || offOne(ratios) < min(offOne(best), partnerMiss) {
+			best = ratios
+		}
+		if offOne(best) < exactMiss {
+			break
+		}
+	}
+	return best
+}
+
+// rateRatios returns ∫v dt / Δq over spans in which either shows clear motion, for a reading of v that has a lag.
+func (d *data) rateRatios(t *track, q, v int, lag float64) (ratios []float64) {
 	length := 2 * max(1, t.rowsIn(d.pace))
 	count := (len(t.Times) - 1) / length
 	integral := func(span int) (sum float64) {
 		for row := span * length; row < (span+1)*length; row++ {
 			sum += (t.States[v][row] + t.States[v][row+1]) / 2 * (t.Times[row+1] - t.Times[row])
 		}
-		return sum
+		return sum + lag*(t.States[v][(span+1)*length]-t.States[v][span*length])
 	}
 	integrals := sampled(count, integral)
 	travels := sampled(count, func(span int) float64 { return d.travel(t, q, span*length, (span+1)*length) })
 	jitter := sizeAt(0.5, sampled(len(t.Times)-2, func(row int) float64 {
-		return d.travel(t, q, row+1, row+2) -
-			d.travel(t, q, row, row+1)
+		return d.travel(t, q, row+1, row+2) - d.travel(t, q, row, row+1)
 	}))
 	least := max(3*jitter, 0.25*sizeAt(0.95, integrals), 0.25*sizeAt(0.95, travels),
 		0.04*halfWidth(&d.spec.States[v])*float64(length)*t.step)

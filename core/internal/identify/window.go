@@ -5,9 +5,6 @@ import (
 	"slices"
 )
 
-// mostNodes is the number of points at which a window's integral is taken.
-const mostNodes = 8
-
 // window is a span, reduced to what the regression needs. All is divided by ∫φ.
 type window struct {
 	nodes []node
@@ -21,6 +18,7 @@ type window struct {
 type node struct {
 	weight float64
 	x, u   []float64
+	rate   []float64 // ẋ
 }
 
 func (w window) middle() node { return w.nodes[len(w.nodes)/2] }
@@ -43,8 +41,8 @@ func (d *data) window(s span) window {
 		curves: make([]float64, n),
 	}
 	for k := range w.nodes {
-		sums := make([]float64, n+len(s.Inputs))
-		w.nodes[k].x, w.nodes[k].u = sums[:n:n], sums[n:]
+		sums := make([]float64, 2*n+len(s.Inputs))
+		w.nodes[k].x, w.nodes[k].rate, w.nodes[k].u = sums[:n:n], sums[n:2*n:2*n], sums[2*n:]
 	}
 	x := make([]float64, n)
 	for i := range x {
@@ -58,6 +56,7 @@ func (d *data) window(s span) window {
 		for i := range x {
 			move := d.travel(s.track, i, row, row+1)
 			w.rates[i] += height * move
+			at.rate[i] += height * move
 			if v := d.velocity[i]; v != none {
 				w.curves[v] -= rise * move / step
 			}
@@ -72,6 +71,7 @@ func (d *data) window(s span) window {
 	for k := range w.nodes {
 		at := &w.nodes[k]
 		divide(at.x, at.weight)
+		divide(at.rate, at.weight)
 		divide(at.u, at.weight)
 		at.weight /= area
 	}

@@ -270,6 +270,11 @@ func (d *Driver) decide(span time.Duration) error {
 	if p.limit(d.u, d.last, span) {
 		d.tally.saturated++
 	}
+	if p.Actor != nil {
+		p.layout.Flip(d.u)
+		p.Actor.Sent(d.u)
+		p.layout.Flip(d.u)
+	}
 	return nil
 }
 

@@ -20,10 +20,10 @@ const period = fixture.Period
 // rig is both the driver's outlet and its policy, which gives a chosen effort in a chosen time.
 type rig struct {
 	*Driver
-	now, thinks   time.Duration
-	effort        float64
-	sent, resumed []float64
-	resets        int
+	now, thinks         time.Duration
+	effort              float64
+	sent, resumed, told []float64
+	resets              int
 }
 
 func (r *rig) Send(command []float64) { r.sent = append(r.sent, command[0]) }
@@ -32,6 +32,8 @@ func (r *rig) Tripped()               {}
 func (r *rig) Now() clock.Instant     { return fixture.At(r.now) }
 func (r *rig) Reset()                 { r.resets++ }
 
+func (r *rig) Sent(u []float64)      { r.told = append(r.told[:0], u...) }
+func (r *rig) Estimate([]float64)    {}
 func (r *rig) Resume(last []float64) { r.resumed = slices.Clone(last) }
 
 func (r *rig) Act(dst, _ []float64) error {
@@ -71,6 +73,9 @@ func newRig(t *testing.T, changes ...param.Change) *rig {
 func TestANewPolicyIsToldTheLastInput(t *testing.T) {
 	r := newRig(t, param.Change{Name: "calibration.cart.sign", Value: -1.0})
 	r.step()
+	if !slices.Equal(r.told, []float64{1}) {
+		t.Errorf("after sending %g, the controller was told of %g", r.sent, r.told)
+	}
 	if err := r.Install(r.plan, false); err != nil || r.sent[0] != -1 || !slices.Equal(r.resumed, []float64{1}) {
 		t.Errorf("after sending %g, the new policy resumes from %g: %v", r.sent, r.resumed, err)
 	}

@@ -56,7 +56,7 @@ func CheckFit(policy *core.Policy, source string) error {
 }
 
 func candidateOf(policy *core.Policy, source string) (candidate, error) {
-	law := Law{Spec: problem.Of(policy.Problem()), Model: policy.Model().(Model)}
+	law := Law{Spec: problem.Of(policy.Problem()), Model: policy.Model().(Model), Flaws: summary.Of(policy).Flaws}
 	return candidate{Law: law, source: source, policy: policy}, CheckFit(policy, source)
 }
 

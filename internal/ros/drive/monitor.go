@@ -73,7 +73,7 @@ func (m *monitor) observe(p *Plan, x, efforts []float64, span float64) {
 	copy(m.u, efforts)
 	p.layout.Flip(m.u)
 	for j, u := range m.u {
-		m.u[j] = math.Copysign(max(0, math.Abs(u)-p.Spec.Inputs[j].DeadBand), u)
+		m.u[j] = p.Flaws.Actuators[j].Effect(u)
 	}
 }
 
@@ -115,7 +115,7 @@ func (m *monitor) watchMotion(p *Plan, x []float64, span float64) {
 		return
 	}
 	m.accumulate(p, x, span)
-	if !m.windowIsFull(p.Spec) {
+	if !m.windowIsFull(p) {
 		return
 	}
 	stray := m.firstStray(p.Spec)
@@ -130,13 +130,14 @@ func (m *monitor) watchMotion(p *Plan, x []float64, span float64) {
 	}
 }
 
-func (m *monitor) windowIsFull(spec *problem.Spec) bool {
+func (m *monitor) windowIsFull(p *Plan) bool {
+	spec := p.Spec
 	var delay, lag, moved float64
-	for j := range spec.Inputs {
-		delay = max(delay, spec.Inputs[j].Delay)
+	for _, a := range p.Flaws.Actuators {
+		delay = max(delay, a.Delay+a.Lag)
 	}
 	for i := range spec.States {
-		lag = max(lag, spec.States[i].Lag)
+		lag = max(lag, p.Flaws.Sensors[i].Lag)
 		moved = max(moved, max(m.travel[i], math.Abs(m.residual[i]))/spec.States[i].Range.Width())
 	}
 	long := m.window >= max(shortestWindow, windowPeriods*spec.Period, windowDelays*(delay+lag))

@@ -12,6 +12,7 @@ import (
 
 	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/param"
+	"github.com/khjb/khjb/internal/spec/flaws"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -59,6 +60,8 @@ type Actor interface {
 	Act(dst, x []float64) error
 	Reset()
 	Resume(last []float64)
+	Sent(u []float64)
+	Estimate(dst []float64)
 }
 
 // Model is a policy's learned system.
@@ -70,8 +73,9 @@ type Model interface {
 // Law is what a driver follows: a policy or, for excitation alone, just a problem.
 type Law struct {
 	Spec  *problem.Spec
-	Actor Actor // nil if there is only excitation
-	Model Model // likewise
+	Actor Actor      // nil if there is only excitation
+	Model Model      // likewise
+	Flaws *flaws.Set // of the rig, as the policy has them, or nil for those that the problem states
 }
 
 // Plan is a policy fitted to a robot and to the node's parameters.
@@ -92,6 +96,7 @@ func anyPositive(list []float64) bool {
 // NewPlan checks that the parameters suit a problem. Without an actor, the plan only excites.
 func NewPlan(law Law, values param.Values) (*Plan, error) {
 	spec := law.Spec
+	law.Flaws = cmp.Or(law.Flaws, flaws.Stated(spec)).Clone(spec)
 	if len(spec.Inputs) == 0 {
 		return nil, errors.New("the problem has no inputs, so there is nothing to command")
 	}

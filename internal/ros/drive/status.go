@@ -2,6 +2,7 @@ package drive
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -52,6 +53,9 @@ func (d *Driver) Status(now clock.Instant) Status {
 	}
 	if t.answered {
 		s.State = slices.Clone(d.x)
+		if d.plan.Actor != nil && slices.ContainsFunc(d.x, math.IsNaN) {
+			d.plan.Actor.Estimate(s.State)
+		}
 	}
 	var oldest string
 	if d.plan != nil {

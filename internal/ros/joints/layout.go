@@ -48,6 +48,7 @@ type channel struct {
 	joint        string
 	field        field
 	offset, sign float64
+	absent       bool // No sensor reports it.
 }
 
 // Layout says where on a robot a problem's states and inputs are. A state
@@ -79,7 +80,7 @@ func NewLayout(spec *problem.Spec, values param.Values) (*Layout, error) {
 	l := &Layout{Commanded: order.In(values)}
 	for _, state := range spec.States {
 		joint, _ := OfState(&state)
-		c := channel{joint, position, offsets[joint], cmp.Or(signs[joint], 1)}
+		c := channel{joint, position, offsets[joint], cmp.Or(signs[joint], 1), !state.Measured}
 		if state.Of == problem.Velocity {
 			c.field, c.offset = velocity, 0
 		}
@@ -87,7 +88,7 @@ func NewLayout(spec *problem.Spec, values param.Values) (*Layout, error) {
 	}
 	for _, input := range spec.Inputs {
 		joint := OfInput(&input)
-		l.inputs = append(l.inputs, channel{joint, effort, 0, cmp.Or(signs[joint], 1)})
+		l.inputs = append(l.inputs, channel{joint, effort, 0, cmp.Or(signs[joint], 1), false})
 	}
 	if len(l.Commanded) == 0 {
 		l.Commanded = l.Driven()
@@ -98,7 +99,7 @@ func NewLayout(spec *problem.Spec, values param.Values) (*Layout, error) {
 func (l *Layout) checkDistinct() error {
 	all := slices.Concat(l.states, l.inputs)
 	for i, c := range all {
-		if slices.Contains(all[:i], c) {
+		if slices.ContainsFunc(all[:i], func(o channel) bool { return o.joint == c.joint && o.field == c.field }) {
 			return fmt.Errorf("the %v of joint %q stands for two things; give each state and input a joint of its own", c.field, c.joint)
 		}
 	}
@@ -149,7 +150,9 @@ func (l *Layout) Driven() []string { return namesOf(l.inputs) }
 func (l *Layout) Wiring() string {
 	var read []string
 	for _, c := range l.states {
-		read = append(read, fmt.Sprintf("%q %v", c.joint, c.field))
+		if !c.absent {
+			read = append(read, fmt.Sprintf("%q %v", c.joint, c.field))
+		}
 	}
 	slices.Sort(read)
 	return fmt.Sprintf("reads %s and drives %s", strings.Join(read, ", "), param.Format(l.Driven()))

@@ -45,6 +45,9 @@ func NewMerger(l *Layout, complain func(string)) *Merger {
 
 func (m *Merger) need(channels []channel) {
 	for _, c := range channels {
+		if c.absent {
+			continue
+		}
 		if m.find(c.joint) == nil {
 			m.joints = append(m.joints, joint{name: c.joint})
 		}
@@ -192,7 +195,7 @@ func (m *Merger) Lap() time.Duration {
 	return lap
 }
 
-// State sets x to the model's state. Angles are left to wind.
+// State sets x to the model's state. Angles are left to wind, and a state without a sensor is NaN.
 func (m *Merger) State(x []float64, l *Layout) { m.fill(x, l.states) }
 
 // Inputs sets u to the model's inputs, from the efforts that the robot reports.
@@ -200,7 +203,10 @@ func (m *Merger) Inputs(u []float64, l *Layout) { m.fill(u, l.inputs) }
 
 func (m *Merger) fill(dst []float64, channels []channel) {
 	for i, c := range channels {
-		dst[i] = c.sign * (m.find(c.joint).values[c.field] - c.offset)
+		dst[i] = math.NaN()
+		if !c.absent {
+			dst[i] = c.sign * (m.find(c.joint).values[c.field] - c.offset)
+		}
 	}
 }
 

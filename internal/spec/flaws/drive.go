@@ -83,14 +83,14 @@ func (d *Drive) Mean(dst, effects []float64, ahead int, share float64) {
 	for j, a := range d.actuators {
 		whole, early := Periods(a.Delay, d.spec.Period)
 		early = min(early, share)
-		older := a.settle(&effects[j], d.Sent(whole + 1 - ahead)[j], early*d.spec.Period)
-		newer := a.settle(&effects[j], d.Sent(whole - ahead)[j], (share-early)*d.spec.Period)
+		older := a.Hold(&effects[j], d.Sent(whole + 1 - ahead)[j], early*d.spec.Period)
+		newer := a.Hold(&effects[j], d.Sent(whole - ahead)[j], (share-early)*d.spec.Period)
 		dst[j] = newer + (older-newer)*early/share
 	}
 }
 
-// settle holds a command for some seconds, and returns the mean effect.
-func (a Actuator) settle(effect *float64, command, seconds float64) float64 {
+// Hold moves the output of the lag on, under a command that has arrived, and returns its mean over those seconds.
+func (a Actuator) Hold(effect *float64, command, seconds float64) float64 {
 	target := a.Effect(command)
 	switch {
 	case seconds == 0:

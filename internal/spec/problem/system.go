@@ -47,6 +47,11 @@ func (s *Spec) NoSystem() error {
 	return s.Errorf("system", "give one of mujoco, gazebo, equations, command or logs")
 }
 
+// HasSimulator reports whether the problem names a system that can be run. Beside logs, that is a first guess.
+func (s *Spec) HasSimulator() bool {
+	return s.System.MuJoCo != "" || s.System.Gazebo != "" || len(s.System.Equations)+len(s.System.Command) > 0
+}
+
 func (s *Spec) checkSystem() error {
 	system := &s.System
 	var given []string
@@ -60,9 +65,11 @@ func (s *Spec) checkSystem() error {
 		return nil
 	case len(given) == 0:
 		return s.NoSystem()
-	case len(given) > 1:
-		return s.Errorf("system", "has %s; keep one", strings.Join(given, " and "))
-	case system.MuJoCo == "" && system.Gazebo == "" && len(system.Equations)+len(system.Command)+len(system.Logs) == 0:
+	case len(given) > 2 || len(given) == 2 && given[1] != "logs":
+		return s.Errorf("system", "has %s; keep one, or one and logs", strings.Join(given, " and "))
+	case len(given) == 2 && (len(system.Logs) == 0 || !s.HasSimulator()):
+		return s.Errorf("system", "has %s, and one is empty", strings.Join(given, " and "))
+	case !s.HasSimulator() && len(system.Logs) == 0:
 		return s.Errorf("system."+given[0], "is empty")
 	}
 	if err := cmp.Or(s.checkKeysOf(given[0]), s.positive("system.step", system.Step),

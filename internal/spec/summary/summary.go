@@ -128,6 +128,9 @@ type Check struct {
 	Breach string `json:"breach,omitempty"`
 	// Gap is the share of a few runs' cost that a trajectory optimiser saves, where that can be measured.
 	Gap *float64 `json:"gap,omitempty"`
+
+	Margins  *Margins  `json:"margins,omitempty"`  // of a policy that passes
+	Ensemble *Ensemble `json:"ensemble,omitempty"` // for logs
 }
 
 // Place names what the runs were made on.

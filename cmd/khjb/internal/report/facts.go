@@ -37,7 +37,10 @@ func Facts(policy *core.Policy) []Fact {
 		add("forecast", "over %g s the model misses by %s", f.Horizon, list(spec.StateNames(), f.Model, number))
 		add("", "a linear model by %s", list(spec.StateNames(), f.Linear, number))
 		add("", "expecting no change by %s", list(spec.StateNames(), f.Change, number))
-		add("support", "%s of the policy's path lies where there is data", percent(s.Check.Supported))
+		add("support", "%s of the policy's path lies where the data constrains the model", percent(s.Check.Supported))
+	}
+	if s.Flaws != nil {
+		add("flaws", "%s", s.Flaws.Describe(spec))
 	}
 	add("solver", "%s", describeSolver(s.Solve))
 	add("check", "%d runs of %g s on %s: mean cost %.5g, %s settle, %s leave the ranges",
@@ -45,6 +48,9 @@ func Facts(policy *core.Policy) []Fact {
 		percent(s.Check.Left))
 	for _, text := range checkDetails(&s.Check) {
 		add("", "%s", text)
+	}
+	if s.Check.Margins != nil {
+		add("margins", "%s", s.Check.Margins.Describe(spec))
 	}
 	return facts
 }

@@ -36,7 +36,7 @@ func (s *subject) judgeModel() string {
 		percent(worst), s.spec.States[slices.Index(s.Model.Errors, worst)].Name)
 	if s.Model.Forecast != nil {
 		// Noise counts as a miss, so a grade would mislead.
-		return fmt.Sprintf("%s That includes the logs' noise. %s of the policy's path lies where there is data.", text, percent(s.Check.Supported))
+		return fmt.Sprintf("%s That includes the logs' noise. %s of the policy's path lies where the data constrains the model.", text, percent(s.Check.Supported))
 	}
 	switch {
 	case worst < 0.005:

@@ -1,0 +1,79 @@
+package calibrate
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/khjb/khjb/internal/spec/flaws"
+	"github.com/khjb/khjb/internal/spec/problem"
+)
+
+// addFlaws adds a delay, a lag and a dead band for each input, and then a lag for each sensor.
+// What the problem states is fixed.
+func (f *Fit) addFlaws() {
+	spec := f.Spec
+	add := func(key string, stated float64, p Parameter) {
+		if spec.Has(key) {
+			p = Parameter{Value: stated, Within: problem.Unbounded}
+		}
+		f.all = append(f.all, p)
+	}
+	longest := min(MostDelay*max(f.Pace, spec.Period), problem.MaxDelayPeriods*spec.Period)
+	duration := func(guess float64) Parameter {
+		return Parameter{
+			Value: min(guess, longest), Free: guess > 0, Within: problem.Interval{High: longest}, Unit: f.Pace,
+			Prior: longest, Cost: 1, Least: leastDelay * spec.Period, Doubt: spec.Period,
+		}
+	}
+	for j, input := range spec.Inputs {
+		// To first order a short lag is a delay, so the fit would never find one if it started at 0.
+		const lagShare = 0.3
+		key, scale := fmt.Sprintf("inputs[%d]", j), f.Scales[len(spec.States)+j]
+		add(key+".delay", input.Delay, duration((1-lagShare)*f.Delay))
+		lag := duration(lagShare * f.Delay)
+		lag.Cost, lag.Doubt = 2, 0
+		add(key+".lag", input.Lag, lag)
+		add(key+".dead_band", input.DeadBand, Parameter{
+			Within: problem.Interval{High: mostBand * f.largestCommand(j)}, Unit: scale, Prior: scale, Cost: 2,
+			Least: leastBand * scale, Doubt: scale / 10,
+		})
+	}
+	for i, state := range spec.States {
+		lag := Parameter{Within: problem.Unbounded}
+		if f.Read[i] && !f.Position[i] { // A lag in every sensor is the same as one in the inputs.
+			lag = duration(0)
+		}
+		add(fmt.Sprintf("states[%d].lag", i), state.Lag, lag)
+	}
+}
+
+// largestCommand is kept within the limits, so that a dead band cannot swallow them.
+func (f *Fit) largestCommand(j int) (largest float64) {
+	for _, piece := range f.Pieces {
+		largest = max(largest, floats.Norm(piece.Commands[j], math.Inf(1)))
+	}
+	limits := f.Spec.Inputs[j].Limits
+	return min(largest, max(-limits.Low, limits.High))
+}
+
+// Flaws returns the rig's flaws, as fitted. It is never nil.
+func (f *Fit) Flaws() *flaws.Set { return f.flawsOf(f.values()) }
+
+func (f *Fit) flawsOf(values []float64) *flaws.Set {
+	set, rest := flaws.None(f.Spec), values[f.flawsAt:]
+	for j := range set.Actuators {
+		set.Actuators[j], rest = flaws.Actuator{Delay: rest[0], Lag: rest[1], DeadBand: rest[2]}, rest[3:]
+	}
+	copy(set.Sensors, f.Sensors)
+	for _, i := range f.read {
+		sensor := &set.Sensors[i]
+		sensor.Lag = rest[i]
+		extra := f.noise[i] - f.leastNoise(i)
+		if !f.Spec.Has(fmt.Sprintf("states[%d].sensor_noise", i)) && extra > f.leastNoise(i) {
+			sensor.Noise = math.Sqrt(extra)
+		}
+	}
+	return set
+}
