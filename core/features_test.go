@@ -42,7 +42,7 @@ func TestAStateStaysInsideItsLimits(t *testing.T) {
 		return speed
 	}
 	free, limited := fastest(runOnce(t, cart, 1.5, 0)), fastest(runOnce(t, edited("range: [-3, 3]", "range: [-3, 3], limits: [-0.8, 0.8]"), 1.5, 0))
-	if free < 1.5 || limited > 0.8 || limited < 0.7 {
+	if free < 1.5 || limited > 0.8 || limited < 0.796 {
 		t.Errorf("the top speed is %.3g when free, and %.3g under a limit of 0.8", free, limited)
 	}
 }

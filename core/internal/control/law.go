@@ -23,7 +23,12 @@ type Law struct {
 	Lookahead *lookahead.Settings `json:"lookahead,omitempty"`
 	// Release is the share of the handover level under which the look-ahead gives way to LQR.
 	Release float64 `json:"release"`
+	// Revision says how the law acts. A law keeps the way with which it was tuned and checked.
+	Revision int `json:"revision,omitempty"`
 }
+
+// Revision is that of a new law. Revision 0 is in version 1 files.
+const Revision = 1
 
 // Prepare checks a law that was read from a file, and makes it ready for acting.
 func (l *Law) Prepare(t *plant.Task, g *goal.Goal) error {
@@ -31,7 +36,12 @@ func (l *Law) Prepare(t *plant.Task, g *goal.Goal) error {
 	if l.Value == nil || len(l.Value.Axes) != len(l.Task.Spec.States) {
 		return errors.New("the lattice does not match the problem's states")
 	}
+	if l.Revision < 0 || l.Revision > Revision {
+		return errors.New("the lattice's revision is unknown")
+	}
+	l.Value.Version1 = l.Revision == 0
 	if l.Lookahead != nil {
+		l.Lookahead.Version1 = l.Revision == 0
 		if err := l.Lookahead.Check(l.Task); err != nil {
 			return err
 		}
@@ -54,7 +64,9 @@ func (l *Law) At(x []float64) float64 { return l.Value.At(x) }
 type Controller struct {
 	*Law
 	readout
-	planner *lookahead.Planner
+	guard     guard
+	obstacles []int
+	planner   *lookahead.Planner
 	// z is the state and then the last input.
 	z, delta, resting, scratch []float64
 }
@@ -70,6 +82,7 @@ func (l *Law) Actor(lookAhead bool) rollout.Actor {
 		z: make([]float64, n+m), delta: make([]float64, goal.Size(l.Task)), resting: make([]float64, m),
 		scratch: make([]float64, n*n),
 	}
+	c.guard, c.obstacles = newGuard(c.plant), l.Task.Obstacles()
 	for j, input := range l.Task.Spec.Inputs {
 		c.resting[j] = input.Limits.Clip(0)
 		if len(l.Goal.Points) > 0 {
@@ -103,32 +116,48 @@ func (c *Controller) Resume(last []float64) {
 // Act sets the input for the next period.
 func (c *Controller) Act(u, x []float64) {
 	copy(c.z, x)
-	if c.planner == nil {
-		c.Propose(u, c.z, c.Task.Spec.Period)
-	} else if r := c.Goal.Holding(c.delta, c.Task.Spec, c.z); r != nil && r.Height(c.delta) < c.Release*r.Level ||
-		!c.planner.Act(u, c.z) {
-		c.planner.Reset()
-		c.Propose(u, c.z, c.Task.Spec.Period)
+	r := c.Goal.Holding(c.delta, c.Task.Spec, c.z)
+	if r != nil && !r.Admits(c.delta) {
+		r = nil
+	}
+	released := r != nil && r.Height(c.delta) < c.Release*r.Level
+	if c.planner != nil && !released && c.planner.Act(u, c.z) {
+		c.guard.keep(u, x, c.Task.Spec.Period, true)
+	} else {
+		if c.planner != nil {
+			c.planner.Reset()
+		}
+		c.plain(u, c.z, r, c.Task.Spec.Period)
 	}
 	copy(c.z[len(x):], u)
 }
 
-// Propose sets the plain policy's input, to be held for a span of time.
+// Propose sets the plain policy's input for a plan, to be held for a span of time.
+// The plan keeps the constraints, so LQR may guide it from beyond its ceiling.
 func (c *Controller) Propose(u, z []float64, span float64) {
+	c.plain(u, z, c.Goal.Holding(c.delta, c.Task.Spec, z), span)
+}
+
+// plain sets the input of a regulator, or if that is nil the one that V gives.
+func (c *Controller) plain(u, z []float64, r *goal.Regulator, span float64) {
 	n, spec := len(c.next), c.Task.Spec
 	smooth := len(c.delta) > n
-	if r := c.Goal.Holding(c.delta, spec, z); r != nil {
+	if r != nil {
+		r.Offset(c.delta, spec, z)
 		r.Act(u, spec, c.delta)
 		for j := 0; j < len(u) && smooth && span != spec.Period; j++ {
 			u[j] = spec.Inputs[j].Limits.Clip(z[n+j] + (u[j]-z[n+j])*span/spec.Period)
 		}
+		c.guard.keep(u, z[:n], span, true)
 		return
 	}
 	c.act(u, z[:n], c.resting, span)
+	c.detour(u, z[:n])
 	for j := 0; j < len(u) && smooth; j++ {
 		// The lattice knows nothing of the last input. This lag is what minimises weight·(u − u*)² + rate_weight·u̇².
 		u[j] += (z[n+j] - u[j]) * math.Exp(-span*math.Sqrt(spec.Inputs[j].Weight/spec.Inputs[j].RateWeight))
 	}
+	c.guard.keep(u, z[:n], span, false)
 }
 
 // Terminal returns the cost to go from z. If gradient is not nil, it fills in

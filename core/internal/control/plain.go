@@ -16,16 +16,8 @@ type readout struct {
 	next, probe, kept []float64
 }
 
-const (
-	// readoutCells is the width of a difference. Under a cell, it would see the interpolant's corners.
-	readoutCells = 0.7
-	maxPasses    = 4
-	// An input whose range spans scanCells in a period is scanned, at up to maxScan values.
-	scanCells, maxScan = 4, 25
-)
-
 // act sets u = clip(−Gᵀ∇V / 2R), for an input that is held over a span of time.
-// The slope is taken where the state is headed. Where an input carries the
+// The gradient is taken where the state is headed. Where an input carries the
 // state across several cells, it is taken again from there.
 func (r *readout) act(u, x, resting []float64, span float64) {
 	if !r.plant.Affine() {
@@ -76,9 +68,9 @@ func (r *readout) unstick(u, x, rows []float64) {
 	for j, from := range u {
 		within := r.plant.InputRange(j)
 		for _, to := range [2]float64{within.High, within.Low} {
-			gain := r.pushed(j, rows, r.tau*(to-from)) - here + r.tau*r.plant.Spec.Inputs[j].Weight*(to*to-from*from)
-			if gain < least && math.Abs(to-from) > within.Width()/4 {
-				least, best, push = gain, j, to
+			change := r.pushed(j, rows, r.tau*(to-from)) - here + r.tau*r.plant.Spec.Inputs[j].Weight*(to*to-from*from)
+			if change < least && math.Abs(to-from) > leastPush*within.Width() {
+				least, best, push = change, j, to
 			}
 		}
 	}
@@ -89,7 +81,7 @@ func (r *readout) unstick(u, x, rows []float64) {
 
 // improve takes a Newton step in one input, and returns by how many cells that moved the next state.
 // V's curvature joins R, so that a cheap input does not overshoot. On a ridge, such
-// as hanging at rest, the central slope is zero and both sides fall; the better side is taken.
+// as hanging at rest, the central difference is zero and both sides fall; the better side is taken.
 func (r *readout) improve(u []float64, j int, rows []float64, span float64) float64 {
 	cells := r.cells(j, rows)
 	if cells == 0 {
@@ -98,8 +90,8 @@ func (r *readout) improve(u []float64, j int, rows []float64, span float64) floa
 	impulse, middle := readoutCells/cells, r.value.At(r.next)
 	rising, falling := (r.pushed(j, rows, impulse)-middle)/impulse, (middle-r.pushed(j, rows, -impulse))/impulse
 	weight, within, from := r.plant.Spec.Inputs[j].Weight, r.plant.InputRange(j), u[j]
-	if bend := span * (rising - falling) / impulse; bend >= 0 {
-		u[j] = within.Clip((bend*from - (rising+falling)/2) / (2*weight + bend))
+	if curvature := span * (rising - falling) / impulse; curvature >= 0 {
+		u[j] = within.Clip((curvature*from - (rising+falling)/2) / (2*weight + curvature))
 	} else {
 		up, down := within.Clip(max(from, -rising/(2*weight))), within.Clip(min(from, -falling/(2*weight)))
 		u[j] = up
@@ -112,7 +104,7 @@ func (r *readout) improve(u []float64, j int, rows []float64, span float64) floa
 }
 
 // scan tries an input all over its range, if that spans many cells, and reports whether it did.
-// With so coarse a period V is ragged, and its slope says little of where the least value is.
+// With so coarse a period V is ragged, and its gradient says little of where the least value is.
 func (r *readout) scan(u []float64, j int, rows []float64, span float64) bool {
 	weight, within, from := r.plant.Spec.Inputs[j].Weight, r.plant.InputRange(j), u[j]
 	spanned := within.Width() * span * r.cells(j, rows)

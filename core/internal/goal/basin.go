@@ -3,34 +3,29 @@ package goal
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/small"
 )
 
-const (
-	basinTrials = 24
-	// basinSlack is how much more than its own prediction LQR may cost before its model counts as wrong.
-	basinSlack = 1.25
-)
-
-// basin returns the highest level from which LQR, on the learned model and
-// within its limits, comes home at about the cost that it predicts. It is 0 if none does.
-func (r *Regulator) basin(p *plant.Plant) float64 {
+// findBasin sets the ceiling, and the highest level under it from which LQR converges. That is 0 if there is none.
+func (r *Regulator) findBasin(p *plant.Plant) {
 	if r.Gain == nil {
-		return 0
+		return
 	}
 	directions, top := r.directions(p)
-	for level := top; level > 1e-12*top; level /= 2 {
-		holds := true
-		for k := 0; k < len(directions) && holds; k++ {
-			holds = r.comesHome(p, directions[k], level)
-		}
-		if holds {
-			return level
+	r.Ceiling = r.ceiling(p, directions)
+	level := top
+	if r.Ceiling > 0 {
+		level = min(top, r.Ceiling)
+	}
+	for ; level > 1e-12*top; level /= 2 {
+		if !slices.ContainsFunc(directions, func(d []float64) bool { return !r.converges(p, d, level) }) {
+			r.Level = level
+			return
 		}
 	}
-	return 0
 }
 
 // directions returns offsets of height 1, and a level about as large as the
@@ -38,14 +33,14 @@ func (r *Regulator) basin(p *plant.Plant) float64 {
 // where a level reaches furthest from the goal.
 func (r *Regulator) directions(p *plant.Plant) (directions [][]float64, top float64) {
 	n, size, random := len(r.State), Size(p.Task), rand.New(rand.NewPCG(0, 3))
-	for k := range basinTrials {
+	for k := range basinDirections {
 		delta := make([]float64, size)
 		for i := range n {
 			delta[i] = random.NormFloat64() * p.Spec.States[i].Range.Width() / 4
 		}
 		top = max(top, r.Height(delta))
 		if k%2 == 1 {
-			r.whiten(p, delta[:n])
+			r.flatten(p, delta[:n])
 		}
 		if height := r.Height(delta); height > 0 {
 			for i := range delta {
@@ -57,23 +52,38 @@ func (r *Regulator) directions(p *plant.Plant) (directions [][]float64, top floa
 	return directions, top
 }
 
-// whiten turns an offset towards the flat directions of the value, by a step of inverse iteration.
-func (r *Regulator) whiten(p *plant.Plant, delta []float64) {
-	n, size := len(delta), Size(p.Task)
-	system := make([]float64, n*n)
-	for i := range n {
-		copy(system[i*n:(i+1)*n], r.Curvature[i*size:])
+// solve replaces b by P⁻¹b, with P made a little steeper so that it is regular, and returns it.
+func (r *Regulator) solve(p *plant.Plant, b []float64) []float64 {
+	count, size := len(b), Size(p.Task)
+	system := make([]float64, count*count)
+	for i := range count {
+		copy(system[i*count:(i+1)*count], r.Curvature[i*size:])
+		var width float64
+		if i < len(r.State) {
+			width = p.Spec.States[i].Range.Width()
+		} else {
+			width = 2 * p.Reach[i-len(r.State)]
+		}
+		system[i*(count+1)] += flatValue * p.CostScale / p.Pace / (width * width)
+	}
+	small.Solve(system, b, 1)
+	return b
+}
+
+// flatten turns an offset towards the flat directions of the value, by a step of inverse iteration.
+func (r *Regulator) flatten(p *plant.Plant, delta []float64) {
+	for i := range delta {
 		width := p.Spec.States[i].Range.Width()
-		system[i*(n+1)] += 1e-3 * p.CostScale / p.Pace / (width * width)
 		delta[i] /= width * width
 		if r.Tolerance[i] == 0 {
 			delta[i] = 0
 		}
 	}
-	small.Solve(system, delta, 1)
+	r.solve(p, delta)
 }
 
-func (r *Regulator) comesHome(p *plant.Plant, direction []float64, level float64) bool {
+// converges reports whether LQR brings an offset back, within the constraints and at about the cost that it predicts.
+func (r *Regulator) converges(p *plant.Plant, direction []float64, level float64) bool {
 	n, h := len(r.State), p.Spec.Period
 	z, delta := append(append([]float64{}, r.State...), r.Input...), make([]float64, len(direction))
 	for i, value := range direction {
@@ -88,7 +98,7 @@ func (r *Regulator) comesHome(p *plant.Plant, direction []float64, level float64
 	height := r.Height(delta)
 	allowance := basinSlack*height + small.Dot(delta, r.Costate)
 	steady, u, decay := p.Cost(r.State)+p.InputCost(r.Input), make([]float64, len(r.Input)), 1.0
-	for time := 0.0; time < 200/p.Pace; time += h {
+	for time := 0.0; time < basinPatience/p.Pace; time += h {
 		r.Act(u, p.Spec, delta)
 		allowance -= decay * h * (p.StateCost(z[:n]) + p.InputCost(u) + p.ChangeCost(z[n:], u, h) - steady)
 		p.Flow(z[:n], u, h)
@@ -96,21 +106,13 @@ func (r *Regulator) comesHome(p *plant.Plant, direction []float64, level float64
 		r.Offset(delta, p.Spec, z)
 		decay *= p.Decay(h)
 		left := r.Height(delta)
-		if !(allowance >= decay*(left/2+small.Dot(delta, r.Costate))) || !(left < 4*level) || !withinLimits(p, z) {
+		if !(allowance >= decay*(left/2+small.Dot(delta, r.Costate))) || !(left < 4*level) ||
+			p.Breach(z[:n]).Share > 0 {
 			return false
 		}
-		if left <= 0.02*height {
+		if left <= convergedShare*height {
 			return true
 		}
 	}
 	return false
-}
-
-func withinLimits(p *plant.Plant, z []float64) bool {
-	for i := range p.Spec.States {
-		if !p.Spec.States[i].Limits.Contains(z[i]) {
-			return false
-		}
-	}
-	return true
 }

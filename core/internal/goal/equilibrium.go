@@ -12,7 +12,7 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// equilibrium is a local answer to: minimise q(x) + r(u) where f(x) + G(x)u = 0.
+// equilibrium is a local answer to: minimise q(x) + r(u) where f(x) + G(x)u = 0, within the constraints.
 type equilibrium struct {
 	x, u []float64
 	cost float64
@@ -21,11 +21,14 @@ type equilibrium struct {
 // equilibria returns the cheapest steady states, the best first.
 func equilibria(p *plant.Plant, cheapest []float64) []equilibrium {
 	search := newSearch(p)
-	starts := plant.Scatter(plant.Box(p.Spec), 256, 0, 2)
+	starts := plant.Scatter(plant.Box(p.Spec), surveyedStarts, 0, 2)
 	slices.SortStableFunc(starts, func(a, b []float64) int { return cmp.Compare(p.Cost(a), p.Cost(b)) })
+	chosen := append([][]float64{cheapest}, starts[:cheapStarts]...)
+	for k := range otherStarts {
+		chosen = append(chosen, starts[(k+1)*len(starts)/(otherStarts+1)])
+	}
 	var found []equilibrium
-	for _, start := range slices.Concat([][]float64{cheapest}, starts[:12],
-		[][]float64{starts[40], starts[90], starts[170]}) {
+	for _, start := range chosen {
 		if e, ok := search.from(start); ok {
 			found = append(found, e)
 		}
@@ -35,16 +38,21 @@ func equilibria(p *plant.Plant, cheapest []float64) []equilibrium {
 	}
 	least := slices.MinFunc(found, func(a, b equilibrium) int { return cmp.Compare(a.cost, b.cost) }).cost
 	// The order of the starts is kept, since the first puts free states mid-range.
-	return slices.DeleteFunc(found, func(e equilibrium) bool { return e.cost > least+1e-5*p.CostScale })
+	return slices.DeleteFunc(found, func(e equilibrium) bool { return e.cost > least+equalCost*p.CostScale })
 }
 
-// search is an augmented Lagrangian method with Levenberg–Marquardt steps, on z = (x, u).
+// search is an augmented Lagrangian method with Levenberg–Marquardt steps, on z = (x, u). Its merit is
+//
+//	cost + λᵀẋ + ρ/2·|ẋ|² + Σ max(0, μ − ρg)²/2ρ,
+//
+// for the constraints' slacks g. gonum's optimize takes neither equalities nor bounds.
 type search struct {
 	*plant.Plant
 	n, size     int
 	bounds      []problem.Interval
-	multipliers []float64
-	stiffness   float64
+	multipliers []float64 // λ
+	pressures   []float64 // μ
+	stiffness   float64   // ρ
 	drift       []float64 // ẋ at the last merit, in half-ranges per natural time
 }
 
@@ -52,7 +60,7 @@ func newSearch(p *plant.Plant) *search {
 	n := len(p.Spec.States)
 	s := &search{
 		Plant: p, n: n, size: n + len(p.Spec.Inputs), bounds: plant.Box(p.Spec), multipliers: make([]float64, n),
-		drift: make([]float64, n),
+		drift: make([]float64, n), pressures: make([]float64, len(p.Constraints)),
 	}
 	for j := range p.Spec.Inputs {
 		s.bounds = append(s.bounds, p.InputRange(j))
@@ -69,19 +77,32 @@ func (s *search) merit(z []float64) float64 {
 		s.drift[i] /= s.driftUnit(i)
 		merit += s.drift[i] * (s.multipliers[i] + s.stiffness/2*s.drift[i])
 	}
+	for k := range s.pressures {
+		merit += math.Pow(s.pressure(nil, k, z), 2) / (2 * s.stiffness)
+	}
 	return merit
+}
+
+// pressure returns max(0, μ − ρg) of a constraint, and sets gradient to ∇g if it is not nil.
+func (s *search) pressure(gradient []float64, k int, z []float64) float64 {
+	return max(0, s.pressures[k]-s.stiffness*s.Slack(gradient, k, z[:s.n]))
 }
 
 func (s *search) from(start []float64) (equilibrium, bool) {
 	z := append(slices.Clone(start), make([]float64, s.size-s.n)...)
 	s.confine(z)
 	clear(s.multipliers)
-	for s.stiffness = 1; s.stiffness < 1e9; s.stiffness *= 6 {
+	clear(s.pressures)
+	for s.stiffness = 1; s.stiffness < lastPenalty; s.stiffness *= penaltyGrowth {
 		s.descend(z)
 		s.merit(z)
 		floats.AddScaled(s.multipliers, s.stiffness, s.drift)
+		for k := range s.pressures {
+			s.pressures[k] = s.pressure(nil, k, z)
+		}
 	}
-	return equilibrium{z[:s.n], z[s.n:], s.Cost(z[:s.n]) + s.InputCost(z[s.n:])}, floats.Norm(s.drift, 2) < 1e-4
+	steady := floats.Norm(s.drift, 2) < steadyDrift && s.LeastSlack(z[:s.n]) > -plant.SlackTolerance/2
+	return equilibrium{z[:s.n], z[s.n:], s.Cost(z[:s.n]) + s.InputCost(z[s.n:])}, steady
 }
 
 func (s *search) confine(z []float64) {
@@ -95,7 +116,7 @@ func (s *search) confine(z []float64) {
 
 func (s *search) descend(z []float64) {
 	damping, trial := 1e-3, make([]float64, s.size)
-	for range 20 {
+	for range descentSteps {
 		merit := s.merit(z)
 		gradient, hessian := s.expand(z)
 		for ; ; damping *= 8 {
@@ -137,12 +158,21 @@ func (s *search) expand(z []float64) (gradient, hessian []float64) {
 	floats.Scale(1/s.CostScale, gradient)
 	floats.Scale(1/s.CostScale, hessian)
 	s.Linearise(a, b, z[:n], z[n:])
+	add := func(row []float64, force float64) {
+		floats.AddScaled(gradient, force, row)
+		for k := range row {
+			floats.AddScaled(hessian[k*size:(k+1)*size], s.stiffness*row[k], row)
+		}
+	}
 	for i := range n {
 		row := slices.Concat(a[i*n:(i+1)*n], b[i*m:(i+1)*m])
 		floats.Scale(1/s.driftUnit(i), row)
-		floats.AddScaled(gradient, s.multipliers[i]+s.stiffness*s.drift[i], row)
-		for k := range row {
-			floats.AddScaled(hessian[k*size:(k+1)*size], s.stiffness*row[k], row)
+		add(row, s.multipliers[i]+s.stiffness*s.drift[i])
+	}
+	for k := range s.pressures {
+		row := make([]float64, size)
+		if pressure := s.pressure(row[:n], k, z); pressure > 0 {
+			add(row, -pressure)
 		}
 	}
 	for k, bound := range s.bounds {

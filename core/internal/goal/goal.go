@@ -10,9 +10,6 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// maxPoints is the most equally good steady states that count as separate goals, and not as a set.
-const maxPoints = 4
-
 // Goal says when a run has settled: on entering the problem's goal region if
 // it has one, else near one of the Points, else at a low enough running cost.
 type Goal struct {
@@ -32,7 +29,7 @@ func Find(t *plant.Task) (*Goal, error) {
 	if err != nil {
 		return nil, err
 	}
-	g := &Goal{Cheapest: cheapest, Rate: t.LeastCost, Threshold: t.LeastCost + 0.01*t.CostScale}
+	g := &Goal{Cheapest: cheapest, Rate: t.LeastCost, Threshold: t.LeastCost + motionThreshold*t.CostScale}
 	if t.Spec.Finished != nil {
 		g.Rate = 0
 		return g, nil
@@ -44,17 +41,17 @@ func Find(t *plant.Task) (*Goal, error) {
 		}
 	}
 	if len(g.Points) > maxPoints {
-		g.Points, g.Threshold = nil, g.Rate+0.002*t.CostScale
+		g.Points, g.Threshold = nil, g.Rate+setThreshold*t.CostScale
 	}
 	for i := range g.Points {
-		g.Points[i].Level = g.Points[i].basin(p)
+		g.Points[i].findBasin(p)
 	}
 	return g, nil
 }
 
 // Certain reports whether the goal is a steady state that no motion could beat by much.
 func (g *Goal) Certain(t *plant.Task) bool {
-	return len(g.Points) > 0 && g.Rate-t.LeastCost < 1e-3*t.CostScale
+	return len(g.Points) > 0 && g.Rate-t.LeastCost < certainCost*t.CostScale
 }
 
 // Centre returns a state near which precision matters most.

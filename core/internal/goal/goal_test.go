@@ -43,3 +43,28 @@ func TestEquallyGoodGoalsAreAllKept(t *testing.T) {
 		t.Errorf("the goal is %+v", g)
 	}
 }
+
+func TestTheRegulatorsRegionStopsAtAConstraint(t *testing.T) {
+	// The ellipse δᵀPδ = c reaches |v| = √(c·P⁻¹₂₂), and P⁻¹₂₂ = √3/2.
+	for constraint, speed := range map[string]float64{"v < 0.5": 0.5, "v^2 < 0.25": 0.5, `"hypot(x + 0.5, v - 0.866) > 0.3"`: 0} {
+		r := find(t, "x^2 + v^2\nconstraints: ["+constraint+"]", "[v, u]").Points[0]
+		want := speed * speed * 2 / math.Sqrt(3)
+		if speed == 0 {
+			want = math.Inf(1)
+			for angle := 0.0; angle < 7; angle += 0.01 {
+				want = min(want, r.Height([]float64{0.3*math.Cos(angle) - 0.5, 0.3*math.Sin(angle) + 0.866}))
+			}
+		}
+		if r.Level > want || r.Level < 0.97*want || r.Ceiling != r.Level {
+			t.Errorf("with %s the level is %.4g and the ceiling %.4g; want just under %.4g", constraint, r.Level, r.Ceiling, want)
+		}
+	}
+}
+
+func TestAGoalBeyondAConstraintRestsOnIt(t *testing.T) {
+	// At rest u = x. Along the wall ∂V/∂v = −2u, from the input's own condition.
+	r := find(t, "3*(x - 2)^2\nconstraints: [x < 1]", "[v, u - x]").Points[0]
+	if r.State[0] > 1 || r.State[0] < 0.997 || math.Abs(r.Costate[1]+2) > 0.01 {
+		t.Errorf("the goal is %+v", r)
+	}
+}

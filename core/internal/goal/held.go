@@ -14,7 +14,7 @@ import (
 // Held calls visit at states all over the regions in which LQR acts, with the
 // cost to go from each, above the goal's own. x is valid only during the call.
 func (g *Goal) Held(t *plant.Task, count int, visit func(x []float64, value float64)) {
-	n, box := len(t.Spec.States), plant.Box(t.Spec)
+	n, box, p := len(t.Spec.States), plant.Box(t.Spec), t.Plant(0)
 	random := rand.New(rand.NewPCG(0, 8))
 	x, delta, unit := make([]float64, n), make([]float64, Size(t)), make([]float64, n)
 	for _, r := range g.Points {
@@ -30,7 +30,7 @@ func (g *Goal) Held(t *plant.Task, count int, visit func(x []float64, value floa
 				x[i] = r.State[i] + delta[i]
 				inside = inside && (t.Spec.States[i].Periodic || box[i].Contains(x[i]))
 			}
-			if inside {
+			if inside && p.Breach(x).Share == 0 {
 				visit(x, r.Height(delta)+small.Dot(delta, r.Costate))
 			}
 		}

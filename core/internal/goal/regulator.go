@@ -24,6 +24,8 @@ type Regulator struct {
 	Curvature []float64 `json:"curvature"` // the value is Costate·δ + δᵀ·Curvature·δ
 	Costate   []float64 `json:"costate"`
 	Level     float64   `json:"level"` // LQR takes over where δᵀ·Curvature·δ is below this
+	// Ceiling, if not 0, is the level above which LQR's region would hold states that break a constraint.
+	Ceiling float64 `json:"ceiling,omitempty"`
 }
 
 // Offset sets δ from z, which is the state and then the last input.
@@ -83,25 +85,36 @@ func newRegulator(p *plant.Plant, e equilibrium) Regulator {
 	return r
 }
 
-// steadyCostate solves ∇q + Aᵀλ = 0 and ∇r + Gᵀλ = 0. It is ∇V at the goal, which is not zero when holding still costs.
+// steadyCostate solves ∇q + Aᵀλ = Σ μ∇g and ∇r + Gᵀλ = 0, where the sum is over the constraints that the
+// goal rests on. λ is ∇V at the goal, which is not zero when holding still costs.
 func steadyCostate(p *plant.Plant, e equilibrium) []float64 {
 	n, m := len(e.x), len(e.u)
 	costate := make([]float64, n)
 	if e.cost-p.LeastCost < 1e-6*p.CostScale {
 		return costate
 	}
-	a, b, pull := make([]float64, n*n), make([]float64, n*m), make([]float64, n+m)
+	a, b, right := make([]float64, n*n), make([]float64, n*m), make([]float64, n+m)
 	p.Linearise(a, b, e.x, e.u)
-	p.Quadratic(pull[:n], make([]float64, n*n), e.x)
+	p.Quadratic(right[:n], make([]float64, n*n), e.x)
 	for j, input := range p.Spec.Inputs {
-		pull[n+j] = 2 * input.Weight * e.u[j]
+		right[n+j] = 2 * input.Weight * e.u[j]
 	}
-	floats.Scale(-1, pull)
-	var system mat.Dense
+	floats.Scale(-1, right)
+	var rows []float64
+	for i := range n {
+		rows = slices.Concat(rows, a[i*n:(i+1)*n], b[i*m:(i+1)*m])
+	}
+	for k := range p.Constraints {
+		normal := make([]float64, n+m)
+		if p.Slack(normal[:n], k, e.x) < plant.SlackTolerance {
+			rows = append(rows, normal...)
+		}
+	}
 	var svd mat.SVD
-	system.Augment(mat.NewDense(n, n, a), mat.NewDense(n, m, b))
-	if svd.Factorize(system.T(), mat.SVDThin) && svd.Rank(1e-10) > 0 {
-		svd.SolveVecTo(mat.NewVecDense(n, costate), mat.NewVecDense(n+m, pull), svd.Rank(1e-10))
+	if svd.Factorize(mat.NewDense(len(rows)/(n+m), n+m, rows).T(), mat.SVDThin) && svd.Rank(1e-10) > 0 {
+		var multipliers mat.VecDense
+		svd.SolveVecTo(&multipliers, mat.NewVecDense(n+m, right), svd.Rank(1e-10))
+		copy(costate, multipliers.RawVector().Data)
 	}
 	return costate
 }
@@ -124,10 +137,10 @@ func discretise(p *plant.Plant, e equilibrium, costate []float64) (a, b, q, cros
 		p.Flow(ahead[:n], ahead[n:], h)
 		p.Flow(behind[:n], behind[n:], h)
 		for i := range n {
-			if slope := root * (ahead[i] - behind[i]) / (2 * step); k < n {
-				a.Set(i, k, slope)
+			if derivative := root * (ahead[i] - behind[i]) / (2 * step); k < n {
+				a.Set(i, k, derivative)
 			} else {
-				b.Set(i, k-n, slope)
+				b.Set(i, k-n, derivative)
 			}
 		}
 	}
@@ -149,7 +162,7 @@ func discretise(p *plant.Plant, e equilibrium, costate []float64) (a, b, q, cros
 func lagrangianHessian(p *plant.Plant, e equilibrium, costate []float64) *mat.Dense {
 	n := len(e.x)
 	x, rate, scaled := make([]float64, n), make([]float64, n), mat.NewSymDense(n, nil)
-	unit := func(i int) float64 { return 0.003 * p.Spec.States[i].Range.Width() }
+	unit := func(i int) float64 { return secantStep * p.Spec.States[i].Range.Width() }
 	fd.Hessian(scaled, func(offset []float64) float64 {
 		for i := range x {
 			x[i] = e.x[i] + offset[i]*unit(i)
@@ -167,7 +180,7 @@ func lagrangianHessian(p *plant.Plant, e equilibrium, costate []float64) *mat.De
 	return mat.NewDense(n, n, hessian)
 }
 
-// allowForNoise widens the tolerances by four standard deviations of the closed loop.
+// allowForNoise widens the tolerances by some standard deviations of the closed loop.
 func (r *Regulator) allowForNoise(spec *problem.Spec, closedLoop *mat.Dense) {
 	size, _ := closedLoop.Dims()
 	covariance := mat.NewDense(size, size, nil)
@@ -180,7 +193,7 @@ func (r *Regulator) allowForNoise(spec *problem.Spec, closedLoop *mat.Dense) {
 	}
 	for i, state := range spec.States {
 		if variance := covariance.At(i, i); r.Tolerance[i] > 0 && variance > 0 {
-			r.Tolerance[i] += min(4*math.Sqrt(variance), state.Range.Width()/4)
+			r.Tolerance[i] += min(noiseDeviations*math.Sqrt(variance), state.Range.Width()/4)
 		}
 	}
 }

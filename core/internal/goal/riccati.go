@@ -10,46 +10,53 @@ import (
 var errNoRiccati = errors.New("the Riccati equation has no solution")
 
 // riccati minimises Σ zᵀQz + 2zᵀNu + uᵀRu along z⁺ = Az + Bu. The value is zᵀPz, and u = −Kz.
-// Doubling needs no more than that the cost is finite: Q may be singular, and a state free to drift.
+//
+// It is the structure-preserving doubling algorithm (Chu, Fan, Lin and Wang, 2004). From A₀ = A − BR⁻¹Nᵀ,
+// G₀ = BR⁻¹Bᵀ and P₀ = Q − NR⁻¹Nᵀ, with W = (I + GP)⁻¹,
+//
+//	P⁺ = P + AᵀPWA,  G⁺ = G + AWGAᵀ,  A⁺ = AWA.
+//
+// Each step doubles the horizon that P is the value of, at a cost of O(n³). Then K = (R + BᵀPB)⁻¹(BᵀPA + Nᵀ).
+// It needs no more than that the cost is finite: Q may be singular, and a state free to drift.
 func riccati(a, b, q, cross, r *mat.Dense) (p, k *mat.Dense, err error) {
 	size, _ := a.Dims()
 	inverseR := new(mat.Dense)
 	if !usable(inverseR.Inverse(r)) {
 		return nil, nil, errNoRiccati
 	}
-	step := difference(a, product(b, inverseR, cross.T()))
-	reach := product(b, inverseR, b.T())
+	ak := difference(a, product(b, inverseR, cross.T()))
+	g := product(b, inverseR, b.T())
 	p = difference(q, product(cross, inverseR, cross.T()))
 	for doublings := 0; ; doublings++ {
-		mix := product(reach, p)
+		w := product(g, p)
 		for i := range size {
-			mix.Set(i, i, mix.At(i, i)+1)
+			w.Set(i, i, w.At(i, i)+1)
 		}
-		if doublings > 40 || !usable(mix.Inverse(mix)) {
+		if doublings > maxDoublings || !usable(w.Inverse(w)) {
 			return nil, nil, errNoRiccati
 		}
-		gain := product(step.T(), p, mix, step)
-		p.Add(p, gain)
-		reach.Add(reach, product(step, mix, reach, step.T()))
-		step = product(step, mix, step)
-		if settled(gain, p) {
+		increment := product(ak.T(), p, w, ak)
+		p.Add(p, increment)
+		g.Add(g, product(ak, w, g, ak.T()))
+		ak = product(ak, w, ak)
+		if converged(increment, p) {
 			break
 		}
 	}
-	effort, pull := product(b.T(), p, b), product(b.T(), p, a)
-	effort.Add(effort, r)
-	pull.Add(pull, cross.T())
+	quu, qux := product(b.T(), p, b), product(b.T(), p, a)
+	quu.Add(quu, r)
+	qux.Add(qux, cross.T())
 	k = new(mat.Dense)
-	if !usable(k.Solve(effort, pull)) {
+	if !usable(k.Solve(quu, qux)) {
 		return nil, nil, errNoRiccati
 	}
 	return p, k, nil
 }
 
-// settled compares entry by entry, since the states' units may differ widely.
-func settled(gain, p *mat.Dense) bool {
+// converged compares entry by entry, since the states' units may differ widely.
+func converged(increment, p *mat.Dense) bool {
 	for i := range p.RawMatrix().Rows {
-		if !(math.Abs(gain.At(i, i)) <= 1e-9*p.At(i, i)+1e-14*p.Trace()) {
+		if !(math.Abs(increment.At(i, i)) <= 1e-9*p.At(i, i)+1e-14*p.Trace()) {
 			return false
 		}
 	}

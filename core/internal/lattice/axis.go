@@ -15,6 +15,9 @@ type Axis struct {
 	Periodic bool      `json:"periodic,omitempty"`
 	// Charge is the cost of each unit by which a state lies beyond the ends.
 	Charge float64 `json:"charge"`
+	// Open marks the low and the high end, if a limit is there. Whoever reads V keeps that
+	// limit itself, so for one cell beyond such an end V is read on smoothly, with no charge.
+	Open [2]bool `json:"open,omitzero"`
 
 	binsPerUnit float64
 	cellOfBin   []int32   // the first cell that each equal part of the axis touches
@@ -58,6 +61,17 @@ func (a *Axis) locate(x float64) (cell int, fraction, beyond float64) {
 		cell++
 	}
 	return cell, (x - a.Knots[cell]) * a.perUnit[cell], 0
+}
+
+// locateOpen is locate for readers of V: past an open end, the fraction leaves [0, 1].
+func (a *Axis) locateOpen(x float64) (cell int, fraction, beyond float64) {
+	cell, fraction, beyond = a.locate(x)
+	if beyond < 0 && a.Open[0] || beyond > 0 && a.Open[1] {
+		cells := beyond * a.perUnit[cell]
+		free := max(-1, min(1, cells))
+		return cell, fraction + free, (cells - free) / a.perUnit[cell]
+	}
+	return cell, fraction, beyond
 }
 
 // Spread places count points over an interval, as densely as density says.

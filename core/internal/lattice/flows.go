@@ -14,7 +14,6 @@ import (
 const (
 	lanes       = 8 // centres in a block: one vector register's worth
 	fractionOne = 1<<16 - 1
-	flowBatch   = 2048 // flows that one task computes
 )
 
 // flows records where each centre is after τ under each input level. They are
@@ -52,6 +51,7 @@ func (s *solver) traceFlows(ctx context.Context) error {
 		t := tracer{
 			solver: s, plant: s.task.Plant(0), x: make([]float64, n), end: make([]float64, n),
 			fractions: make([]uint16, n),
+			from:      make([]float64, n), to: make([]float64, n), contact: make([]float64, n),
 		}
 		t.blends, t.anchors = blends, [3][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}
 		for k := task * batch; k < min(distinct, (task+1)*batch); k++ {
@@ -70,7 +70,7 @@ func Shares(t *plant.Task, axis int) bool {
 func Blends(t *plant.Task) bool {
 	spec := t.Spec
 	return len(spec.Inputs) == 1 && !math.IsInf(spec.Inputs[0].Limits.Width(), 0) && len(spec.States) > 2 &&
-		t.Model.Work() >= 64 && t.Affine() &&
+		t.Model.Work() >= blendWork && t.Affine() &&
 		spec.Finished == nil && !slices.ContainsFunc(spec.States, func(s problem.State) bool { return s.Saturates })
 }
 
@@ -92,10 +92,11 @@ func (s *solver) blends() (weights [][3]float64) {
 
 type tracer struct {
 	*solver
-	plant     *plant.Plant
-	x, end    []float64
-	fractions []uint16
-	level     int
+	plant             *plant.Plant
+	x, end            []float64
+	fractions         []uint16
+	level             int
+	from, to, contact []float64
 	// With blends, three flows are traced, and each level's is the parabola through them.
 	blends  [][3]float64
 	anchors [3][]float64
@@ -144,7 +145,7 @@ func (t *tracer) flow(u []float64) (spared float64) {
 		return 0
 	}
 	periods := math.Round(t.Tau / t.task.Spec.Period)
-	stride := math.Ceil(periods / 4)
+	stride := math.Ceil(periods / finishChecks)
 	for left := periods; left > 0; left -= stride {
 		if t.plant.Finished(t.end) {
 			return left * t.task.Spec.Period
@@ -173,6 +174,9 @@ func (t *tracer) place(d int, x float64) (offset int, charge float64) {
 // repeat records a move at every centre along the shared axes, on which x is 0.
 func (t *tracer) repeat(shared []int, centre, cell int, charge float64) {
 	if len(shared) == 0 {
+		if len(t.obstacles) > 0 && t.trespasses(centre) {
+			charge += t.trespass
+		}
 		t.record(centre, cell, charge)
 		return
 	}
@@ -181,6 +185,16 @@ func (t *tracer) repeat(shared []int, centre, cell int, charge float64) {
 		offset, cost := t.place(d, knot+t.end[d])
 		t.repeat(shared[1:], centre+i*t.strides[d], cell+offset, charge+cost)
 	}
+}
+
+// trespasses reports whether the last move breaks a constraint other than a limit, if it starts at a centre.
+// A flow is several cells long, so a cost at the centres alone would let it jump a thin obstacle.
+func (t *tracer) trespasses(centre int) bool {
+	t.centre(t.from, centre)
+	for d, from := range t.from {
+		t.to[d] = from + t.end[d] - t.x[d]
+	}
+	return slices.ContainsFunc(t.obstacles, func(k int) bool { return t.plant.Contact(t.contact, k, t.from, t.to, 0) })
 }
 
 func (t *tracer) record(centre, cell int, charge float64) {

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"pgregory.net/rapid"
 
+	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
 	_ "github.com/khjb/khjb/internal/testing/testseed"
 )
@@ -144,6 +145,64 @@ func TestJumpsHaveBrownianMoments(t *testing.T) {
 			if math.Abs(mean) > 1e-6 || math.Abs(spread/variance-1) > 1e-5 || j.downChance+j.upChance > 1 {
 				t.Errorf("at knot %d the jump %+v has mean %g and variance %g; want 0 and %g", k+5, j, mean, spread, variance)
 			}
+		}
+	}
+}
+
+func TestTheSmoothGradientIsContinuousOnUnevenKnots(t *testing.T) {
+	for _, periodic := range []bool{false, true} {
+		knots := []float64{0, 0.3, 1.5, 2, 4.5, 2 * math.Pi}
+		v := &Value{Axes: []Axis{{Knots: knots, Periodic: periodic}}, Data: []float32{1, 3, 0, 2, 5, 1}}
+		if err := v.Prepare(); err != nil {
+			t.Fatal(err)
+		}
+		largestJump := func() (jump float64) {
+			r, before, after, hessian := v.Reader(), []float64{0}, []float64{0}, []float64{0}
+			for k, knot := range knots[1:] {
+				for _, x := range []float64{(knots[k] + knot) / 2, knot} {
+					if x < 2*math.Pi || periodic {
+						gap := r.Smooth(before, hessian, []float64{x - 1e-9})
+						gap -= r.Smooth(after, hessian, []float64{x + 1e-9})
+						jump = max(jump, math.Abs(gap), math.Abs(after[0]-before[0]))
+					}
+				}
+			}
+			return jump
+		}
+		if jump := largestJump(); jump > 1e-6 {
+			t.Errorf("the value or its gradient jumps by %g", jump)
+		}
+		v.Version1 = true
+		if largestJump() < 1 {
+			t.Error("version 1 is no longer read as it was")
+		}
+	}
+}
+
+func TestAPlaneIsReadExactlyEvenPastAnOpenEnd(t *testing.T) {
+	knots := []float64{0, 0.25, 1.5, 2}
+	v := &Value{Axes: []Axis{{Knots: knots, Charge: 100, Open: [2]bool{false, true}}}, Data: []float32{0, 0.5, 3, 4}}
+	if err := v.Prepare(); err != nil {
+		t.Fatal(err)
+	}
+	for x, want := range map[float64]float64{-0.1: 10, 0.05: 0.1, 0.3: 0.6, 1.4: 2.8, 1.9: 3.8, 2.4: 4.8, 2.6: 15} {
+		at, smooth := v.At([]float64{x}), v.Reader().Smooth(nil, nil, []float64{x})
+		if math.Abs(at-want) > 1e-9 || math.Abs(smooth-want) > 1e-9 {
+			t.Errorf("V(%g) is %g, and smoothed %g; want %g", x, at, smooth, want)
+		}
+	}
+}
+
+func TestTheResidualSeesEveryCentre(t *testing.T) {
+	const centres = 7 * 7 * 100
+	for _, changed := range []int{0, 3, centres - 1} {
+		s := &solver{
+			task: &plant.Task{Scales: plant.Scales{CostScale: 1}}, Tau: 1, centres: centres,
+			now: make([]float32, centres), next: make([]float32, centres),
+		}
+		s.now[changed] = -centres
+		if residual, _, _ := s.measure(t.Context(), false); residual != 1 {
+			t.Errorf("a change at centre %d gives a residual of %g; want 1", changed, residual)
 		}
 	}
 }

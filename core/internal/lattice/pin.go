@@ -2,11 +2,6 @@ package lattice
 
 import "math"
 
-const (
-	firstValue   = 30  // in CostScale/Pace
-	coarseMargin = 1.2 // on a coarser solution
-)
-
 // Pins are states whose value is known: those from which LQR holds the goal.
 // That region is a valley far thinner than a cell. Unless the centres nearest to
 // it are pinned, a lattice cannot keep its balance, and may find it cheaper never to try.

@@ -2,9 +2,8 @@ package lattice
 
 import "math"
 
-// smoothing reads the lattice as a quadratic B-spline: the multilinear
-// interpolant averaged over a cell. It has a continuous gradient, which a
-// look-ahead needs, and like the interpolant it digs no false minima.
+// smoothing reads the lattice as a quadratic spline. It has a continuous gradient, which a look-ahead
+// needs. Like the interpolant it has no negative weight, and so makes no false minimum.
 type smoothing struct {
 	stencils    []stencil
 	offsets     []int
@@ -28,9 +27,15 @@ func newSmoothing(dimensions int) smoothing {
 	}
 }
 
-func (a *Axis) stencil(s *stencil, x float64, stride int) {
-	cell, t, beyond := a.locate(x)
-	middle, last, slope := cell, len(a.perUnit), a.perUnit[cell]
+// stencil rounds the interpolant's corner at the knot nearest to x, by a parabola over each half cell beside it.
+// With half cells a and b, slopes s₋ and s₊, and d the offset from the knot, on the side of a
+//
+//	V = V₀ + s₋·d + (s₊ − s₋)·b·(a + d)² / 2a(a + b).
+//
+// On even knots that is the quadratic B-spline. On any, it is exact for a plane.
+func (a *Axis) stencil(s *stencil, x float64, stride int, version1 bool) {
+	cell, t, beyond := a.locateOpen(x)
+	middle, last := cell, len(a.perUnit)
 	if t > 0.5 {
 		middle++
 	}
@@ -38,9 +43,6 @@ func (a *Axis) stencil(s *stencil, x float64, stride int) {
 		middle = max(1, min(last-1, middle))
 	}
 	t += float64(cell - middle)
-	if beyond != 0 {
-		slope = 0
-	}
 	before, after := middle-1, middle+1
 	if before < 0 {
 		before = last - 1
@@ -48,11 +50,38 @@ func (a *Axis) stencil(s *stencil, x float64, stride int) {
 		after = 1
 	}
 	s.offsets, s.beyond = [3]int{before * stride, middle * stride, after * stride}, beyond
-	s.weights = [3][3]float64{
-		{(0.5 - t) * (0.5 - t) / 2, 0.75 - t*t, (0.5 + t) * (0.5 + t) / 2},
-		{slope * (t - 0.5), slope * -2 * t, slope * (t + 0.5)},
-		{slope * slope, -2 * slope * slope, slope * slope},
+	perUnit := a.perUnit[cell]
+	if beyond != 0 {
+		perUnit = 0
 	}
+	if version1 {
+		// The even B-spline, in the unit of x's own cell. Its gradient jumps at an uneven knot.
+		s.weights = [3][3]float64{
+			{(0.5 - t) * (0.5 - t) / 2, 0.75 - t*t, (0.5 + t) * (0.5 + t) / 2},
+			{perUnit * (t - 0.5), perUnit * -2 * t, perUnit * (t + 0.5)},
+			{perUnit * perUnit, -2 * perUnit * perUnit, perUnit * perUnit},
+		}
+		return
+	}
+	// In the unit of x's own cell: the other cell's width, and how far x is from the knot and from the half cell's end.
+	near, far, ratio := 0, 2, a.perUnit[before]/a.perUnit[after-1]
+	if cell == after-1 {
+		near, far, ratio = 2, 0, 1/ratio
+	} else {
+		perUnit = -perUnit
+	}
+	out := math.Abs(t)
+	left, share := 0.5-out, ratio/(1+ratio)
+	if left < 0 {
+		left, share = 0, 0 // The end of an axis has no corner.
+	}
+	lines, corners := [3]float64{out, perUnit, 0}, [3]float64{left * left, -2 * left * perUnit, 2 * perUnit * perUnit}
+	for order := range s.weights {
+		w, corner := &s.weights[order], share*corners[order]
+		w[near], w[far] = lines[order]+corner, corner/ratio
+		w[1] = -w[near] - w[far]
+	}
+	s.weights[0][1]++
 }
 
 // Smooth returns the smoothed value at x. If gradient is not nil, it fills in that and the Hessian too.
@@ -61,7 +90,7 @@ func (r *Reader) Smooth(gradient, hessian, x []float64) float64 {
 	r.offsets[0] = 0
 	for d := range r.Axes {
 		s := &r.stencils[d]
-		r.Axes[d].stencil(s, x[d], r.strides[d])
+		r.Axes[d].stencil(s, x[d], r.strides[d], r.Version1)
 		charge += r.Axes[d].Charge * math.Abs(s.beyond)
 		for k := size - 1; k >= 0; k-- {
 			base := r.offsets[k]

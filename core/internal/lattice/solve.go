@@ -7,15 +7,11 @@ import (
 	"slices"
 	"sync"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/khjb/khjb/core/internal/linalg"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/internal/base/parallel"
-)
-
-const (
-	centreBatch    = 4096 // centres that one task sweeps
-	cachedRecords  = 128  // records between interpolation and minimisation: they stay in the first cache
-	sweepsPerCheck = 4
 )
 
 // Settings fix one solve.
@@ -27,6 +23,8 @@ type Settings struct {
 	// Tolerance·CostScale on average, or else after Horizon seconds.
 	Tolerance, Horizon float64
 	Pins               *Pins // or nil
+	// Trespass is the charge for a flow that breaks a constraint other than a limit. Limits are the axes' ends.
+	Trespass float64
 }
 
 // Solution is a value function, and how it converged.
@@ -38,23 +36,30 @@ type Solution struct {
 
 type solver struct {
 	Value
-	task    *plant.Task
-	Tau     float64
-	centres int
-	inputs  [][]float64
-	edges   []edge
-	flows   flows
-	pins    map[int]pin
-	rate    float32  // taken off each step's cost
-	jumps   [][]jump // nil along an axis without noise
+	task      *plant.Task
+	Tau       float64
+	obstacles []int
+	trespass  float64
+	centres   int
+	inputs    [][]float64
+	edges     []edge
+	flows     flows
+	pins      map[int]pin
+	rate      float32  // taken off each step's cost
+	jumps     [][]jump // nil along an axis without noise
 	// The sweeps run on W = V + (τ − period)/2·q. That makes the cost of a step
 	// the trapezoid rule, with no q to evaluate or store at the flows' ends.
 	stage, now, next, spare []float32 // τq, and W
 	scratch                 sync.Pool
 }
 
-// Solve steps V⁺(x) = minᵤ [cost over τ + E V(flow of x under u over τ)] until
-// it converges, starting from a coarser solution, or from zero if that is nil.
+// Solve is semi-Lagrangian value iteration. It takes the Bellman step
+//
+//	V⁺(x) = minᵤ [τ·(q + r(u)) + exp(−discount·τ)·E V(flow of x under u over τ)]
+//
+// at every centre until V converges, starting from a coarser solution, or from zero if that is nil.
+// The step is monotone and consistent, so V tends to the HJB equation's viscosity solution as τ and
+// spacing²/τ shrink (Barles and Souganidis, 1991). It costs 2ⁿ reads for each centre and level.
 // Each sweep reads only the last, so the result is the same at any thread count.
 func Solve(
 	ctx context.Context, task *plant.Task, settings Settings, coarse *Value, swept func(sweeps int),
@@ -76,9 +81,9 @@ func Solve(
 			least = 0
 		}
 		solution.Sweeps += sweepsPerCheck
-		residual, least = s.measure(relative)
-		if !relative {
-			least = 0
+		residual, least, err = s.measure(ctx, relative)
+		if err != nil {
+			return nil, err
 		}
 		solution.Residuals = append(solution.Residuals, residual)
 		swept(solution.Sweeps)
@@ -96,6 +101,7 @@ func (s *solver) stageShare() float32 { return float32((1 - s.task.Spec.Period/s
 
 func newSolver(ctx context.Context, task *plant.Task, settings Settings, coarse *Value) (*solver, error) {
 	s := &solver{Value: Value{Axes: settings.Axes}, task: task, Tau: settings.Tau, centres: int(Centres(settings.Axes))}
+	s.trespass, s.obstacles = settings.Trespass, task.Obstacles()
 	if err := s.prepareAxes(); err != nil {
 		return nil, err
 	}
@@ -207,21 +213,33 @@ func (s *solver) sweep(ctx context.Context, shift float32) error {
 	return err
 }
 
-// measure returns the last sweep's residual, and the least value.
-func (s *solver) measure(relative bool) (residual float64, least float32) {
-	const stride = 7 // A sample is enough, and this is not threaded.
-	count, drift := float64((s.centres+stride-1)/stride), 0.0
-	least = s.now[0]
-	for i := 0; i < s.centres && relative; i += stride {
-		drift += float64(s.now[i]-s.next[i]) / count
+// measure returns the last sweep's residual over all centres. If relative, that
+// leaves out the mean change, and least is the least value. The sums have a fixed order.
+func (s *solver) measure(ctx context.Context, relative bool) (residual float64, least float32, err error) {
+	tasks := (s.centres + centreBatch - 1) / centreBatch
+	sums, lows := make([]float64, tasks), make([]float32, tasks)
+	mean := func(sum func(task int, now, before []float32) float32) float64 {
+		err = cmp.Or(err, parallel.Each(ctx, tasks, func(task int) {
+			first, last := task*centreBatch, min(s.centres, (task+1)*centreBatch)
+			sums[task] = float64(sum(task, s.now[first:last], s.next[first:last]))
+		}))
+		return floats.Sum(sums) / float64(s.centres)
 	}
-	for i := 0; i < s.centres; i += stride {
-		residual += math.Abs(float64(s.now[i]-s.next[i])-drift) / count
+	var drift float32
+	if relative {
+		drift = float32(mean(func(task int, now, before []float32) (sum float32) {
+			for i, value := range now {
+				sum += value - before[i]
+			}
+			lows[task] = slices.Min(now)
+			return sum
+		}))
 	}
-	for _, value := range s.now[:s.centres] {
-		if value < least {
-			least = value
+	residual = mean(func(_ int, now, before []float32) (sum float32) {
+		for i, value := range now {
+			sum += math.Float32frombits(math.Float32bits(value-before[i]-drift) &^ (1 << 31))
 		}
-	}
-	return residual / (s.Tau * s.task.CostScale), least
+		return sum
+	})
+	return residual / (s.Tau * s.task.CostScale), slices.Min(lows), err
 }

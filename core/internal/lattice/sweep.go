@@ -39,9 +39,9 @@ func minimisePlain(dst, stage, ends []float32, edges []edge, levels int, shift f
 	for k := range dst {
 		rows, least := ends[k/lanes*levels*lanes+k%lanes:], float32(math.MaxFloat32)
 		for _, e := range edges {
-			slope := rows[e.to] - rows[e.from] + e.rise
-			s := max(0, min(1, slope*e.negativeHalfOverCurvature))
-			least = min(least, rows[e.from]+e.cost+s*(slope+s*e.curvature))
+			linear := rows[e.to] - rows[e.from] + e.rise
+			s := max(0, min(1, linear*e.negativeHalfOverCurvature))
+			least = min(least, rows[e.from]+e.cost+s*(linear+s*e.curvature))
 		}
 		dst[k] = least + stage[k] + shift
 	}

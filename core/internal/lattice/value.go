@@ -13,6 +13,8 @@ import (
 type Value struct {
 	Axes []Axis    `json:"axes"`
 	Data []float32 `json:"-"` // row-major
+	// Version1 keeps the smoothing with which a version 1 file was tuned and checked.
+	Version1 bool `json:"-"`
 
 	strides []int
 	pairs   []int // offsets of a cell's corners, two at a time along the last axis
@@ -80,7 +82,7 @@ func (r *Reader) At(x []float64) float64 { return r.interpolate(r.fractions, r.c
 func (v *Value) interpolate(fractions, corners, x []float64) float64 {
 	base, charge := 0, 0.0
 	for d := range v.Axes {
-		cell, fraction, beyond := v.Axes[d].locate(x[d])
+		cell, fraction, beyond := v.Axes[d].locateOpen(x[d])
 		base, fractions[d] = base+cell*v.strides[d], fraction
 		charge += v.Axes[d].Charge * math.Abs(beyond)
 	}
@@ -115,8 +117,8 @@ func (v *Value) Spacing(axis int, x float64) float64 {
 	return v.Axes[axis].Knots[cell+1] - v.Axes[axis].Knots[cell]
 }
 
-// Bend returns the second difference of the value along an axis, at the centre nearest to x on it.
-func (r *Reader) Bend(x []float64, axis int) float64 {
+// SecondDifference returns that of the value along an axis, at the centre nearest to x on it.
+func (r *Reader) SecondDifference(x []float64, axis int) float64 {
 	a, kept := &r.Axes[axis], x[axis]
 	cell, fraction, _ := a.locate(kept)
 	knots := a.Knots[max(1, min(len(a.Knots)-2, cell+int(fraction+0.5)))-1:][:3]

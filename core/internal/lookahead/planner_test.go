@@ -2,7 +2,11 @@ package lookahead_test
 
 import (
 	"math"
+	"slices"
+	"strings"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/khjb/khjb/core/internal/lookahead"
 	"github.com/khjb/khjb/core/internal/testplant"
@@ -44,5 +48,47 @@ func TestAPlanThatIsNotFiniteIsDeclined(t *testing.T) {
 		lookahead.Settings{Interval: 1, Stride: 2, Steps: 10}, idleGuide{math.NaN()})
 	if planner.Act([]float64{0}, []float64{1, 0}) {
 		t.Error("the plan was used")
+	}
+}
+
+func TestAnInputIsReleasedFromItsLimit(t *testing.T) {
+	// Unbounded, a = 3 and b = −2 would be best, so both pass their limits. But with a at 1, b is best well inside.
+	task := testplant.Learn(t, `
+states: [{name: x, range: [-9, 9]}, {name: y, range: [-9, 9]}]
+inputs: [{name: a, limits: [-1, 1], weight: 1e-4}, {name: b, limits: [-1, 1], weight: 1e-4}]
+cost: (x - 1)^2 + 0.01*(y - 3)^2
+period: 1
+system: {equations: [a + b - x, a - y], sampled: true}`)
+	act := func(version1 bool) []float64 {
+		u := make([]float64, 2)
+		settings := lookahead.Settings{Interval: 1, Stride: 1, Steps: 2, Version1: version1}
+		lookahead.New(task, settings, idleGuide{}).Act(u, []float64{0, 0})
+		return u
+	}
+	if u := act(false); !floats.EqualApprox(u, []float64{1, 0}, 1e-3) {
+		t.Errorf("u = %.3g; want [1 0]", u)
+	}
+	if u := act(true); floats.EqualApprox(u, []float64{1, 0}, 0.1) {
+		t.Errorf("u = %.3g, so version 1 no longer acts as it did", u)
+	}
+}
+
+func TestAPlanBrakesInTimeForALimit(t *testing.T) {
+	// The cost pulls the mass through the wall at x = 1. Full braking takes v²/4.
+	task := testplant.Learn(t, strings.NewReplacer("x^2", "10*(x - 2)^2", "x, range: [-3, 3]",
+		"x, range: [-3, 3], limits: [-inf, 1]").Replace(doubleIntegrator))
+	planner := lookahead.New(task, lookahead.Settings{Interval: 2, Stride: 3, Steps: 40, Extra: 3}, idleGuide{})
+	system := task.Plant(0)
+	for _, x := range [][]float64{{-1, 0}, {0, 1.98}, {0.9, 0.6}, {-1.2, 2.9}} {
+		planner.Reset()
+		start, u, farthest := slices.Clone(x), []float64{0}, math.Inf(-1)
+		for range 500 {
+			planner.Act(u, x)
+			_ = system.Advance(x, u)
+			farthest = max(farthest, x[0])
+		}
+		if farthest > 1 || x[0] < 0.995 {
+			t.Errorf("from %g, x reaches %.5f and ends at %.5f; want just under 1", start, farthest, x[0])
+		}
 	}
 }

@@ -86,6 +86,40 @@ func (p *Plant) LeastSlack(x []float64) float64 {
 	return least
 }
 
+// Obstacles lists the constraints that are not limits.
+func (t *Task) Obstacles() (list []int) {
+	for k := range t.Constraints {
+		if t.Spec.Conditions[k].Margin != nil {
+			list = append(list, k)
+		}
+	}
+	return list
+}
+
+// Contact walks from one state straight towards another, and reports whether a Slack falls under a floor on
+// the way. If so, x is the first state found there. A stride is half the room left, which is about a distance.
+func (p *Plant) Contact(x []float64, k int, from, to []float64, floor float64) bool {
+	length := 0.0
+	for i := range x {
+		if p.Spec.Conditions[k].Uses(i) {
+			length += math.Abs(to[i]-from[i]) / p.Spec.States[i].Range.Width()
+		}
+	}
+	if !(length < 1) {
+		length = 1 // This bounds the work for a flow that blows up.
+	}
+	for part := 0.0; ; {
+		for i := range x {
+			x[i] = from[i] + part*(to[i]-from[i])
+		}
+		room := p.Slack(nil, k, x) - floor
+		if room < 0 || !(part < 1) {
+			return room < 0
+		}
+		part = min(1, part+max(room/2, leastStride)/length)
+	}
+}
+
 // Breach is how far a state is past a limit or a constraint. Its zero value is no breach.
 type Breach struct {
 	Condition *problem.Condition

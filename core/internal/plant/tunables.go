@@ -19,6 +19,12 @@ const (
 	mostClearance   = 0.1  // in widths of the box, so that noise leaves room to move
 )
 
+// SlackTolerance is how far under zero a solver may leave a Slack: half of the least clearance.
+const SlackTolerance = exactClearance / 2
+
+// leastStride, in widths of the box, is the thinnest obstacle that Contact is sure to find.
+const leastStride = 0.002
+
 // Surveys of the box.
 const (
 	surveyPoints   = 512 // enough for a mean within a few percent

@@ -20,8 +20,10 @@ const (
 	// adaptedShare of the density follows the paths; the rest keeps other starts served.
 	adaptedShare = 0.4
 	// boxCharge is the cost of landing a whole range outside the box, in typical values of V.
-	boxCharge = 3
-	tauScale  = 1.8
+	boxCharge      = 3
+	limitCharge    = 30
+	trespassCharge = 2
+	tauScale       = 1.8
 )
 
 // layout says how any number of centres is shared among the axes, and spread along each.
@@ -30,12 +32,24 @@ type layout struct {
 	anchor  []float64
 	share   []float64   // of centres, relative to the other axes
 	density [][]float64 // with a mean of 1
-	charge  []float64
+	open    [][2]bool   // the ends that are limits
+	typical float64     // value of V above its least
 }
 
 // firstLayout crowds the goal, and favours angles, whose whole range is in play.
 func firstLayout(t *plant.Task, g *goal.Goal) *layout {
-	l := &layout{over: plant.Box(t.Spec), anchor: slices.Clone(g.Centre())}
+	l := &layout{
+		over: plant.Box(t.Spec), anchor: slices.Clone(g.Centre()), open: make([][2]bool, len(t.Spec.States)),
+		typical: t.CostScale / t.Pace,
+	}
+	for k, c := range t.Spec.Conditions {
+		over, edge := &l.over[c.State], c.Limit-c.Side*t.Constraints[k].Clearance
+		if c.Side < 0 && edge >= over.Low {
+			over.Low, l.open[c.State][0] = edge, true
+		} else if c.Side > 0 && edge <= over.High {
+			over.High, l.open[c.State][1] = edge, true
+		}
+	}
 	for d, state := range t.Spec.States {
 		share := 1.0
 		if state.Periodic {
@@ -53,7 +67,6 @@ func firstLayout(t *plant.Task, g *goal.Goal) *layout {
 			}
 		}
 		l.share, l.density = append(l.share, share), append(l.density, normalised(density))
-		l.charge = append(l.charge, boxCharge*t.CostScale/t.Pace/l.over[d].Width())
 	}
 	return l
 }
@@ -109,7 +122,11 @@ func (l *layout) axes(spec *problem.Spec, counts []int) []lattice.Axis {
 		knots := lattice.Spread(l.over[d], l.anchor[d], count, func(x float64) float64 {
 			return l.density[d][l.bin(state, d, x)]
 		})
-		axes[d] = lattice.Axis{Knots: knots, Periodic: state.Periodic, Charge: l.charge[d]}
+		charge := boxCharge * l.typical / l.over[d].Width()
+		if l.open[d][0] || l.open[d][1] {
+			charge *= limitCharge / boxCharge
+		}
+		axes[d] = lattice.Axis{Knots: knots, Periodic: state.Periodic, Charge: charge, Open: l.open[d]}
 	}
 	return axes
 }
@@ -122,7 +139,7 @@ func (l *layout) axes(spec *problem.Spec, counts []int) []lattice.Axis {
 func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, paths rollout.Paths) *layout {
 	next := &layout{
 		over: l.over, anchor: l.anchor, share: slices.Clone(l.share), density: slices.Clone(l.density),
-		charge: slices.Clone(l.charge),
+		open: l.open, typical: typicalValue(value),
 	}
 	reader, errors := value.Reader(), make([]float64, len(l.share))
 	usual := paths.Quantile(0.5, arrival)
@@ -133,7 +150,7 @@ func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, pat
 			weight := min(1, 2*usual/path.Arrival)
 			for _, x := range path.Visits {
 				if state.Periodic || l.over[d].Contains(x[d]) {
-					load[l.bin(state, d, x[d])] += weight * math.Abs(reader.Bend(x, d))
+					load[l.bin(state, d, x[d])] += weight * math.Abs(reader.SecondDifference(x, d))
 				}
 			}
 		}
@@ -155,13 +172,6 @@ func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, pat
 	if most := floats.Max(errors); most > 0 {
 		for d := range errors {
 			next.share[d] = math.Sqrt(max(errors[d]/most, 0.01))
-		}
-	}
-	typical := typicalValue(value)
-	for d, state := range t.Spec.States {
-		next.charge[d] = boxCharge * typical / l.over[d].Width()
-		if l.over[d].Low == state.Limits.Low || l.over[d].High == state.Limits.High {
-			next.charge[d] *= 10
 		}
 	}
 	return next

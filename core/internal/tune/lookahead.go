@@ -44,6 +44,9 @@ func (t *tuner) lookingAhead(plain *candidate) *candidate {
 	}
 	c := *plain
 	c.Lookahead = &lookahead.Settings{Interval: int(interval), Stride: int(stride), Steps: int(steps)}
+	if len(spec.States) <= 2 || len(t.task.Constraints) > 0 {
+		c.Lookahead.Extra = 3
+	}
 	// If the plain policy is lost, so is V near the goal. LQR's value is then the better guide, far past its basin.
 	if plain.paths.Settled() < 0.5 && t.basin() > 0 {
 		c.handover = max(c.handover, guideLevel*t.task.CostScale/t.task.Pace/t.basin())
@@ -80,7 +83,11 @@ func (t *tuner) chooseLookahead(ctx context.Context, plain *candidate) (*candida
 	}
 	given := t.task.Spec.Solver.Lookahead.Value > 0
 	rival := candidate{score: plain.paths[:best.runs].Score()}
-	if !given && (!best.beats(&rival, 0.002) || best.paths.Settled() < plain.paths[:best.runs].Settled()-0.1) {
+	margin := 0.002
+	if len(t.task.Constraints) > 0 {
+		margin = -0.01
+	}
+	if !given && (!best.beats(&rival, margin) || best.paths.Settled() < plain.paths[:best.runs].Settled()-0.1) {
 		return plain, nil
 	}
 	if hurried(t.task.Spec) {
@@ -127,5 +134,9 @@ func (t *tuner) lengthen(ctx context.Context, usual *candidate, gainsMuch bool) 
 
 // mostSteps is the longest plan whose re-plan fits in half a period.
 func (t *tuner) mostSteps() float64 {
-	return min(lookahead.MaxSteps, t.task.Spec.Period/2/planSeconds(t.task))
+	steps := min(lookahead.MaxSteps, t.task.Spec.Period/2/planSeconds(t.task))
+	if len(t.task.Constraints) > 0 {
+		return max(steps, 45)
+	}
+	return steps
 }

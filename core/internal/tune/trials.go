@@ -8,6 +8,8 @@ import (
 	"github.com/khjb/khjb/core/internal/rollout"
 )
 
+const zigzagCharge, mostZigzagCharge, breachCharge = 0.003, 0.03, 0.2
+
 // chooseStarts mixes the problem's own starts with others, so that the policy stays global.
 func (t *tuner) chooseStarts() [][]float64 {
 	spec := t.task.Spec
@@ -41,6 +43,14 @@ func (t *tuner) try(ctx context.Context, c *candidate) (err error) {
 	}
 	trial.NewActor = func() rollout.Actor { return c.Actor(true) }
 	c.paths, err = trial.Run(ctx)
+	for k := range c.paths {
+		path := &c.paths[k]
+		faults := min(zigzagCharge*path.Zigzag, mostZigzagCharge)
+		if path.Breach.Share > 0 {
+			faults += breachCharge
+		}
+		path.Score += faults * math.Abs(path.Score)
+	}
 	c.score, t.trialSeconds = c.paths.Score(), t.trialSeconds+float64(len(c.paths))*t.runSeconds(c)
 	return err
 }

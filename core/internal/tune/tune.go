@@ -103,6 +103,7 @@ func (t *tuner) refine(ctx context.Context) (best *candidate, err error) {
 		settings := lattice.Settings{
 			Axes: shape.axes(spec, shape.counts(spec, size, most)), Levels: levels(t.task, t.steady),
 			Tolerance: coarseTolerance, Horizon: cmp.Or(spec.Solver.Horizon, t.horizon), Pins: t.pins(),
+			Trespass: trespassCharge * shape.typical,
 		}
 		if size == most {
 			settings.Tolerance = fineTolerance
@@ -171,7 +172,8 @@ func (t *tuner) pins() *lattice.Pins {
 
 func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *candidate) (*candidate, error) {
 	runtime.GC() // The last solve's flows go before this one's come.
-	c := &candidate{Law: control.Law{Task: t.task, Tau: settings.Tau}, settings: settings, handover: 1}
+	law := control.Law{Task: t.task, Tau: settings.Tau, Revision: control.Revision}
+	c := &candidate{Law: law, settings: settings, handover: 1}
 	var from *lattice.Value
 	if coarse != nil {
 		from, c.handover = coarse.Value, coarse.handover

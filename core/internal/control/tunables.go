@@ -1,0 +1,33 @@
+package control
+
+import "github.com/khjb/khjb/core/internal/plant"
+
+// The plain policy's read-out of V. Lengths are in cells of the lattice.
+const (
+	// readoutCells is the half width of a difference. A much shorter one would see the interpolant's corners.
+	readoutCells = 0.7
+	// maxPasses bounds the Newton steps, where an input carries the state beyond its last difference.
+	maxPasses = 4
+	// An input whose range spans scanCells in a period is scanned, at up to maxScan values.
+	scanCells, maxScan = 4, 25
+	// leastPush is the share of an input's range under which a change is no way out of a dimple in V.
+	leastPush = 0.25
+)
+
+// An input near an obstacle is replaced if it loses both of these, in a step of the solver.
+const (
+	lostProgress = 0.5   // of the running cost; standing still loses all of it
+	valueRipple  = 0.005 // of CostScale, so that V's own error does not throw the input about near the goal
+)
+
+// The guard.
+const (
+	guardPasses    = 4                         // for each input: for a curved constraint, and inputs at a limit
+	guardTolerance = plant.SlackTolerance / 10 // a miss that is not worth another pass
+	// A state that is past a constraint must return at this rate, in Paces. At once would throw it across the box.
+	recoveryRate = 10
+	// differenceStep is a share of an input's reach, well above rounding and well below curvature.
+	differenceStep = 1e-4
+	// An input whose whole reach moves a slack by less than this in a step is left alone: it would be thrown about.
+	leastEffect = 1e-5
+)

@@ -1,0 +1,23 @@
+package lattice
+
+// Sizes of the work's parts.
+const (
+	centreBatch    = 4096 // centres in one task of a sweep: enough to hide the cost of handing it out
+	flowBatch      = 2048 // flows in one task, likewise
+	cachedRecords  = 128  // records between interpolation and minimisation: they stay in the first cache
+	sweepsPerCheck = 4    // so that measuring the residual adds little
+)
+
+// The first values of a solve with pins, which must be above the solution.
+const (
+	firstValue   = 30  // in CostScale/Pace
+	coarseMargin = 1.2 // times a coarser solution
+)
+
+// Tracing flows.
+const (
+	// blendWork is the least Work of a model for which blending three flows saves more than it loses.
+	blendWork = 64
+	// finishChecks is how often in a flow `until` is tested, so that a flow does not jump over the goal region.
+	finishChecks = 4
+)
