@@ -124,7 +124,7 @@ func TestExamplesAreWithinTwoPercentOfBruteForce(t *testing.T) {
 		reach  float64
 	}{
 		{"leaning_arm", 15, 3}, {"lander", 17, 16}, {"ball_and_beam", 21, 4}, {"boat", 5, 1},
-		{"shaken_pivot", 15, 6}, {"sticky_pendulum", 15, 2}, {"spinner", 15, 2},
+		{"shaken_pivot", 15, 6}, {"sticky_pendulum", 15, 2}, {"spinner", 15, 2}, {"fan_arm", 15, 1},
 	} {
 		t.Run(example.name, func(t *testing.T) {
 			t.Parallel()
