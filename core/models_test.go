@@ -40,7 +40,8 @@ func TestASimulatorThatClipsItsInputIsLearned(t *testing.T) {
 		t.Fatal(err)
 	}
 	rates := make([]float64, 2)
-	if _ = policy.Model().Derivative(rates, []float64{0, 0}, []float64{1.8}); math.Abs(rates[1]-1) > 0.02 {
+	_ = policy.Model().Derivative(rates, []float64{0, 0}, []float64{1.8})
+	if math.Abs(rates[1]-1) > 0.02 {
 		t.Errorf("an input past the clip gives the acceleration %g", rates[1])
 	}
 }

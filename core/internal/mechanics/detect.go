@@ -20,7 +20,7 @@ func detect(spec *problem.Spec, samples []model.Sample) (joints []Joint, linear 
 	for i, v := range velocity {
 		// In a chain of integrators, only the first is a position.
 		if v >= 0 && !slices.Contains(velocity, i) && slices.Index(velocity, v) == i {
-			joints = append(joints, Joint{Position: i, Velocity: v})
+			joints = append(joints, Joint{Position: i, Velocity: v, Lead: lead(spec, samples, i, v)})
 		}
 	}
 	paired := len(joints)
@@ -48,9 +48,10 @@ func detect(spec *problem.Spec, samples []model.Sample) (joints []Joint, linear 
 func velocityOf(spec *problem.Spec, samples []model.Sample, position int) int {
 	best, least := -1, pairError
 	for v := range spec.States {
-		miss, size := 0.0, 0.0
+		miss, size, ahead := 0.0, 0.0, lead(spec, samples, position, v)
 		for _, s := range samples {
-			miss += (s.Derivative[position] - s.State[v]) * (s.Derivative[position] - s.State[v])
+			difference := s.Derivative[position] - s.State[v] - ahead*s.Derivative[v]
+			miss += difference * difference
 			size += s.State[v] * s.State[v]
 		}
 		if share := math.Sqrt(miss / size); share < least && v != position && !spec.States[v].Periodic {
@@ -58,6 +59,16 @@ func velocityOf(spec *problem.Spec, samples []model.Sample, position int) int {
 		}
 	}
 	return best
+}
+
+// lead returns the best Joint.Lead: the whole step for the semi-implicit Euler method, and half for an exact one.
+func lead(spec *problem.Spec, samples []model.Sample, position, velocity int) float64 {
+	product, squared := 0.0, 1e-300
+	for _, s := range samples {
+		product += (s.Derivative[position] - s.State[velocity]) * s.Derivative[velocity]
+		squared += s.Derivative[velocity] * s.Derivative[velocity]
+	}
+	return max(0, min(spec.System.Step, product/squared))
 }
 
 // fitLinear regresses a state's rate on the states and inputs, and reports whether that is exact.

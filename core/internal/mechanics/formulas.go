@@ -30,12 +30,16 @@ func (m *Model) formulas(spec *problem.Spec) (*expression.Graph, []ref) {
 	for _, joint := range m.Joints {
 		position := expression.Zero
 		if joint.Position != Cyclic {
-			position, rates[joint.Position] = w.x[joint.Position], w.x[joint.Velocity]
+			position = w.x[joint.Position]
 		}
 		w.q, w.v = append(w.q, position), append(w.v, w.x[joint.Velocity])
 	}
 	for i, acceleration := range w.solve(w.balance(m)) {
-		rates[m.Joints[i].Velocity] = acceleration
+		joint := m.Joints[i]
+		rates[joint.Velocity] = acceleration
+		if joint.Position != Cyclic {
+			rates[joint.Position] = g.Add(w.v[i], g.Scale(joint.Lead, acceleration))
+		}
 	}
 	for _, row := range m.Linear {
 		for k, variable := range append(variables, g.Constant(1)) {

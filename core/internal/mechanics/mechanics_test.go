@@ -71,6 +71,12 @@ func TestMachinesBeyondPlainJoints(t *testing.T) {
 	}
 }
 
+func TestASemiImplicitEulerStepIsExact(t *testing.T) {
+	spec := parse(t, angle, "w + 0.05*(15*sin(a) + 3*u), 15*sin(a) + 3*u")
+	spec.System.Step = 0.05
+	mustFit(t, spec, testplant.Equations{Spec: spec}, 1e-8)
+}
+
 func TestWeightsArePhysical(t *testing.T) {
 	spec := parse(t, angle, "w, (u + 4.9*sin(a) - 0.1*w - 0.4*tanh(w/0.3))/0.33")
 	m := mustFit(t, spec, testplant.Equations{Spec: spec}, 1e-8)
@@ -79,7 +85,8 @@ func TestWeightsArePhysical(t *testing.T) {
 		mechanics.Input: 1,
 	}
 	for k, term := range m.Terms {
-		if math.Abs(m.Weights[k]-want[term.Kind]) > 1e-7 || term.Kind == mechanics.Dry && math.Abs(term.Width-0.3) > 1e-7 {
+		wrongWidth := term.Kind == mechanics.Dry && math.Abs(term.Width-0.3) > 1e-7
+		if wrongWidth || math.Abs(m.Weights[k]-want[term.Kind]) > 1e-7 {
 			t.Errorf("%+v has the weight %g", term, m.Weights[k])
 		}
 	}
@@ -95,7 +102,8 @@ func TestWeightsArePhysical(t *testing.T) {
 
 func TestASystemWithoutVelocitiesIsNotMechanical(t *testing.T) {
 	spec := parse(t, angle, "u*cos(a), w*sin(a)")
-	if m := mechanics.Fit(t.Context(), spec, testplant.Samples(t, spec, testplant.Equations{Spec: spec}, 99, 1)); m != nil {
+	samples := testplant.Samples(t, spec, testplant.Equations{Spec: spec}, 99, 1)
+	if m := mechanics.Fit(t.Context(), spec, samples); m != nil {
 		t.Errorf("found the joints %+v", m.Joints)
 	}
 }

@@ -17,6 +17,8 @@ type Joint struct {
 	Position  int  `json:"position"`
 	Velocity  int  `json:"velocity"`
 	Prismatic bool `json:"prismatic,omitempty"`
+	// Lead, in seconds, is for a simulator that steps: its position moves at v + Lead·v̇.
+	Lead float64 `json:"lead,omitempty"`
 }
 
 // Kind says where a term enters the equation.

@@ -47,16 +47,25 @@ func (c *chooser) choose(ctx context.Context, last bool) (*Result, error) {
 	switch {
 	case c.equations != nil && (miss > withinReach || last && miss > generator.TargetError):
 		return c.result(summary.Equations, c.equations), nil
+	case c.mechanics != nil && c.equations == nil && !c.pays(miss) && (last || len(c.spec.States) > tableAxes):
+		return c.result(summary.Mechanics, c.mechanics), nil
 	case !last && max(miss, slices.Max(c.fit.Errors)) > generator.TargetError:
 		return nil, nil
 	}
 	r, err := c.tabulate(ctx)
-	if c.equations != nil &&
-		(errors.Is(err, generator.ErrTooLarge) || err == nil && slices.Max(r.Errors) > generator.TargetError) {
+	switch {
+	case err != nil && !errors.Is(err, generator.ErrTooLarge):
+		return nil, err
+	case c.equations != nil && (err != nil || slices.Max(r.Errors) > generator.TargetError):
 		return c.result(summary.Equations, c.equations), nil
+	case c.mechanics != nil && (err != nil || !c.pays(c.validate(r.Dynamics))):
+		return c.result(summary.Mechanics, c.mechanics), nil
 	}
 	return r, err
 }
+
+// pays reports whether a residual with some error is worth its tables, which are far slower than mechanics alone.
+func (c *chooser) pays(miss float64) bool { return miss < worthResidual*c.validate(c.mechanics) }
 
 // survey finds the models that need no kernel.
 func (c *chooser) survey(ctx context.Context) {

@@ -52,6 +52,8 @@ const (
 	withinReach = 0.02
 	// usefulMechanics is the error under which mechanics leaves a residual that is worth fitting.
 	usefulMechanics = 0.3
+	// worthResidual is the share of that error under which a residual must bring it.
+	worthResidual = 0.7
 	// maxResidualTolerance bounds the tolerance of a residual's tables, relative to the residual.
 	maxResidualTolerance = 0.05
 	// tableWarning is the error above which a user is told that the tables, and not the samples, are the limit.

@@ -106,7 +106,8 @@ func (p *Program) Machine() *Machine { return p.machine(1, p.narrow()) }
 func (p *Program) WideMachine() *Machine { return p.machine(Lanes, p.wide()) }
 
 func (p *Program) machine(lanes int, code *native) *Machine {
-	slots := make([]float64, 0, lanes*len(p.slots))
+	const cacheLine = 8 // spare slots, so that two threads' machines share none
+	slots := make([]float64, 0, lanes*len(p.slots)+cacheLine)
 	for _, value := range p.slots {
 		for range lanes {
 			slots = append(slots, value)

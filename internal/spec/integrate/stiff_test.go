@@ -39,8 +39,8 @@ func TestLinearSystemsMatchTheMatrixExponential(t *testing.T) {
 	const period = 0.004
 	random := rand.New(rand.NewPCG(1, 1))
 	for rate := 500.0; rate < 1e10; rate *= 2.3 {
-		basis := mat.NewDense(3, 3, nil)
-		basis.Apply(func(i, j int, _ float64) float64 { return 0.2*random.NormFloat64() + float64(1-min(1, i^j)) }, basis)
+		basis := mat.NewDense(3, 3, []float64{1, 0, 0, 0, 1, 0, 0, 0, 1})
+		basis.Apply(func(_, _ int, v float64) float64 { return v + 0.2*random.NormFloat64() }, basis)
 		var inverse, a, flow mat.Dense
 		if err := inverse.Inverse(basis); err != nil {
 			t.Fatal(err)
