@@ -58,7 +58,7 @@ def solve(robot: Robot, halves: list[float], counts: list[int], step: float) -> 
 
 def regulator(robot: Robot) -> tuple[Any, Any]:
     """Return LQR's gain and value at the origin."""
-    n = len(robot.spread)
+    n = len(robot.starts()[0])
     z = [symbolic.Variable(f"z{i}") for i in range(n + 1)]
     origin = dict.fromkeys(z, 0.0)
     slopes = symbolic.Jacobian(robot.dynamics(z[:n], z[n], symbolic), z)

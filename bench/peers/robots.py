@@ -2,13 +2,12 @@
 
 import csv
 import math
-import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-CASES = Path(__file__).resolve().parents[3] / "shared" / "cases"
+CASES = Path(__file__).resolve().parents[1] / "cases"
 RK4_STEP = 0.005
 
 # States and inputs are floats, or a peer's symbols. The last argument supplies sin and cos.
@@ -28,8 +27,6 @@ class Robot:
     period: float
     duration: float
     angle: int  # The state after it is its speed.
-    spread: list[float]  # of random starts
-    runs: int
 
     def step(self, x: Sequence[Any], u: Any, h: float, lib: Any = math) -> list[Any]:
         """Return the state after one step of RK4."""
@@ -44,13 +41,9 @@ class Robot:
         return [x[i] + h / 6 * (k1[i] + 2 * k2[i] + 2 * k3[i] + k4[i]) for i in range(len(x))]
 
     def starts(self) -> list[list[float]]:
-        """Return the published starts if they are beside the checkout, and others like them."""
-        path = CASES / f"{self.name}_starts.csv"
-        if path.exists():
-            rows = list(csv.reader(path.read_text().splitlines()))[1:]
-            return [[float(cell) for cell in row] for row in rows]
-        draw = random.Random(0)
-        return [[draw.uniform(-half, half) for half in self.spread] for _ in range(self.runs)]
+        """Return the starts on which it is scored."""
+        rows = csv.reader((CASES / f"{self.name}_starts.csv").read_text().splitlines()[1:])
+        return [[float(cell) for cell in row] for row in rows]
 
     def run(self, start: list[float], controller: Controller) -> tuple[float, bool]:
         """Return a run's cost, and whether it settles."""
@@ -98,7 +91,5 @@ def cartpole_cost(x: Sequence[Any], u: Any, lib: Any) -> Any:
     return tip + x[1] ** 2 + x[3] ** 2 + 0.2 * u**2
 
 
-PENDULUM = Robot("pendulum", pendulum_dynamics, pendulum_cost, 1.5, 0.02, 5, 0, [math.pi, 8], 200)
-CARTPOLE = Robot(
-    "cartpole", cartpole_dynamics, cartpole_cost, 7, 0.005, 10, 2, [0, 2, math.pi, 6], 100
-)
+PENDULUM = Robot("pendulum", pendulum_dynamics, pendulum_cost, 1.5, 0.02, 5, 0)
+CARTPOLE = Robot("cartpole", cartpole_dynamics, cartpole_cost, 7, 0.005, 10, 2)

@@ -23,7 +23,7 @@ func Parse(t testing.TB, text string) *core.Problem {
 // Starts returns the starts on which the paper's pendulum or cartpole is scored.
 func Starts(t testing.TB, system string) (starts [][]float64) {
 	t.Helper()
-	file, err := os.Open(testfiles.Shared(t, "cases/"+system+"_starts.csv"))
+	file, err := os.Open(testfiles.Repo("bench/cases/" + system + "_starts.csv"))
 	if err != nil {
 		t.Fatal(err)
 	}
