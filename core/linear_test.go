@@ -4,12 +4,15 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/spec/summary"
 )
 
 // heldRiccati iterates the Riccati recursion of ẋ = Ax + Bu, with u held over each period and a cost of xᵀQx + r‖u‖².
@@ -89,22 +92,66 @@ func gainError(t *testing.T, policy *core.Policy, gain *mat.Dense, random *rand.
 	return miss / size
 }
 
+// excessCost returns the share by which a policy's runs cost more than those of u = −Kx, the optimum.
+func excessCost(t *testing.T, policy *core.Policy, gain *mat.Dense, random *rand.Rand) float64 {
+	const runs, periods, period = 20, 400, 0.02
+	m, n := gain.Dims()
+	system, controller := systemOf(t, policy.Problem()), policy.Controller()
+	run := func(start []float64, act func(u, x []float64)) (cost float64) {
+		x, u := slices.Clone(start), make([]float64, m)
+		for range periods {
+			act(u, x)
+			cost += period * (floats.Dot(x, x) + 0.5*floats.Dot(u, u))
+			advance(system, x, u, period, period)
+		}
+		return cost
+	}
+	var ours, optimum float64
+	for range runs {
+		start := make([]float64, n)
+		for i := range start {
+			start[i] = 1.6*random.Float64() - 0.8
+		}
+		controller.Reset()
+		ours += run(start, func(u, x []float64) { _ = controller.Act(u, x) })
+		optimum += run(start, func(u, x []float64) {
+			mat.NewVecDense(m, u).MulVec(gain, mat.NewVecDense(n, x))
+			floats.Scale(-1, u)
+		})
+	}
+	return ours/optimum - 1
+}
+
 func TestTheLatticeAgreesWithRiccati(t *testing.T) {
 	for n := 1; n <= 3; n++ {
 		for m := 1; m <= 2; m++ {
 			t.Run(fmt.Sprintf("%d states, %d inputs", n, m), func(t *testing.T) {
-				random := rand.New(rand.NewPCG(uint64(n), uint64(m)))
-				text, gain := randomLinear(random, n, m)
-				for solver, tolerance := range map[string]float64{"{seconds: 0.3}": 0.005, "{seconds: 1, handover: off, lookahead: off}": 0.06 * float64(n)} {
-					// With no LQR, a lattice may stop short of the goal; its gain is still the subject.
-					policy, err := tryLearning(t, text+"solver: "+solver)
+				text, gain := randomLinear(rand.New(rand.NewPCG(uint64(n), uint64(m))), n, m)
+				costTolerance := 0.005
+				if n == 3 { // So small a budget leaves few centres along each axis.
+					costTolerance = 0.05
+				}
+				for _, c := range []struct {
+					solver, what string
+					measure      func(*testing.T, *core.Policy, *mat.Dense, *rand.Rand) float64
+					tolerance    float64
+				}{
+					// On a linear system LQR takes over nearly everywhere, so the first tests LQR alone.
+					{"seconds: 0.3", "gain", gainError, 0.005},
+					{"seconds: 1, handover: off", "cost", excessCost, costTolerance},
+					{"seconds: 1, handover: off, lookahead: off", "gain", gainError, 0.06 * float64(n)},
+				} {
+					// With no LQR, a lattice may stop short of the goal, and be refused.
+					policy, err := tryLearning(t, text+"solver: {"+c.solver+"}")
 					if policy == nil {
 						t.Fatal(err)
+					} else if strings.Contains(c.solver, "handover") && summary.Of(policy).Goal.Handover != 0 {
+						t.Fatalf("with %s, LQR still acts", c.solver)
 					}
-					miss := gainError(t, policy, gain, rand.New(rand.NewPCG(1, 1)))
-					t.Logf("%s: %.4f", solver, miss)
-					if miss > tolerance {
-						t.Errorf("with solver: %s the policy is %.3g from the Riccati gain; want at most %g", solver, miss, tolerance)
+					miss := c.measure(t, policy, gain, rand.New(rand.NewPCG(1, 1)))
+					t.Logf("%s: the %s is %.2f%% off", c.solver, c.what, 100*miss)
+					if !(math.Abs(miss) <= c.tolerance) {
+						t.Errorf("with %s the %s is %.3g from Riccati's; want at most %g", c.solver, c.what, miss, c.tolerance)
 					}
 				}
 			})
