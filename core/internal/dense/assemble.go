@@ -17,9 +17,9 @@ func (s *scheme) newMatrix() *mat.Dense {
 }
 
 func (s *scheme) assemble(ctx context.Context) error {
-	s.advance = s.newMatrix()
+	s.propagator = s.newMatrix()
 	work := s.newMatrix()
-	if err := s.fill(ctx, s.shift(), identity, s.advance, work); err != nil {
+	if err := s.fill(ctx, s.shift(), identity, s.propagator, work); err != nil {
 		return err
 	}
 	cholesky, err := linalg.NewCholesky(ctx, work)
@@ -51,15 +51,15 @@ func (s *scheme) assemble(ctx context.Context) error {
 	return s.divide(ctx, work)
 }
 
-// divide replaces advance and each costate, A, by AM⁻¹, which is (M⁻ᵀAᵀ)ᵀ. It uses up m.
+// divide replaces the propagator and each costate, A, by AM⁻¹, which is (M⁻ᵀAᵀ)ᵀ. It overwrites m.
 func (s *scheme) divide(ctx context.Context, m *mat.Dense) error {
 	linalg.Transpose(m)
 	lu, err := linalg.NewLU(ctx, m)
 	if err != nil {
 		return err
 	}
-	for _, a := range append([]*mat.Dense{s.advance}, s.costates...) {
-		if a != s.advance { // K_γ is symmetric.
+	for _, a := range append([]*mat.Dense{s.propagator}, s.costates...) {
+		if a != s.propagator { // K_γ is symmetric.
 			linalg.Transpose(a)
 		}
 		if err := lu.Solve(ctx, a); err != nil {
@@ -110,11 +110,10 @@ func (s *scheme) fill(ctx context.Context, diagonal float64, op func(Sample) ker
 
 // eachRow computes an operator's kernel matrix on all threads, without storing it.
 func (s *scheme) eachRow(ctx context.Context, op func(Sample) kernel.Operator, use func(i int, row []float64)) error {
-	const batch = 64
 	n, dim := len(s.samples), s.Kernel.Dim()
-	return parallel.Each(ctx, (n+batch-1)/batch, func(task int) {
+	return parallel.Each(ctx, (n+taskRows-1)/taskRows, func(task int) {
 		row := make([]float64, n)
-		for i := task * batch; i < min(n, (task+1)*batch); i++ {
+		for i := task * taskRows; i < min(n, (task+1)*taskRows); i++ {
 			s.Kernel.Apply(row, op(s.samples[i]), s.centres[i*dim:][:dim], s.centres)
 			use(i, row)
 		}

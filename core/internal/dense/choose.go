@@ -11,14 +11,6 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-const (
-	defaultSamples = 1024
-	defaultOnALine = 128
-	defaultSteps   = 4000 // at most: most problems stop changing long before
-	laplaceSteps   = 500  // Far longer, the kernel's damping digs a false goal where the robot hangs.
-	mostSteps      = 10_000_000
-)
-
 // Grid returns the states at which to sample. It refuses a problem that this
 // solver cannot state, or cannot hold in the memory budget.
 func Grid(spec *problem.Spec) ([][]float64, error) {
@@ -74,17 +66,17 @@ func evenCounts(axes, total int) []int {
 // Candidates returns the settings worth trying, of which no one suits every problem.
 // Each keeps all that the problem file sets, so a file that sets everything has one.
 func Candidates(spec *problem.Spec, samples []Sample) []Settings {
-	solver, pace := spec.Solver, pace(spec, samples)
+	solver, rate := spec.Solver, typicalRate(spec, samples)
 	base := Settings{
 		Discount: spec.Discount,
-		TimeStep: cmp.Or(solver.TimeStep, max(spec.Period, 0.02/pace)),
+		TimeStep: cmp.Or(solver.TimeStep, max(spec.Period, stepTravel/rate)),
 		Arctan:   solver.Smoothing == problem.Arctan,
 	}
 	if solver.Horizon > 0 {
 		base.Steps = int(max(1, min(mostSteps, math.Round(solver.Horizon/base.TimeStep))))
 		base.TimeStep = solver.Horizon / float64(base.Steps)
 	} else {
-		base.Steps, base.Tolerance = defaultSteps, 5e-3
+		base.Steps, base.Tolerance = defaultSteps, defaultTolerance
 	}
 
 	var candidates []Settings
@@ -92,7 +84,7 @@ func Candidates(spec *problem.Spec, samples []Sample) []Settings {
 		candidates = rbfCandidates(spec, base)
 	}
 	if solver.Kernel != string(kernel.RBF) {
-		candidates = append(candidates, laplaceCandidates(spec, base, pace)...)
+		candidates = append(candidates, laplaceCandidates(spec, base, rate)...)
 	}
 	return candidates
 }
@@ -100,12 +92,12 @@ func Candidates(spec *problem.Spec, samples []Sample) []Settings {
 // A wide RBF spans little more than low polynomials, which suits a smooth V.
 func rbfCandidates(spec *problem.Spec, base Settings) []Settings {
 	candidates := []Settings{
-		base.with(spec, kernel.RBF, 60, 1e-12),
-		base.with(spec, kernel.RBF, 14, 1e-8),
-		base.with(spec, kernel.RBF, 1.5, 1e-8),
+		base.with(spec, kernel.RBF, wideRBF),
+		base.with(spec, kernel.RBF, middleRBF),
+		base.with(spec, kernel.RBF, narrowRBF),
 	}
 	if spec.Solver.Lengthscale > 0 {
-		return candidates[1:2]
+		return []Settings{base.with(spec, kernel.RBF, middleRBF)}
 	}
 	if len(spec.Inputs) == 0 { // A linear equation is stable enough for the finest.
 		slices.Reverse(candidates)
@@ -115,23 +107,23 @@ func rbfCandidates(spec *problem.Spec, base Settings) []Settings {
 
 // The Laplace kernel can hold the kinks of a swing-up's V. Too little damping
 // lets it diverge, and too much blurs the policy.
-func laplaceCandidates(spec *problem.Spec, base Settings, pace float64) []Settings {
+func laplaceCandidates(spec *problem.Spec, base Settings, rate float64) []Settings {
 	if spec.Solver.Horizon == 0 {
 		base.Steps = laplaceSteps
 	}
 	var candidates []Settings
-	for _, strength := range []float64{0.2, 0.5, 1.5} {
-		s := base.with(spec, kernel.Laplace, 3, 1e-12)
-		excess := s.Kernel.Damping(s.Diffusion) / (strength * pace)
+	for _, strength := range laplaceDampings {
+		s := base.with(spec, kernel.Laplace, laplaceSize)
+		excess := s.Kernel.Damping(s.Diffusion) / (strength * rate)
 		switch {
 		case excess < 1 && !spec.Has("solver.epsilon"):
 			extra := make([]float64, len(s.Diffusion))
 			for i, length := range s.Kernel.Lengthscales {
 				extra[i] = length * length
 			}
-			size := (1 - excess) * strength * pace / s.Kernel.Damping(extra)
+			epsilon := (1 - excess) * strength * rate / s.Kernel.Damping(extra)
 			for i := range extra {
-				s.Diffusion[i] += size * extra[i]
+				s.Diffusion[i] += epsilon * extra[i]
 			}
 		case excess > 1 && spec.Solver.Lengthscale == 0: // The blur goes as ε/σ.
 			s.Kernel.Lengthscales = scaled(excess, s.Kernel.Lengthscales)
@@ -143,20 +135,20 @@ func laplaceCandidates(spec *problem.Spec, base Settings, pace float64) []Settin
 	return candidates
 }
 
-// with fills in what the file leaves out. A lengthscale is width times half of its state's range.
-func (s Settings) with(spec *problem.Spec, shape kernel.Shape, width, ridge float64) Settings {
-	s.Kernel.Shape, s.Ridge = shape, cmp.Or(spec.Solver.Ridge, ridge)
+// with fills in what the file leaves out.
+func (s Settings) with(spec *problem.Spec, shape kernel.Shape, size kernelSize) Settings {
+	s.Kernel.Shape, s.Ridge = shape, cmp.Or(spec.Solver.Ridge, size.ridge)
 	for _, state := range spec.States {
 		s.Kernel.Lengthscales = append(s.Kernel.Lengthscales,
-			cmp.Or(spec.Solver.Lengthscale, width*state.Range.Width()/2))
+			cmp.Or(spec.Solver.Lengthscale, size.width*state.Range.Width()/2))
 		s.Kernel.Periodic = append(s.Kernel.Periodic, state.Periodic)
 		s.Diffusion = append(s.Diffusion, state.Noise+spec.Solver.Epsilon)
 	}
 	return s
 }
 
-// pace is how fast states typically move, in half-ranges a second, when each input costs as much as the state does.
-func pace(spec *problem.Spec, samples []Sample) float64 {
+// typicalRate is how fast states typically move, in half-ranges a second, when each input costs as much as the state does.
+func typicalRate(spec *problem.Spec, samples []Sample) float64 {
 	var sum float64
 	for _, sample := range samples {
 		for i, state := range spec.States {

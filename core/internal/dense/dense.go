@@ -47,14 +47,11 @@ type Settings struct {
 // Bytes returns the memory that Solve needs. It is a float so that it cannot overflow.
 func Bytes(samples float64, inputs int) float64 { return 8 * samples * samples * float64(2+inputs) }
 
-// spareBytes is the size under which one more matrix is kept, to save computing two others twice.
-const spareBytes = 250e6
-
 // ErrDiverged is wrapped by every failure that other settings may avoid.
 var ErrDiverged = errors.New("the dense solver diverged")
 
 // Solve integrates from V = 0. After each step it calls progress with the change:
-// the share by which V's shape would move if it kept this pace for as long again.
+// the share by which V's shape would move if it kept this rate for as long again.
 func Solve(
 	ctx context.Context, samples []Sample, inputs []problem.Input, settings Settings,
 	progress func(step int, change float64),
@@ -80,9 +77,9 @@ type scheme struct {
 	inputs  []problem.Input
 	centres []float64 // the lifted states
 
-	advance  *mat.Dense       // K_γM⁻¹, from r to V at the samples
-	costates []*mat.Dense     // KBⱼM⁻¹, from r to λⱼ at the samples
-	gram     *linalg.Cholesky // of K_γ, if there is room to keep it
+	propagator *mat.Dense       // K_γM⁻¹, from r to V at the samples
+	costates   []*mat.Dense     // KBⱼM⁻¹, from r to λⱼ at the samples
+	gram       *linalg.Cholesky // of K_γ, if there is room to keep it
 }
 
 func newScheme(samples []Sample, inputs []problem.Input, settings Settings) *scheme {
@@ -95,9 +92,9 @@ func newScheme(samples []Sample, inputs []problem.Input, settings Settings) *sch
 
 // integrate returns K_γv, which is V at the samples but for the ridge.
 func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]float64, error) {
-	recurrence := linalg.NewRecurrence(append([]*mat.Dense{s.advance}, s.costates...)...)
+	recurrence := linalg.NewRecurrence(append([]*mat.Dense{s.propagator}, s.costates...)...)
 	values, costates := recurrence.Products[0], recurrence.Products[1:]
-	right := func(i int) float64 {
+	rightSide := func(i int) float64 {
 		rate := s.samples[i].Cost
 		for j := range s.inputs {
 			input, lambda := &s.inputs[j], costates[j][i]
@@ -106,7 +103,7 @@ func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]
 		}
 		return values[i] + s.TimeStep*rate
 	}
-	recurrence.Step(right) // the first r, from V = 0
+	recurrence.Step(rightSide) // the first r, from V = 0
 	previous := make([]float64, len(values))
 	bounds, least, leastStep := newBounds(s.samples), math.Inf(1), 0
 	for step := 1; step <= s.Steps; step++ {
@@ -114,7 +111,7 @@ func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]
 			return nil, err
 		}
 		copy(previous, values)
-		recurrence.Step(right)
+		recurrence.Step(rightSide)
 
 		elapsed := float64(step) * s.TimeStep
 		if symptom := bounds.broken(values, elapsed); symptom != "" {
@@ -127,7 +124,7 @@ func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]
 			least, leastStep = change, step
 		}
 		// The ridge leaks a little of V's growth into its shape, so the change has a floor and then rises.
-		if change < s.Tolerance || least < 10*s.Tolerance && step > leastStep*3/2 {
+		if change < s.Tolerance || least < floorTolerances*s.Tolerance && step > int(floorWait*float64(leastStep)) {
 			break
 		}
 	}
@@ -138,11 +135,12 @@ func (s *scheme) integrate(ctx context.Context, progress func(int, float64)) ([]
 func (s *scheme) readOut(ctx context.Context, values []float64) (*Solution, error) {
 	gram := s.gram
 	if gram == nil {
-		err := s.fill(ctx, s.shift(), identity, s.advance)
+		err := s.fill(ctx, s.shift(), identity, s.propagator)
 		if err != nil {
 			return nil, err
 		}
-		if gram, err = linalg.NewCholesky(ctx, s.advance); err != nil {
+		gram, err = linalg.NewCholesky(ctx, s.propagator)
+		if err != nil {
 			return nil, err
 		}
 	}
@@ -151,10 +149,8 @@ func (s *scheme) readOut(ctx context.Context, values []float64) (*Solution, erro
 	solution := &Solution{Kernel: s.Kernel, Centres: s.centres, Values: v, Arctan: s.Arctan}
 	for j := range s.inputs {
 		weights := make([]float64, len(v))
-		if err := s.eachRow(ctx, control(j), func(i int, row []float64) {
-			weights[i] = floats.Dot(row,
-				v)
-		}); err != nil {
+		err := s.eachRow(ctx, control(j), func(i int, row []float64) { weights[i] = floats.Dot(row, v) })
+		if err != nil {
 			return nil, err
 		}
 		gram.SolveVec(weights)

@@ -20,7 +20,7 @@ func newBounds(samples []Sample) bounds {
 		least, most = min(least, sample.Cost), max(most, sample.Cost)
 	}
 	size := max(most-least, math.SmallestNonzeroFloat32)
-	return bounds{least - size, most + 1e8*size}
+	return bounds{least - size, most + blowUp*size}
 }
 
 // broken says what is wrong with the values after a horizon, if anything.

@@ -23,9 +23,6 @@ type Solution struct {
 	inputs []problem.Input
 }
 
-// maxLifted keeps the lifted state of any problem on the stack.
-const maxLifted = 128
-
 // Arrays is empty: a solution is small enough for JSON.
 func (*Solution) Arrays() []any { return nil }
 

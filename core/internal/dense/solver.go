@@ -14,12 +14,6 @@ import (
 	"github.com/khjb/khjb/internal/spec/summary"
 )
 
-const (
-	tie       = 0.005 // the share of cost within which two settings are as good as each other
-	checkRuns = 24    // An act reads every centre, so runs are slow.
-	patience  = 30    // the length of a run, in 1/Pace
-)
-
 // Solver is the paper's Algorithm 1.
 var Solver = value.Solver{
 	Name:  problem.Dense,
@@ -44,28 +38,31 @@ func solveBest(ctx context.Context, p value.Problem) (*value.Solution, error) {
 		Runs: checkRuns, Patience: max(spec.Run.Duration, patience/p.Task.Pace),
 	}
 	candidates := Candidates(spec, samples)
+	var divergence error
 	for _, settings := range candidates {
-		solution, solved, failure := solveOne(ctx, p, samples, settings)
-		if err = failure; errors.Is(err, ErrDiverged) {
+		solution, solved, err := solveOne(ctx, p, samples, settings)
+		if errors.Is(err, ErrDiverged) {
+			divergence = err
 			continue
 		} else if err != nil {
 			return nil, err
 		}
 		score, settled := 0.0, 0.0
 		if len(candidates) > 1 {
-			if score, settled, err = try(ctx, p.Task, best, solution); err != nil {
+			score, settled, err = try(ctx, p.Task, best, solution)
+			if err != nil {
 				return nil, err
 			}
 		}
 		// Cost is flat near the optimum, so a tie goes to the earlier and smoother kernel.
-		if margin := tie * math.Abs(score); score < least-margin {
+		if margin := tieShare * math.Abs(score); score < least-margin {
 			least, best.Function, best.Summary = score, solution, solved
-		} else if score < least+margin/10 && settled == 1 {
+		} else if score < least+agreement*margin && settled == 1 {
 			break // Two kernels that agree so closely have both found the optimum.
 		}
 	}
 	if best.Function == nil {
-		return nil, spec.Errorf("solver", "%w", err)
+		return nil, spec.Errorf("solver", "%w", divergence)
 	}
 	return best, nil
 }
@@ -76,7 +73,7 @@ func solveOne(
 	stage := summary.Stage{Centres: len(samples)}
 	solution, err := Solve(ctx, samples, p.Task.Spec.Inputs, settings, func(step int, change float64) {
 		stage.Sweeps = step
-		if step%10 == 0 && change < math.MaxFloat64 {
+		if step%residualSteps == 0 && change < math.MaxFloat64 {
 			stage.Residuals = append(stage.Residuals, change)
 		}
 		p.Progress("solving", step, settings.Steps)
@@ -93,8 +90,8 @@ func solveOne(
 func try(ctx context.Context, t *plant.Task, terms *value.Solution, s *Solution) (score, settled float64, err error) {
 	// Kernels go wrong at the edge of the box first, so some runs start out there.
 	starts := slices.Concat(
-		rollout.Starts(t, terms.Goal, 12, 10),
-		plant.Scatter(plant.Box(t.Spec), 12, uint64(t.Spec.Solver.Seed), 11))
+		rollout.Starts(t, terms.Goal, trialStarts, usualStream),
+		plant.Scatter(plant.Box(t.Spec), trialStarts, uint64(t.Spec.Solver.Seed), scatteredStream))
 	trial := rollout.Trial{Task: t, Goal: terms.Goal, Starts: starts, Duration: terms.Patience}
 	trial.NewActor = func() rollout.Actor { return s.Actor(false) }
 	paths, err := trial.Run(ctx)

@@ -16,9 +16,13 @@ const (
 	Laplace Shape = "laplace" // exp(−r), smoothed at its peak
 )
 
-// PeakWidth is the lengthscale, relative to the Laplace kernel's own, of the RBF
-// that lends it derivatives at r = 0.
-const PeakWidth = 0.01
+const (
+	// PeakWidth is the lengthscale, relative to the Laplace kernel's own, of the RBF
+	// that lends it derivatives at r = 0.
+	PeakWidth = 0.01
+	// coincident is r² under which two states are one, as π and −π are after rounding.
+	coincident = 1e-24
+)
 
 // Kernel is a radial function of lifted states. Lifting divides each state by
 // its lengthscale, after turning an angle into its cosine and sine.
@@ -80,11 +84,11 @@ type Operator struct {
 // Apply sets dst[j] to the operator applied to k(·, centre j), at the lifted
 // state z. With an identity of 0 that is a row of the paper's Lemma 1.
 func (k *Kernel) Apply(dst []float64, op Operator, z, centres []float64) {
-	// With s = r²/2, the derivatives of s along each state are sums over lifted coordinates:
-	// first = Σ fᵢ∂ᵢs + εᵢ∂ᵢ²s is affine in the gap to the centre, and ∂ᵢs is linear in it.
+	// With s = r²/2 and k = φ(s), Itô's formula gives Lk = φ′·Ls + φ″·Γs, where Ls = Σ fᵢ∂ᵢs + εᵢ∂ᵢ²s, and
+	// Γs = Σ εᵢ(∂ᵢs)² is the carré du champ. Ls is affine in the gap to the centre, and ∂ᵢs is linear in it.
 	type coordinate struct {
-		z, first, tangent, diffusion float64
-		last                         bool // of its state
+		z, Lz, dz, diffusion float64 // its value, its image under L, and its derivative by its state
+		last                 bool    // of its state
 	}
 	coordinates := make([]coordinate, 0, len(z))
 	var constant float64
@@ -102,27 +106,27 @@ func (k *Kernel) Apply(dst []float64, op Operator, z, centres []float64) {
 	}
 	peak := op.Identity - k.Damping(op.Diffusion)
 	for j := range dst {
-		var squared, slope, second float64 // second = Σ εᵢ(∂ᵢs)²
-		first, centre := constant, centres[j*len(z):][:len(coordinates)]
+		var squared, ds, gamma float64
+		Ls, centre := constant, centres[j*len(z):][:len(coordinates)]
 		for c := range coordinates {
 			along := &coordinates[c]
 			gap := along.z - centre[c]
 			squared += gap * gap
-			first += along.first * gap
-			slope += along.tangent * gap
+			Ls += along.Lz * gap
+			ds += along.dz * gap
 			if along.last {
-				second += along.diffusion * slope * slope
-				slope = 0
+				gamma += along.diffusion * ds * ds
+				ds = 0
 			}
 		}
 		switch {
 		case k.Shape == RBF:
-			dst[j] = math.Exp(-squared) * (op.Identity - 2*first + 4*second)
-		case squared < 1e-24: // the same state, as π and −π are
+			dst[j] = math.Exp(-squared) * (op.Identity - 2*Ls + 4*gamma)
+		case squared < coincident:
 			dst[j] = peak
 		default:
 			r := math.Sqrt(squared)
-			dst[j] = math.Exp(-r) * (op.Identity + (second*(1+r)-first*squared)/(r*squared))
+			dst[j] = math.Exp(-r) * (op.Identity + (gamma*(1+r)-Ls*squared)/(r*squared))
 		}
 	}
 }

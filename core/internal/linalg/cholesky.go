@@ -29,6 +29,7 @@ func NewCholesky(ctx context.Context, a *mat.Dense) (*Cholesky, error) {
 	return &Cholesky{u}, nil
 }
 
+// factorCholesky recurses on halves: U₁₁ᵀU₁₁ = A₁₁, U₁₂ = U₁₁⁻ᵀA₁₂, and U₂₂ᵀU₂₂ = A₂₂ − U₁₂ᵀU₁₂.
 func factorCholesky(ctx context.Context, a triangle) error {
 	if a.rows <= 2*tileCols {
 		return factorCholeskyByRows(a.view)
@@ -41,9 +42,8 @@ func factorCholesky(ctx context.Context, a triangle) error {
 	if err := head.transposed().solve(ctx, coupling); err != nil {
 		return err
 	}
-	if err := (product{
-		c: tail.view, alpha: -1, a: coupling.transposed(), b: coupling, upper: true,
-	}).add(ctx); err != nil {
+	schur := product{c: tail.view, alpha: -1, a: coupling.transposed(), b: coupling, upper: true}
+	if err := schur.add(ctx); err != nil {
 		return err
 	}
 	return factorCholesky(ctx, tail)
@@ -92,7 +92,7 @@ func (c *Cholesky) SolveVec(x []float64) {
 
 // Inverse sets dst, which is n×n, to A⁻¹. It takes 2n³/3 operations.
 func (c *Cholesky) Inverse(ctx context.Context, dst *mat.Dense) error {
-	const band = 4 * tileCols
+	const band = inverseBand
 	n, out := c.u.rows, viewOf(dst)
 	mustMatch(out.rows == n && out.cols == n)
 

@@ -3,12 +3,6 @@ package linalg
 // The inner loops, in plain Go. They serve processors without vector
 // code, finish the ragged ends that it leaves, and are what it is tested against.
 
-// A tile of the result fills the 32 registers of AVX-512.
-const (
-	tileRows = 8
-	tileCols = 24
-)
-
 // tilePlain adds alpha·a·b to a full tile of c. a is packed by columns, b by rows.
 func tilePlain(c []float64, stride int, alpha float64, a, b []float64) {
 	terms := len(a) / tileRows

@@ -3,7 +3,6 @@ package linalg
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"runtime"
@@ -173,29 +172,5 @@ func TestCancellingStopsTheWork(t *testing.T) {
 		if !errors.Is(err, context.Canceled) {
 			t.Errorf("call %d returned %v", i, err)
 		}
-	}
-}
-
-func BenchmarkBesideGonum(b *testing.B) {
-	for _, n := range []int{128, 512, 1024} {
-		ctx := b.Context()
-		a, work := positiveDefinite(rand.New(rand.NewPCG(4, 0)), n), mat.NewDense(n, n, nil)
-		symmetric := mat.NewSymDense(n, mat.DenseCopyOf(a).RawMatrix().Data)
-		cholesky, err := NewCholesky(ctx, mat.DenseCopyOf(a))
-		check(b, err)
-		run := func(name string, work func() error) {
-			b.Run(fmt.Sprintf("%s/%d", name, n), func(b *testing.B) {
-				for b.Loop() {
-					check(b, work())
-				}
-			})
-		}
-		run("Mul", func() error { return Mul(ctx, work, a, a) })
-		run("gonum's Mul", func() error { work.Mul(a, a); return nil })
-		run("Cholesky", func() error { work.Copy(a); _, err := NewCholesky(ctx, work); return err })
-		run("gonum's Cholesky", func() error { new(mat.Cholesky).Factorize(symmetric); return nil })
-		run("Inverse", func() error { return cholesky.Inverse(ctx, work) })
-		run("LU", func() error { work.Copy(a); _, err := NewLU(ctx, work); return err })
-		run("gonum's LU", func() error { new(mat.LU).Factorize(a); return nil })
 	}
 }

@@ -29,7 +29,8 @@ func NewLU(ctx context.Context, a *mat.Dense) (*LU, error) {
 	return lu, nil
 }
 
-// eliminate factorises width columns from left on, by halves.
+// eliminate factorises width columns from left on, by halves:
+// the left half, then U₁₂ = L₁₁⁻¹A₁₂, and then the Schur complement A₂₂ − L₂₁U₁₂.
 func (lu *LU) eliminate(ctx context.Context, left, width int) error {
 	if width <= tileRows {
 		return lu.eliminateByColumns(left, width)

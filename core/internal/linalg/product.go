@@ -9,14 +9,6 @@ import (
 	"github.com/khjb/khjb/internal/base/parallel"
 )
 
-// A thread owns a block of the result. It keeps a depth×blockCols panel of b in
-// its second-level cache, and a tileRows×depth strip of a in its first.
-const (
-	depth     = 256
-	blockRows = 60 * tileRows
-	blockCols = 10 * tileCols
-)
-
 // Mul sets dst = a·b. Either factor may be a transpose, at no cost. dst must
 // have the product's shape, and share no storage with a or b.
 func Mul(ctx context.Context, dst *mat.Dense, a, b mat.Matrix) error {

@@ -9,9 +9,6 @@ import (
 	"github.com/khjb/khjb/internal/base/parallel"
 )
 
-// stripRows is the height of one task of a recurrence.
-const stripRows = 16
-
 // Recurrence repeats x ← next(A₁x, A₂x, …), where each entry of the new x follows
 // from the same entry of the products. x starts at zero.
 //
@@ -38,8 +35,9 @@ func NewRecurrence(matrices ...*mat.Dense) *Recurrence {
 	for _, matrix := range matrices {
 		a := viewOf(matrix)
 		mustMatch(a.rows == n && a.cols == n)
-		r.matrices, r.Products, r.begun = append(r.matrices, a), append(r.Products, make([]float64, n)),
-			append(r.begun, make([]float64, n))
+		r.matrices = append(r.matrices, a)
+		r.Products = append(r.Products, make([]float64, n))
+		r.begun = append(r.begun, make([]float64, n))
 	}
 	return r
 }
@@ -68,7 +66,7 @@ func (r *Recurrence) Step(next func(i int) float64) {
 func (r *Recurrence) multiply(strip int) {
 	// Strips within reach may still be running on other threads, so every step reads their columns.
 	strips := len(r.finished)
-	reach := strips / 24
+	reach := strips / overlapDivisor
 	near, far := max(0, strip-reach), min(strips, strip+1+reach)
 	behind, end := 0, near
 	if r.upwards {

@@ -46,16 +46,3 @@ func TestARecurrenceMatchesWholeProductsAtAnyThreadCount(t *testing.T) {
 		}
 	}
 }
-
-func BenchmarkRecurrence(b *testing.B) {
-	const n = 2500
-	large := func() *mat.Dense {
-		a := mat.NewDense(n, n, Large[float64](n*n))
-		a.Apply(func(int, int, float64) float64 { return 1 }, a)
-		return a
-	}
-	r := NewRecurrence(large(), large())
-	for b.Loop() {
-		r.Step(func(int) float64 { return 1 })
-	}
-}

@@ -1,17 +1,13 @@
 package linalg
 
 import (
-	"context"
-
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/mat"
-
-	"github.com/khjb/khjb/internal/base/parallel"
 )
 
-const entriesPerTask = 1 << 15
-
 // MulVec sets dst = a·x, where a may be a transpose. dst and x must not overlap.
-// It reads a once, at the speed of memory.
+// It is bound by memory, so gonum's routine is as fast as any.
 func MulVec(dst []float64, a mat.Matrix, x []float64) {
 	clear(dst)
 	addMulVec(dst, 1, viewOf(a), x)
@@ -20,31 +16,11 @@ func MulVec(dst []float64, a mat.Matrix, x []float64) {
 // addMulVec adds alpha·a·x to y.
 func addMulVec(y []float64, alpha float64, a view, x []float64) {
 	mustMatch(a.rows == len(y) && a.cols == len(x))
-	if a.rows*a.cols <= 2*entriesPerTask { // too few to pay for waking a thread
-		addMulVecHere(y, alpha, a, x)
-		return
+	order := blas.NoTrans
+	if a.colStride != 1 || a.rowStride < a.cols {
+		order, a = blas.Trans, a.transposed()
 	}
-	rows := max(1, entriesPerTask/a.cols/16) * 16
-	if a.colStride != 1 {
-		rows = max(rows, 512) // a page of each stored row
-	}
-	// The background context is never cancelled, so there is no error.
-	_ = parallel.Each(context.Background(), ceilDiv(a.rows, rows), func(task int) {
-		top := task * rows
-		part := y[top:min(top+rows, a.rows)]
-		addMulVecHere(part, alpha, a.block(top, 0, len(part), a.cols), x)
-	})
-}
-
-func addMulVecHere(y []float64, alpha float64, a view, x []float64) {
-	if a.colStride == 1 {
-		addDots(y, alpha, a, x)
-		return
-	}
-	const streams = 8 // as many as a prefetcher follows
-	stored := a.transposed()
-	for i := 0; i < stored.rows; i += streams {
-		n := min(streams, stored.rows-i)
-		addRows(y, alpha, column(x[i:i+n]), stored.block(i, 0, n, stored.cols))
-	}
+	stored := blas64.General{Rows: a.rows, Cols: a.cols, Stride: a.rowStride, Data: a.data}
+	blas64.Gemv(order, alpha, stored, blas64.Vector{N: len(x), Inc: 1, Data: x},
+		1, blas64.Vector{N: len(y), Inc: 1, Data: y})
 }

@@ -1,6 +1,6 @@
 // Package linalg is the dense algebra that learning spends its time in:
-// products, Cholesky and LU on gonum's matrices, many times faster than
-// gonum's own BLAS.
+// products, Cholesky and LU on gonum's matrices, several times faster than
+// gonum's own: make bench-linalg.
 //
 // Work is spread over threads, but every sum is taken in an order that depends
 // on the shapes alone, so results are the same bits at any thread count. A
@@ -63,11 +63,10 @@ func Transpose(a *mat.Dense) {
 // eachPair visits the entries that face each other across the diagonal, a cached tile at a time.
 func (v view) eachPair(visit func(lower, upper *float64)) {
 	mustMatch(v.rows == v.cols)
-	const side = 32
-	for top := 0; top < v.rows; top += side {
-		for left := 0; left <= top; left += side {
-			for i := top; i < min(top+side, v.rows); i++ {
-				for j := left; j < min(left+side, i); j++ {
+	for top := 0; top < v.rows; top += swapSide {
+		for left := 0; left <= top; left += swapSide {
+			for i := top; i < min(top+swapSide, v.rows); i++ {
+				for j := left; j < min(left+swapSide, i); j++ {
 					visit(&v.data[i*v.rowStride+j], &v.data[j*v.rowStride+i])
 				}
 			}
