@@ -1,6 +1,8 @@
 # make bench runs khjb beside Drake, CasADi and NumPy, and writes the table in docs/benchmarks.md.
+# make bench-optima finds the reference costs of the pendulum and the cartpole.
+# make bench-linalg times our linear algebra beside gonum's.
 
-.PHONY: bench
+.PHONY: bench bench-optima bench-linalg
 PEERS := .deps/peers
 
 bench: build $(PEERS)/.fetched
@@ -10,3 +12,9 @@ $(PEERS)/.fetched: scripts/requirements/peers.txt
 	python3 -m venv $(PEERS)
 	$(PEERS)/bin/python -m pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
+
+bench-optima:
+	go run ./bench/optima $(OPTIONS)
+
+bench-linalg:
+	go test -run '^$$' -bench BesideGonum -benchtime 5x ./core/internal/linalg

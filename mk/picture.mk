@@ -1,8 +1,22 @@
 # make picture   learn the cartpole, and redraw the README's picture of it
+# make figures   redraw the manual's value function, report and log. It needs Chromium.
 
-.PHONY: picture
+.PHONY: picture figures
+CHROMIUM = $(shell command -v google-chrome || command -v chromium-browser || echo chromium)
+
 picture: build
 	@mkdir -p build
 	bin/khjb learn params/cartpole.yaml -o build/cartpole.khjb
 	echo 0,0,3.141592653589793,0 >build/hanging.csv
 	bin/khjb run params/cartpole.yaml build/cartpole.khjb --starts build/hanging.csv --gif docs/cartpole.gif
+
+figures: build deps
+	@mkdir -p build/figures
+	bin/khjb learn params/pendulum.yaml -o build/figures/pendulum.khjb --report build/figures/pendulum.html
+	$(PYTHON) scripts/figure.py build/figures/pendulum.html maps >docs/value.svg
+	$(CHROMIUM) --headless --disable-gpu --disable-background-networking --disable-component-update --hide-scrollbars \
+		$$(test $$(id -u) -ne 0 || echo --no-sandbox) --user-data-dir=build/figures/browser --window-size=1200,1105 \
+		--screenshot=docs/report.png build/figures/pendulum.html
+	$(PYTHON) bench/bags.py --write build/figures --gigabytes 0.001
+	bin/khjb learn build/figures/rig.yaml -o build/figures/rig.khjb --report build/figures/rig.html
+	$(PYTHON) scripts/figure.py build/figures/rig.html logs >docs/log.svg
