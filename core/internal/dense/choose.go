@@ -147,7 +147,8 @@ func (s Settings) with(spec *problem.Spec, shape kernel.Shape, size kernelSize) 
 	return s
 }
 
-// typicalRate is how fast states typically move, in half-ranges a second, when each input costs as much as the state does.
+// typicalRate is how fast states typically move, in half-ranges a second, when each
+// input costs as much as the state does.
 func typicalRate(spec *problem.Spec, samples []Sample) float64 {
 	var sum float64
 	for _, sample := range samples {
