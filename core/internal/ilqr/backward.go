@@ -1,6 +1,10 @@
 package ilqr
 
-import "github.com/khjb/khjb/core/internal/small"
+import (
+	"math"
+
+	"github.com/khjb/khjb/core/internal/small"
+)
 
 // backward is the workspace of the backward pass. w is z and then u. Each matrix has rows of one padded width.
 type backward struct {
@@ -20,6 +24,8 @@ type backward struct {
 	feedforward []float64 // k of each step
 	// A step of length α changes the cost by α·linear + α²·quadratic, if the start stays where it is.
 	linear, quadratic float64
+	// Closing the gaps changes it by the sum of Vxᵀd, and of ½dᵀVxx·d.
+	gapLinear, gapQuadratic float64
 }
 
 func newBackward(d *Dynamics) backward {
@@ -57,9 +63,14 @@ func (o *Optimiser) Expand(p *Path, visit func(k int, value float64)) {
 }
 
 func (o *Optimiser) beginBackward(p *Path) {
-	o.linear, o.quadratic = 0, 0
-	o.expandTerminal(p.Z(p.Steps))
-	o.expandStateCost(p.Z(p.Steps))
+	o.linear, o.quadratic, o.gapLinear, o.gapQuadratic = 0, 0, 0, 0
+	if p.loose {
+		o.rate = 0
+		for k := range p.Steps {
+			o.rate += math.Abs(o.stageCost(p, k)) / (float64(p.Steps) * o.Span(o.Plant.Task))
+		}
+	}
+	o.expandTerminal(p)
 }
 
 // stepBack takes V from the end of step k to its start (Li and Todorov, 2004; Tassa, Mansard and Todorov, 2014):
@@ -75,18 +86,34 @@ func (o *Optimiser) stepBack(p *Path, k int) {
 	o.addExpanded(end)
 	if decay := o.decay(periods); decay != 1 {
 		o.linear, o.quadratic = decay*o.linear, decay*o.quadratic
+		o.gapLinear, o.gapQuadratic = decay*o.gapLinear, decay*o.gapQuadratic
 		for e := range o.value[:(size+1)*width] {
 			o.value[e] *= decay
 		}
 	}
 	o.linearise(p, k)
+	if p.loose {
+		copy(o.transitionAt(k), o.transition)
+		copy(o.valueAt(k), o.value)
+		o.crossGap(p.defect(k))
+		small.AddScaled(o.Vx(), 1, o.delta)
+	}
 	o.mulAdd(o.valueF, 0, o.jacobian, o.value, o.transition, size+1, size)
 	o.mulAddT(o.action, 0, o.jacobian, o.transition, o.valueF, size+o.m, size)
 	qw := o.valueF[size*width:][:width]
 	o.addInputCost(qw, p.Z(k), p.U(k), periods)
 
 	change, gain := o.feedforward[k*o.m:][:o.m], p.K(k)
-	o.minimise(change, gain, qw[size:size+o.m], p.U(k))
+	for j, u := range p.U(k) {
+		o.lower[j], o.upper[j] = o.limits[j].Low-u, o.limits[j].High-u
+		if p.loose {
+			o.lower[j], o.upper[j] = math.Inf(-1), math.Inf(1)
+		}
+	}
+	if p.loose {
+		o.addBarrier(qw[size:], p, k)
+	}
+	o.minimise(change, gain, qw[size:size+o.m])
 	o.mulAddT(o.value, 1, o.action, o.action[size*width:], o.policy, size, o.m)
 	vx := o.Vx()
 	copy(vx, qw)
@@ -99,11 +126,18 @@ func (o *Optimiser) stepBack(p *Path, k int) {
 		}
 	}
 	o.release(change, gain, qw[size:size+o.m])
-	o.expandStateCost(p.Z(k))
+	o.expandStateCost(p, k)
 	o.addExpanded(start)
 }
 
-func (o *Optimiser) expandStateCost(z []float64) { o.Plant.Quadratic(o.qx, o.qxx, z[:o.n]) }
+// crossGap adds a gap's effect on the cost, and leaves Vxx·gap in o.delta.
+func (o *Optimiser) crossGap(gap []float64) {
+	for i := range gap {
+		o.delta[i] = small.Dot(gap, o.Vxx(i))
+	}
+	o.gapLinear += small.Dot(gap, o.Vx())
+	o.gapQuadratic += small.Dot(gap, o.delta) / 2
+}
 
 // addExpanded adds the state's cost, as last expanded, to V.
 func (o *Optimiser) addExpanded(seconds float64) {
@@ -114,11 +148,6 @@ func (o *Optimiser) addExpanded(seconds float64) {
 	for i := range o.n {
 		small.AddScaled(o.value[i*o.width:][:o.n], seconds, o.qxx[i*o.n:])
 	}
-}
-
-func (o *Optimiser) addStateCost(z []float64, seconds float64) {
-	o.expandStateCost(z)
-	o.addExpanded(seconds)
 }
 
 // addInputCost adds the input's terms of ℓw and ℓww, and the damping.
@@ -145,13 +174,12 @@ func (o *Optimiser) addInputCost(qw, z, u []float64, periods int) {
 }
 
 // minimise sets k and K, and adds the step's share of the predicted saving.
-func (o *Optimiser) minimise(change, gain, qu, u []float64) {
+func (o *Optimiser) minimise(change, gain, qu []float64) {
 	m, size := o.m, o.size
 	for j := range m {
 		row := o.action[(size+j)*o.width:]
 		copy(o.qux[j*size:], row[:size])
 		copy(o.quu[j*m:], row[size:size+m])
-		o.lower[j], o.upper[j] = o.limits[j].Low-u[j], o.limits[j].High-u[j]
 	}
 	clear(change)
 	if o.qp.Solve(change, o.quu, qu, o.lower, o.upper) {

@@ -14,6 +14,9 @@ type Dynamics struct {
 	Grid
 	Plant *plant.Plant
 	Goal  *goal.Goal
+	Work  Work
+	// Spent is the work done so far, in the unit of Work.
+	Spent int
 
 	n, m, size int
 	smooth     bool // Inputs ramp from one step to the next, since their changes are charged for.
@@ -22,6 +25,7 @@ type Dynamics struct {
 	stepDecay  float64
 
 	delta, input, mean, probe []float64
+	spare                     *Path
 }
 
 func newDynamics(t *plant.Task, g *goal.Goal, grid Grid) Dynamics {
@@ -29,10 +33,13 @@ func newDynamics(t *plant.Task, g *goal.Goal, grid Grid) Dynamics {
 	d := Dynamics{
 		Grid: grid, Plant: t.Plant(0), Goal: g, n: n, m: m, size: size, smooth: t.Smooth(), regulated: Regulated(g),
 		stepDecay: t.Decay(grid.Span(t)), delta: zeros(size), input: zeros(m), mean: zeros(m), probe: zeros(size),
+		Work: grid.Work(t),
 	}
 	for _, input := range t.Spec.Inputs {
 		d.limits = append(d.limits, input.Limits)
 	}
+	d.Plant.Wall = 0
+	d.spare = d.NewPath()
 	return d
 }
 

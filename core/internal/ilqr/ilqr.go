@@ -1,8 +1,9 @@
-// Package ilqr finds locally optimal trajectories of a learned model, within the limits of its inputs.
+// Package ilqr finds locally optimal trajectories of a learned model, within its limits and constraints.
 //
-// It is the iterative linear-quadratic regulator, with one addition. The start of a path may lie away from
-// where it should be, and each step closes a share of that gap. So a stored path can be bent to a new start,
-// where tracking it from there would diverge. This is multiple shooting with one gap.
+// A path whose steps join up is improved by the iterative linear-quadratic regulator. A guess, or a stored path that
+// must start somewhere else, is first loosened: its states become unknowns too, and Gauss–Newton steps close the
+// gaps between them (multiple shooting: Giftthaler et al., "A family of iterative Gauss-Newton shooting methods
+// for nonlinear optimal control", 2018). That takes long steps where a rollout of an unstable system would diverge.
 package ilqr
 
 import (
@@ -20,41 +21,51 @@ type Search struct {
 	Tolerance float64
 
 	Iterations int
-	// Open says that the path does not start at its target yet.
+	// Open says that the path does not start at its target yet, or that its steps do not join up.
 	Open bool
-	// Converged says that it does, and is a local minimum. Stuck says that no step can be found.
+	// Converged says that it is a local minimum. Stuck says that no step can be found.
 	Converged, Stuck bool
 	// Forecast is the cost at which the last quadratic model expected the search to end.
 	Forecast float64
+	// Saving is what that model expected of better inputs alone.
+	Saving float64
+	// Breach is how far the path is past its constraints, in their clearances. Under 1, it keeps them.
+	Breach float64
 
 	gap            []float64 // from the start of the path to the target
 	alpha, damping float64
 }
 
+// The phases of an iteration.
+type phase int
+
+const (
+	sweeping phase = iota // the backward pass
+	rolling               // a rollout under feedback, which joins the steps up
+	shooting              // each step from its own state
+)
+
 // Optimiser improves paths. It does not allocate once it is made, and one goroutine may use it at a time.
 type Optimiser struct {
 	Dynamics
 	backward
-	// Spent is the work done so far, in the unit of Work.
-	Spent int
-	Work  Work
+	newton
 
 	// The iteration that is under way.
 	search          *Search
-	forward         bool
-	k, rollouts     int
+	phase           phase
+	k, trials       int
 	trial           *Path
-	damping         float64
-	running, weight float64 // of the trial so far
+	alpha, damping  float64
+	running, weight float64 // the trial's cost so far, and its discount
 	allowed         float64 // the most that the trial may cost
-	gapLinear       float64 // Vxᵀδ
-	gapQuadratic    float64 // ½δᵀVxx·δ
 }
 
 // New returns an optimiser for a task that has at least one input.
 func New(t *plant.Task, g *goal.Goal, grid Grid) *Optimiser {
-	o := &Optimiser{Dynamics: newDynamics(t, g, grid), Work: grid.Work(t)}
+	o := &Optimiser{Dynamics: newDynamics(t, g, grid)}
 	o.backward, o.trial = newBackward(&o.Dynamics), o.NewPath()
+	o.newton = newNewton(&o.Dynamics, o.width)
 	return o
 }
 
@@ -65,15 +76,16 @@ func (o *Optimiser) NewSearch(tolerance float64) *Search {
 
 // Restart begins a search again, after its path has been filled in.
 func (s *Search) Restart() {
-	s.Iterations, s.Open, s.Converged, s.Stuck = 0, false, false, math.IsInf(s.Path.Cost, 0)
-	s.Forecast, s.alpha, s.damping = s.Path.Cost, 1, 0
+	s.Iterations, s.Open, s.Converged, s.Stuck = 0, s.Path.loose, false, math.IsInf(s.Path.Cost, 0)
+	s.Forecast, s.Saving, s.Breach = s.Path.Cost, 0, 0
+	s.alpha, s.damping = 1, 0
 	clear(s.gap)
 }
 
 // Aim says where the path should start.
 func (o *Optimiser) Aim(s *Search, z []float64) {
 	o.Offset(s.gap, z, s.Path.Z(0))
-	s.Open = small.Dot(s.gap, s.gap) != 0
+	s.Open = s.Path.loose || small.Dot(s.gap, s.gap) != 0
 	s.Converged = s.Converged && !s.Open
 }
 
@@ -85,7 +97,7 @@ func (o *Optimiser) Iterate(s *Search) {
 
 // Begin starts an iteration, and abandons any that is under way.
 func (o *Optimiser) Begin(s *Search) {
-	o.search, o.forward, o.k, o.rollouts, o.damping = s, false, s.Path.Steps, 0, s.damping
+	o.search, o.phase, o.k, o.trials, o.damping = s, sweeping, s.Path.Steps, 0, s.damping
 	o.beginBackward(s.Path)
 	s.Iterations++
 }
@@ -95,42 +107,45 @@ func (o *Optimiser) Begin(s *Search) {
 func (o *Optimiser) Continue(limit int) (done bool) {
 	for o.search != nil && o.Spent < limit {
 		switch p := o.search.Path; {
-		case !o.forward && o.k > 0:
+		case o.phase == sweeping && o.k > 0:
 			o.k--
 			o.stepBack(p, o.k)
 			o.Spent += o.Work.Backward
-		case !o.forward:
+		case o.phase == sweeping:
 			o.endBackward()
-		case o.k < p.Steps && o.running <= o.allowed+o.mostSaved():
-			o.stepForward(p, o.k)
+		case o.phase == rolling && o.k < p.Steps && o.running <= o.allowed+o.mostSaved():
+			o.roll(p, o.k)
+			o.k++
+			o.Spent += o.Work.Forward
+		case o.phase == rolling:
+			o.endRollout()
+		case o.k < p.Steps:
+			o.shoot(p, o.k)
 			o.k++
 			o.Spent += o.Work.Forward
 		default:
-			o.endRollout()
+			o.endShooting()
 		}
 	}
 	return o.search == nil
 }
 
-// mostSaved bounds what the rest of a rollout can cost below zero, where holding the goal is dearer than q's least.
-func (o *Optimiser) mostSaved() float64 {
-	return max(0, o.Goal.Rate-o.Plant.LeastCost) * float64(o.Steps) * o.Span(o.Plant.Task)
-}
-
 func (o *Optimiser) endBackward() {
 	s := o.search
-	o.gapLinear, o.gapQuadratic = small.Dot(s.gap, o.Vx()), 0
-	for i, value := range s.gap {
-		o.gapQuadratic += value * small.Dot(s.gap, o.Vxx(i)) / 2
-	}
-	s.Forecast = s.Path.Cost + o.predicted(1)
-	switch {
+	o.crossGap(s.gap)
+	s.Saving = -o.linear - o.quadratic
+	s.Forecast = s.Path.Cost - s.Saving + o.gapLinear + o.gapQuadratic
+	switch cost := math.Abs(s.Path.Cost); {
 	case math.IsNaN(s.Forecast - s.Forecast):
 		s.Stuck, o.search = true, nil
-	case !s.Open && s.damping == 0 && -o.predicted(1) <= s.Tolerance*math.Abs(s.Path.Cost):
+	case s.Path.loose && o.project() > joinLength:
+		o.beginNewton()
+	case s.Open:
+		o.beginRollout(1, max(s.Forecast, s.Path.Cost+o.gapLinear)+joinSlack*cost)
+	case s.damping == 0 && s.Saving <= s.Tolerance*cost:
 		o.settle()
 	default:
-		o.beginRollout()
+		o.beginDescent()
 	}
 }
 
@@ -138,98 +153,65 @@ func (o *Optimiser) endBackward() {
 func (o *Optimiser) settle() {
 	s := o.search
 	o.search = nil
-	s.Converged = s.Path.Arrives || s.Path.Steps == o.Steps
-	if !s.Converged {
+	s.Saving, s.Breach = 0, o.breach(s.Path)
+	o.tighten(s.Path, s.Breach)
+	if !s.Path.Arrives && s.Path.Steps < o.Steps {
 		o.Fit(s.Path)
+		s.Open = s.Path.loose
+		return
 	}
+	s.Converged = s.Breach < keptShare
 }
 
-// predicted is the quadratic model's change of cost, for a step that closes α of the gap.
-func (o *Optimiser) predicted(alpha float64) float64 {
-	return alpha*(o.linear+o.gapLinear) + alpha*alpha*(o.quadratic+o.gapQuadratic)
-}
-
-func (o *Optimiser) beginRollout() {
-	s, trial := o.search, o.trial
-	o.forward, o.k, o.running, o.weight = true, 0, 0, 1
-	o.rollouts++
-	o.allowed = s.Path.Cost + armijo*o.predicted(s.alpha)
-	if s.Open {
-		slack := bendSlack * min(math.Abs(s.Path.Cost), o.gapSize())
-		o.allowed = s.Path.Cost + max(o.predicted(s.alpha), s.alpha*o.gapLinear) + slack
-	}
-	trial.Steps, trial.Elapsed = s.Path.Steps, s.Path.Elapsed
-	copy(trial.z, s.Path.Z(0))
-	small.AddScaled(trial.Z(0), s.alpha, s.gap)
-	trial.q[0] = o.Plant.Cost(trial.z[:o.n])
-}
-
-// gapSize is the gap's effect on the cost, made large enough that a short gap may still be closed.
-func (o *Optimiser) gapSize() float64 {
-	return 10*(math.Abs(o.gapLinear)+o.gapQuadratic) + 0.02*math.Abs(o.search.Path.Cost)
-}
-
-// stepForward takes the trial over step k, under u = ū + αk + K(z − z̄).
-func (o *Optimiser) stepForward(p *Path, k int) {
-	z, u, gain, periods := o.trial.Z(k), o.trial.U(k), p.K(k), o.periods(p, k)
-	for i, value := range p.Z(k) {
-		o.delta[i] = z[i] - value
-	}
-	for j, value := range p.U(k) {
-		u[j] = o.limits[j].Clip(value + o.search.alpha*o.feedforward[k*o.m+j] + small.Dot(o.delta, gain[j*o.size:]))
-	}
-	next := o.trial.Z(k + 1)
-	o.step(next, z, u, periods)
-	o.trial.q[k+1] = o.Plant.Cost(next[:o.n])
-	o.running += o.weight * o.stageCost(o.trial, k)
-	o.weight *= o.decay(periods)
-}
-
-func (o *Optimiser) endRollout() {
-	s := o.search
-	o.trial.Cost = math.Inf(1)
-	if o.k == s.Path.Steps {
-		o.finish(o.trial, o.running, o.weight)
-	}
-	switch {
-	case o.trial.Cost <= o.allowed:
-		o.accept()
-	case !s.Open && s.damping == 0 && -o.predicted(1) < roundOff*math.Abs(s.Path.Cost):
-		o.settle()
-	case o.rollouts < Rollouts:
-		s.alpha *= shrink
-		o.beginRollout()
-	default:
-		s.alpha, s.damping = s.alpha*shrink, max(leastDamping, dampingFactor*s.damping)
-		s.Stuck, o.search = s.alpha < leastAlpha || s.damping > mostDamping, nil
-	}
-}
-
+// accept makes the trial the path, and ends the iteration.
 func (o *Optimiser) accept() {
 	s, p, trial := o.search, o.search.Path, o.trial
 	o.search = nil
 	p.z, p.u, p.q, trial.z, trial.u, trial.q = trial.z, trial.u, trial.q, p.z, p.u, p.q
-	saved := p.Cost - trial.Cost
 	p.Cost, p.Arrives = trial.Cost, trial.Arrives
+	for i := range s.gap {
+		s.gap[i] *= 1 - o.alpha
+	}
+	settled := s.Saving < stalledSaving*math.Abs(p.Cost) || p.loose && o.longest < stalledLength
 	// A path far from the goal gains nothing from more steps until it has made the most of those that it has.
-	if p.Arrives || saved < stalled*math.Abs(p.Cost) && !s.Open || o.Within(p.Z(p.Steps), nearLevels) {
+	if p.Arrives || settled || o.Within(p.Z(p.Steps), nearLevels) {
 		o.Fit(p)
 	} else {
 		o.cut(p)
 	}
-	for i := range s.gap {
-		s.gap[i] *= 1 - s.alpha
+	s.Open, s.Breach = s.Open || p.loose, o.breach(p)
+	if s.Saving+o.gapQuadratic < nearlyConverged*math.Abs(p.Cost) {
+		o.tighten(p, s.Breach)
 	}
-	if s.Open && s.alpha < 1 {
-		s.alpha /= 1 - s.alpha // the same length, as a share of what is left
-	} else {
-		s.Open = false
+	s.alpha, s.damping = o.alpha, s.damping/dampingFactor
+	if o.trials == 1 {
+		s.alpha = min(1, grow*s.alpha)
 	}
-	if o.rollouts == 1 {
-		s.alpha *= grow
-	}
-	s.alpha, s.damping = min(1, s.alpha), s.damping/dampingFactor
 	if s.damping < leastDamping {
 		s.damping = 0
 	}
+}
+
+// reject ends an iteration in which no trial was good enough.
+func (o *Optimiser) reject() {
+	s := o.search
+	s.alpha, s.damping = o.alpha*shrink, max(leastDamping, dampingFactor*s.damping)
+	s.Stuck, o.search = s.alpha < leastAlpha || s.damping > mostDamping, nil
+}
+
+func (o *Optimiser) beginTrial(next phase, alpha float64) {
+	p, trial := o.search.Path, o.trial
+	o.phase, o.alpha, o.k, o.running, o.weight = next, alpha, 0, 0, 1
+	o.trials++
+	trial.Steps, trial.Elapsed = p.Steps, p.Elapsed
+	copy(trial.z, p.Z(0))
+	small.AddScaled(trial.Z(0), alpha, o.search.gap)
+	trial.q[0] = o.stateCost(trial.Z(0), p, 0)
+}
+
+// charge adds step k of the trial to its cost.
+func (o *Optimiser) charge(p *Path, k int) {
+	o.trial.q[k+1] = o.stateCost(o.trial.Z(k+1), p, k+1)
+	o.running += o.weight * o.stageCost(o.trial, k)
+	o.weight *= o.decay(o.periods(p, k))
 }

@@ -1,10 +1,16 @@
 package ilqr
 
+import "github.com/khjb/khjb/core/internal/small"
+
 // linearise sets o.transition to F = ∂z⁺/∂(z, u) of step k. Each substep has one Jacobian, at its middle.
 func (o *Optimiser) linearise(p *Path, k int) {
 	periods := o.periods(p, k)
 	span, held := float64(periods)*o.Plant.Spec.Period, o.held(p.Z(k), p.U(k), periods)
-	count, end := o.substeps(span), p.Z(k + 1)[:o.n]
+	count, end := o.substeps(span), o.probe[:o.n]
+	copy(end, p.Z(k+1))
+	if p.loose {
+		small.AddScaled(end, 1, p.defect(k))
+	}
 	if own := o.Plant.Stepper.OwnStep; own > 0 {
 		count = min(count, max(1, int(span/own+0.5)))
 	}

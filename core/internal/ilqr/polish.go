@@ -46,15 +46,19 @@ func Polish(ctx context.Context, t *plant.Task, g *goal.Goal, states, inputs [][
 	grid.Steps = max(2, whole.Steps/grid.Stride)
 	if run.Regulated() {
 		grid.Steps += grid.Steps / 2
+	} else {
+		grid.Least = grid.Steps
 	}
 	o := New(t, run.Goal, grid)
 	s := o.NewSearch(polishTolerance)
 	o.coarsen(s.Path, whole)
-	o.track(s)
+	o.Stiffen(s.Path, false)
+	o.Loosen(s.Path)
+	s.Restart()
 	for !s.Converged && !s.Stuck && s.Iterations < polishIterations && ctx.Err() == nil {
 		o.Iterate(s)
 	}
-	if arrives && !original.Within(s.Path.Z(s.Path.Steps), 1) {
+	if s.Open || s.Breach > 1 || arrives && !original.Within(s.Path.Z(s.Path.Steps), 1) {
 		return Polished{whole.Cost, whole.Cost}, true
 	}
 	return Polished{whole.Cost, min(whole.Cost, s.Path.Cost)}, true
@@ -91,18 +95,4 @@ func (d *Dynamics) coarsen(p, fine *Path) {
 		copy(p.U(k), p.Z(k + 1)[d.n:])
 	}
 	d.Price(p)
-}
-
-// track replaces a path whose steps do not join up by the rollout that follows it under its own gains.
-func (o *Optimiser) track(s *Search) {
-	s.Restart()
-	o.Expand(s.Path, nil)
-	o.search, s.alpha = s, 0
-	o.beginRollout()
-	for k := range s.Path.Steps {
-		o.stepForward(s.Path, k)
-	}
-	o.finish(o.trial, o.running, o.weight)
-	o.accept()
-	s.Restart()
 }

@@ -64,11 +64,12 @@ func (d *Dynamics) terminal(z []float64, q float64) (cost float64, arrives bool)
 func (d *Dynamics) restTime() float64 { return d.Plant.Discounted(restTime / d.Plant.Pace) }
 
 // expandTerminal sets Vx and Vxx at the end of a path. The Hessian leaves out φ″, which is negative.
-func (o *Optimiser) expandTerminal(z []float64) {
+func (o *Optimiser) expandTerminal(p *Path) {
 	clear(o.value)
-	r, height := o.nearest(z)
+	o.expandStateCost(p, p.Steps)
+	r, height := o.nearest(p.Z(p.Steps))
 	if r == nil {
-		o.addStateCost(z, o.restTime())
+		o.addExpanded(o.restTime())
 		return
 	}
 	_, slope := o.soften(r, height)
@@ -81,21 +82,34 @@ func (o *Optimiser) expandTerminal(z []float64) {
 	}
 }
 
-// hold sets the input and the gain of a step that is added to a path. LQR is made for one
-// period, and may be unstable if it is held for longer; so the step takes what LQR does over all of it.
-func (d *Dynamics) hold(u, gain, z []float64) {
-	clear(gain)
+// Rest sets the input that holds the goal.
+func (d *Dynamics) Rest(u []float64) {
 	clear(u)
+	if len(d.Goal.Points) > 0 {
+		copy(u, d.Goal.Points[0].Input)
+	}
+	for j := range u {
+		u[j] = d.limits[j].Clip(u[j])
+	}
+}
+
+// Regulate sets LQR's input. The goal must have one.
+func (d *Dynamics) Regulate(u, z []float64) {
+	r, _ := d.nearest(z)
+	r.Act(u, d.Plant.Spec, d.delta)
+}
+
+// Hold sets the input and the gain of step k to LQR's, or else to rest. LQR is made for one
+// period, and may be unstable if it is held for longer; so the step takes what LQR does over all of it.
+func (d *Dynamics) Hold(p *Path, k int) {
+	z, u, gain := p.Z(k), p.U(k), p.K(k)
 	r, _ := d.nearest(z)
 	if r == nil {
-		if len(d.Goal.Points) > 0 {
-			copy(u, d.Goal.Points[0].Input)
-		}
-		for j := range u {
-			u[j] = d.limits[j].Clip(u[j])
-		}
+		clear(gain)
+		d.Rest(u)
 		return
 	}
+	clear(u)
 	copy(d.probe, z)
 	for range d.Stride {
 		r.Offset(d.delta, d.Plant.Spec, d.probe)

@@ -66,9 +66,9 @@ func (p *Plant) Penalty(x []float64) float64 {
 			cost += w.stiffness * depth * depth
 		}
 	}
-	for k := range p.Constraints {
+	for k := 0; k < len(p.Constraints) && p.Wall > 0; k++ {
 		if slack := p.Slack(nil, k, x); slack < 0 {
-			cost += p.WallStiffness() * slack * slack
+			cost += p.Wall * slack * slack
 		}
 	}
 	return cost
@@ -108,13 +108,13 @@ func (p *Plant) Quadratic(gradient, hessian, x []float64) {
 			hessian[w.state*(n+1)] += 2 * w.stiffness
 		}
 	}
-	for k := range p.Constraints {
+	for k := 0; k < len(p.Constraints) && p.Wall > 0; k++ {
 		if p.Slack(nil, k, x) < 0 {
 			normal := p.scratch[:n]
 			slack := p.Slack(normal, k, x)
-			small.AddScaled(gradient[:n], 2*p.WallStiffness()*slack, normal)
+			small.AddScaled(gradient[:n], 2*p.Wall*slack, normal)
 			for i, value := range normal {
-				small.AddScaled(hessian[i*n:(i+1)*n], 2*p.WallStiffness()*value, normal)
+				small.AddScaled(hessian[i*n:(i+1)*n], 2*p.Wall*value, normal)
 			}
 		}
 	}

@@ -38,6 +38,8 @@ type Plant struct {
 	*Task
 	model.Evaluator
 	Stepper *integrate.Stepper
+	// Wall starts as WallStiffness. A solver that keeps the constraints by its own means may set it to 0.
+	Wall float64
 
 	doubt            spline.FieldReader
 	cost, finished   *expression.Evaluator
@@ -54,6 +56,7 @@ func (t *Task) Plant(seed uint64) *Plant {
 		Task: t, Evaluator: t.Model.Evaluator(), cost: t.Spec.StateCost.Evaluator(), walls: t.walls(),
 		wrapped: make([]float64, n), scratch: make([]float64, n*n), conditions: newConditions(t.Spec),
 	}
+	p.Wall = t.WallStiffness()
 	if t.Doubts != nil {
 		p.doubt = t.Doubts.Reader()
 	}

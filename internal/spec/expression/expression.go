@@ -62,6 +62,9 @@ func Number(text string) (float64, error) {
 	return e.graph.nodes[e.root].value, nil // Constants are folded as they are parsed.
 }
 
+// Work estimates the nanoseconds of an evaluator's Value, and of its Quadratic.
+func (e *Expression) Work() (value, quadratic float64) { return e.value().Work(), e.quadratic().Work() }
+
 // Uses reports whether the formula mentions a variable.
 func (e *Expression) Uses(variable int) bool { return e.uses[variable] }
 
