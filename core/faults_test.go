@@ -3,7 +3,6 @@ package core_test
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"strings"
 	"testing"
@@ -25,19 +24,6 @@ func TestFaultsAreNamed(t *testing.T) {
 		if _, err := tryLearning(t, c.text); err == nil || !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%s: the error is %v; want it to say %q", c.name, err, c.want)
 		}
-	}
-}
-
-func TestTwelveStatesAreRefusedBeforeAnySample(t *testing.T) {
-	text := "inputs: [{name: u, weight: 1}]\ncost: x0^2\nperiod: 0.01\nsystem: {command: [none]}\nstates:\n"
-	for i := range 12 {
-		text += fmt.Sprintf("  - {name: x%d, range: [-1, 1]}\n", i)
-	}
-	_, err := core.Learn(t.Context(), testrig.Parse(t, text), core.Asked(func(context.Context, []core.Sample) error {
-		return errors.New("a sample was asked for")
-	}), nil)
-	if err == nil || !strings.Contains(err.Error(), "12 states") || !strings.Contains(err.Error(), "GB") {
-		t.Errorf("the error is %v", err)
 	}
 }
 

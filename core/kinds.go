@@ -4,10 +4,12 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core/internal/archive"
+	"github.com/khjb/khjb/core/internal/choice"
 	"github.com/khjb/khjb/core/internal/dense"
 	"github.com/khjb/khjb/core/internal/generator"
 	"github.com/khjb/khjb/core/internal/mechanics"
 	"github.com/khjb/khjb/core/internal/model"
+	"github.com/khjb/khjb/core/internal/paths"
 	"github.com/khjb/khjb/core/internal/symbolic"
 	"github.com/khjb/khjb/core/internal/tune"
 	"github.com/khjb/khjb/core/internal/value"
@@ -22,11 +24,14 @@ var kinds = archive.Kinds{
 		func() model.Dynamics { return new(mechanics.Model) },
 		func() model.Dynamics { return new(symbolic.Equations) },
 	},
-	Solvers: []value.Solver{tune.Solver, dense.Solver},
+	Solvers: []value.Solver{tune.Solver, paths.Solver, choice.Both, dense.Solver},
 }
 
 // chooseSolver returns the solver for a problem, or refuses a problem that is over its limits.
 func chooseSolver(spec *problem.Spec) (value.Solver, error) {
+	if !spec.NamesSolver() {
+		return choice.Between(tune.Solver, spec)
+	}
 	named := func(s value.Solver) bool { return s.Name == spec.Solver.Name }
 	solver := kinds.Solvers[slices.IndexFunc(kinds.Solvers, named)]
 	return solver, solver.Affordable(spec)

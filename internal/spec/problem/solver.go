@@ -3,12 +3,14 @@ package problem
 import (
 	"cmp"
 	"fmt"
+	"slices"
 )
 
 // The values of Solver.Name.
 const (
 	Lattice = "lattice"
 	Dense   = "dense"
+	Paths   = "paths"
 )
 
 // Solver holds optional settings. A zero value is chosen from the data.
@@ -43,8 +45,8 @@ const DefaultMemory = 2
 
 func (s *Spec) checkSolver() error {
 	solver := &s.Solver
-	if solver.Name != Lattice && solver.Name != Dense {
-		return s.Errorf("solver.name", "is %q; choose lattice or dense", solver.Name)
+	if solver.Name != Lattice && solver.Name != Paths && solver.Name != Dense {
+		return s.Errorf("solver.name", "is %q; choose lattice, paths or dense", solver.Name)
 	}
 	if err := cmp.Or(
 		s.atLeast("solver.samples", solver.Samples, 16),
@@ -59,16 +61,27 @@ func (s *Spec) checkSolver() error {
 	); err != nil {
 		return err
 	}
-	if solver.Name == Dense {
-		for _, key := range []string{"centres", "lattice", "tau", "levels", "handover", "lookahead"} {
+	if solver.Name != Lattice {
+		for _, key := range latticeKeys {
 			if s.Has("solver." + key) {
-				return s.Errorf("solver."+key, "belongs to the lattice solver; remove it, or remove name: dense")
+				return s.Errorf("solver."+key, "belongs to the lattice solver; remove it, or remove name: %s", solver.Name)
 			}
 		}
 	} else if s.Has("solver.centres") && s.Has("solver.lattice") {
 		return s.Errorf("solver.centres", "lattice fixes the number of centres too; keep one")
 	}
+	if solver.Name == Paths && s.Has("solver.epsilon") {
+		return s.Errorf("solver.epsilon", "is a diffusion, which paths do not have; remove it, or remove name: paths")
+	}
 	return s.checkDense()
+}
+
+var latticeKeys = []string{"centres", "lattice", "tau", "levels", "handover", "lookahead"}
+
+// NamesSolver reports whether the problem chooses its solver, by name or by one of the lattice's settings.
+func (s *Spec) NamesSolver() bool {
+	has := func(key string) bool { return s.Has("solver." + key) }
+	return has("name") || has("epsilon") || slices.ContainsFunc(latticeKeys, has)
 }
 
 func (s *Spec) onePerState(key string, counts []int, least int) error {

@@ -88,10 +88,14 @@ type Goal struct {
 	Gain     []float64 `json:"gain,omitempty"` // of that LQR, a row for each input
 }
 
+// LatticeAndPaths is the Solver of a lattice that looks ahead on paths. The others are values of solver.name.
+const LatticeAndPaths = "lattice+paths"
+
 // Solve holds the solver's settings, as it chose them.
 type Solve struct {
 	Solver    string  `json:"solver"`
 	Centres   int     `json:"centres"`
+	Paths     int     `json:"paths,omitempty"` // that the centres lie on
 	Lattice   []int   `json:"lattice,omitempty"`
 	Levels    []int   `json:"levels,omitempty"` // of each input
 	Step      float64 `json:"step"`             // τ, or the dense solver's Δt

@@ -122,6 +122,9 @@ func describeSolver(solve summary.Solve) string {
 	if len(solve.Lattice) > 0 {
 		text += " (" + strings.ReplaceAll(strings.Trim(fmt.Sprint(solve.Lattice), "[]"), " ", " × ") + ")"
 	}
+	if solve.Paths > 0 {
+		text += fmt.Sprintf(", %d paths", solve.Paths)
+	}
 	text += fmt.Sprintf(", step %.3g s", solve.Step)
 	if solve.Lookahead > 0 {
 		text += fmt.Sprintf(", looks %.3g s ahead", solve.Lookahead)

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 
 	"github.com/khjb/khjb/cmd/khjb/internal/hue"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 func (s *subject) learningFigures() []figure { return []figure{s.convergence(), s.modelError()} }
@@ -20,6 +21,9 @@ func (s *subject) learningFigures() []figure { return []figure{s.convergence(), 
 // convergence draws the solves end to end, from coarse to fine. Solves of one size share a colour and a key.
 func (s *subject) convergence() figure {
 	p := newChart("sweeps", "relative change")
+	if s.Solve.Solver == problem.Paths {
+		p = newChart("rounds", "share that a search saves")
+	}
 	p.X.Min, p.X.Max, p.Y.Min, p.Y.Max = 0, 1, 0.1, 1
 	colours := []color.RGBA{hue.Ink, hue.Blue, hue.Orange, hue.Green, hue.Purple, hue.Sky}
 	solves := map[int]int{}

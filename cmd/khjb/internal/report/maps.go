@@ -70,7 +70,11 @@ func (p plane) note() string {
 			names, held = append(names, a.Name), append(held, roundState(a.State, p.Goal.State[i]))
 		}
 	}
-	return fmt.Sprintf("The colours are a slice at %s. The runs and the data are projected onto it, so a run need not go downhill here.", list(names, held, number))
+	note := fmt.Sprintf("The colours are a slice at %s. The runs and the data are projected onto it, so a run need not go downhill here.", list(names, held, number))
+	if p.Solve.Solver == problem.Paths {
+		note += " The value is read from the nearest path, and is rough far from them. The policy plans as it goes, so it has no map."
+	}
+	return note
 }
 
 func (p plane) figures() []figure {
@@ -79,7 +83,7 @@ func (p plane) figures() []figure {
 	floats.AddConst(-low, value)
 	key := valueBands(high - low)
 	figures := []figure{p.figure("Value: the cost to go", key.picture(value), key.drawKey, color.White)}
-	for j, input := range p.spec.Inputs {
+	for j, input := range p.spec.Inputs[:len(inputs)] {
 		key := inputBands(inputs[j].span(1))
 		figures = append(figures, p.figure("Policy: "+input.Name, key.picture(inputs[j]), key.drawKey, hue.Ink))
 	}
@@ -107,10 +111,14 @@ func (p plane) valueSpan(value grid) (low, high float64) {
 
 func (p plane) evaluate() (value grid, inputs []grid) {
 	value = newGrid()
-	for range p.spec.Inputs {
-		inputs = append(inputs, newGrid())
+	x, steady := slices.Clone(p.Goal.State), func([]float64) []float64 { return nil }
+	// A policy on paths plans at every state, which is too slow for a map.
+	if p.Solve.Solver != problem.Paths {
+		steady = p.steadyInput()
+		for range p.spec.Inputs {
+			inputs = append(inputs, newGrid())
+		}
 	}
-	x, steady := slices.Clone(p.Goal.State), p.steadyInput()
 	for k := range value {
 		x[p.across.index] = p.across.at(float64(k%gridSize) / (gridSize - 1))
 		if p.up.index != none {

@@ -1,0 +1,114 @@
+package paths
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/khjb/khjb/core/internal/goal"
+	"github.com/khjb/khjb/core/internal/ilqr"
+	"github.com/khjb/khjb/core/internal/plant"
+)
+
+func newLibrary(t *plant.Task, g *goal.Goal, grid ilqr.Grid, typical float64) *Library {
+	l := &Library{Grid: grid, Typical: typical, Arrival: 1}
+	if ilqr.Regulated(g) {
+		l.Arrival = max(1, min(mostArrival, handoverCost*typical/topLevel(g)))
+	}
+	l.bind(t, g)
+	return l
+}
+
+// stride returns the whole periods in a span of time.
+func stride(t *plant.Task, span float64) int { return max(1, int(span/t.Spec.Period+0.3)) }
+
+// firstGrid is a guess from the task's scales. Without LQR it also fixes how far every path looks ahead.
+func firstGrid(t *plant.Task, g *goal.Goal) ilqr.Grid {
+	grid := ilqr.Grid{Stride: stride(t, longestSpan/t.Pace), Substep: t.MaxStep, Steps: mostSteps}
+	if !ilqr.Regulated(g) {
+		horizon := cmp.Or(t.Spec.Solver.Horizon, t.Spec.Run.Duration, openHorizon/t.Pace)
+		grid.Stride = min(grid.Stride, stride(t, horizon/usualSteps))
+		grid.Steps = max(brakeSteps, min(2*usualSteps, int(horizon/grid.Span(t))))
+		grid.Least = grid.Steps
+	}
+	return grid
+}
+
+// survey solves a few paths on a first grid, and returns a library that is laid out for paths like them.
+// The library is nil if it finds none within the budget.
+func survey(ctx context.Context, first *Library, s *starter, budget int) (*Library, int, error) {
+	t, g, pilot := first.task, first.goal, newGrower(first, s)
+	for len(pilot.records) < pilotPaths && pilot.spent < budget/pilotParts || len(pilot.records) == 0 {
+		if pilot.spent > budget {
+			return nil, pilot.spent, nil
+		}
+		if err := pilot.round(ctx, pilotJobs, budget); err != nil {
+			return nil, 0, err
+		}
+	}
+	var costs, seconds []float64
+	for _, r := range pilot.records {
+		costs = append(costs, math.Abs(r.cost()))
+		seconds = append(seconds, float64(len(r.inputs)/pilot.m)*pilot.Grid.Span(t))
+	}
+	grid, typical := pilot.Grid, max(quantile(costs, 0.5), leastTypical*t.CostScale/t.Pace)
+	if ilqr.Regulated(g) {
+		usual := max(quantile(seconds, 0.75), leastTime/t.Pace)
+		grid.Stride = min(grid.Stride, stride(t, usual/usualSteps))
+		// A step that the integrator must cut up is too long to hold an input for.
+		for grid.Stride > 1 && !t.Stiff() && pilot.substep(grid.Span(t))*mostSubsteps < grid.Span(t) {
+			grid.Stride = grid.Stride * 3 / 4
+		}
+		grid.Steps = min(mostSteps, max(usualSteps, int(longestPath*usual/grid.Span(t))))
+		grid.Least = leastSteps
+		// LQR may cost a quarter more than it predicts, so it takes over only where little is left to pay.
+		g = g.Scaled(min(1, handoverCost*typical/topLevel(g)))
+	}
+	grid.Substep = pilot.substep(grid.Span(t))
+	l := newLibrary(t, g, grid, typical)
+	l.Guide = first.Guide
+	if grid.Stride == pilot.Grid.Stride {
+		l.records = slices.DeleteFunc(pilot.records, func(r record) bool { return len(r.inputs) > grid.Steps*l.m })
+	}
+	return l, pilot.spent, nil
+}
+
+func topLevel(g *goal.Goal) float64 {
+	return slices.MaxFunc(g.Points, func(a, b goal.Regulator) int { return cmp.Compare(a.Level, b.Level) }).Level
+}
+
+func quantile(values []float64, share float64) float64 {
+	slices.Sort(values)
+	return values[int(share*float64(len(values)-1))]
+}
+
+// substep returns the longest equal part of a span at which the integrator is accurate along
+// the stored paths. The task's own MaxStep must do for all of the box, and is often much shorter.
+func (l *Library) substep(span float64) float64 {
+	p, n := l.task.Plant(0), len(l.units)
+	coarse, fine, u := make([]float64, n), make([]float64, n), make([]float64, l.m)
+	for parts := 1.0; ; parts = math.Ceil(1.3 * parts) {
+		if span/parts < l.task.MaxStep/finestSubstep {
+			return span / parts
+		}
+		var misses []float64
+		for _, r := range l.records {
+			for place := range len(r.states) / l.size {
+				copyDoubles(coarse, r.states[place*l.size:])
+				copyDoubles(u, r.inputs[place*spacing*l.m:])
+				copy(fine, coarse)
+				_ = p.Stepper.Flow(coarse, u, span, span/parts) // A model never fails.
+				_ = p.Stepper.Flow(fine, u, span, span/parts/2)
+				miss := 0.0
+				for i, unit := range l.units {
+					miss = math.Hypot(miss, (coarse[i]-fine[i])/unit)
+				}
+				misses = append(misses, miss)
+			}
+		}
+		if !slices.ContainsFunc(misses, math.IsNaN) && quantile(misses, 0.95) < stepError {
+			return span / parts
+		}
+	}
+}
