@@ -130,6 +130,11 @@ func check(
 		Task: c.Task, Goal: c.Goal, Runs: solution.Runs, Patience: solution.Patience,
 		Flaws: c.Summary.Flaws, Logs: e.logs,
 	}
+	if s.Flaws != nil {
+		if err := s.AllowForSensors(ctx, runActor{newController(c, true)}); err != nil {
+			return nil, err
+		}
+	}
 	c.Summary.Goal, c.Summary.Check.Duration = s.DescribeGoal(), c.Task.Spec.Period // enough to make a file
 	shipped, err := publish(c)
 	if err != nil {

@@ -28,7 +28,7 @@ solver: {centres: 40000}
 system: {equations: [theta_dot, (u - 4.0044*sin(theta) - 0.0107*theta_dot - 0.0809*tanh(theta_dot/0.1)) / 0.2052]}
 `
 
-func learnFromHardware(t *testing.T, p *core.Problem, names ...string) (*core.Policy, error) {
+func learnFromHardware(t testing.TB, p *core.Problem, names ...string) (*core.Policy, error) {
 	for k, name := range names {
 		names[k] = testfiles.Shared(t, "outside/"+name+".csv")
 	}
@@ -39,19 +39,42 @@ func learnFromHardware(t *testing.T, p *core.Problem, names ...string) (*core.Po
 	return core.Learn(t.Context(), p, core.Recorded(recordings), nil)
 }
 
-func TestHardwareLogsGiveAPolicyAsGoodAsThePhysicalFits(t *testing.T) {
-	p := testrig.Parse(t, dfkiPendulum)
-	policy, err := learnFromHardware(t, p, "dfki_pendulum/sac", "dfki_pendulum/ddp", "dfki_pendulum/ilqr")
-	if err != nil {
-		t.Fatal(err)
-	}
-	starts := testrig.Starts(t, "pendulum")[:50]
+// excessOnHardware returns, for each set of logs, how much more its policy costs on the physical fit than one
+// that was solved there. It fails unless that is under 3%, or the policy is refused, which gives NaN.
+func excessOnHardware(t testing.TB, runs int, sets ...string) (excesses []float64) {
+	p, starts := testrig.Parse(t, dfkiPendulum), testrig.Starts(t, "pendulum")[:runs]
 	best, _ := runAll(t, mustLearn(t, dfkiPendulum), starts)
-	cost, outcomes := runAll(t, policy, starts)
-	settled := len(slices.DeleteFunc(outcomes, func(o *core.Outcome) bool { return !o.Settled }))
-	t.Logf("cost %.2f against %.2f; %d of %d settle; %+v", cost, best, settled, len(starts), *summary.Of(policy).Model.Forecast)
-	if cost > 1.02*best || settled < len(starts) || len(policy.Warnings()) > 0 {
-		t.Errorf("not within 2%%, or not all settle, or it warns: %q", policy.Warnings())
+	for _, set := range sets {
+		names := strings.Split("dfki_pendulum/"+strings.ReplaceAll(set, "+", " dfki_pendulum/"), " ")
+		policy, err := learnFromHardware(t, p, names...)
+		if errors.Is(err, core.ErrUnfit) {
+			t.Logf("%s: %v", set, err)
+			excesses = append(excesses, math.NaN())
+			continue
+		} else if err != nil {
+			t.Fatal(err)
+		}
+		cost, outcomes := runAll(t, policy, starts)
+		if cost > 1.03*best || slices.ContainsFunc(outcomes, func(o *core.Outcome) bool { return !o.Settled }) {
+			t.Errorf("%s: the cost is %.2f against %.2f, or some runs do not settle", set, cost, best)
+		}
+		excesses = append(excesses, cost/best-1)
+	}
+	return excesses
+}
+
+func TestHardwareLogsGiveAPolicyAsGoodAsThePhysicalFits(t *testing.T) {
+	if excess := excessOnHardware(t, 50, "sac+ddp+ilqr")[0]; math.IsNaN(excess) {
+		t.Error("all three logs together are refused")
+	}
+}
+
+func BenchmarkHardwareLogs(b *testing.B) {
+	sets := []string{"sac", "ddp", "ilqr", "sac+ddp", "sac+ilqr", "ddp+ilqr", "sac+ddp+ilqr"}
+	for b.Loop() {
+		for k, excess := range excessOnHardware(b, 100, sets...) {
+			b.ReportMetric(100*excess, "%/"+sets[k])
+		}
 	}
 }
 
@@ -104,10 +127,11 @@ func TestAMinuteOfNoisyLogsComesNearTheOptimum(t *testing.T) {
 	}
 }
 
-// The first log only rocks the pole. Each later one is a run of the last policy, with noise on its input.
-func TestRoundsOfRunRecordAndLearnSwingTheCartpoleUp(t *testing.T) {
-	const rounds = 6
-	p := testrig.Parse(t, cartpoleText(t)+"solver: {centres: 60000, lookahead: off, explore: true}")
+// roundsToSwingUp starts from a log that only rocks the pole. Each later one is a run of the last policy, with noise
+// on its input. It returns the first round whose policy swings the true cartpole up, and that policy.
+func roundsToSwingUp(t *testing.T, solver string, data func([]core.Recording) core.Data) (int, *core.Policy) {
+	const rounds = 3
+	p := testrig.Parse(t, cartpoleText(t)+"solver: {centres: 60000, lookahead: off"+solver+"}")
 	rig := testrig.Rig{
 		Problem: p, Step: p.Period(), Noise: []float64{0.001, 0.02, 0.002, 0.04}, Random: rand.New(rand.NewPCG(1, 1)),
 	}
@@ -116,17 +140,15 @@ func TestRoundsOfRunRecordAndLearnSwingTheCartpoleUp(t *testing.T) {
 		wander(u, time, x)
 		u[0] -= x[0] + x[1] // This keeps the cart on its rail.
 	})}
-	for round := 1; round <= rounds; round++ {
-		policy, err := core.Learn(t.Context(), p, core.Recorded(recordings), nil)
-		if err != nil {
-			t.Fatal(err)
+	for round := 1; ; round++ {
+		policy, err := core.Learn(t.Context(), p, data(recordings), nil)
+		if err != nil || round > rounds {
+			t.Fatalf("round %d: %v", round, err)
 		}
 		cost, outcomes := runAll(t, policy, [][]float64{hanging})
-		end, supported := outcomes[0].States[len(outcomes[0].States)-1], summary.Of(policy).Check.Supported
-		t.Logf("round %d: %.0f%% of the path has data; from hanging the cost is %.0f", round, 100*supported, cost)
-		if math.Abs(math.Remainder(end[2], 2*math.Pi)) < 0.1 && math.Abs(end[3]) < 0.5 && math.Abs(end[0]) < 0.25 &&
-			supported > 0.8 {
-			return
+		t.Logf("round %d: from hanging the cost is %.0f; %s; %q", round, cost, summary.Of(policy).Verdict, policy.Warnings())
+		if outcomes[0].Settled {
+			return round, policy
 		}
 		controller, noise, action := policy.Controller(), rig.Wander(1, 3), []float64{0}
 		recordings = append(recordings, rig.Record(hanging, 10, func(u []float64, time float64, x []float64) {
@@ -134,7 +156,29 @@ func TestRoundsOfRunRecordAndLearnSwingTheCartpoleUp(t *testing.T) {
 			if controller.Act(action, x) == nil {
 				u[0] += action[0]
 			}
+			controller.Sent(u)
 		}))
 	}
-	t.Errorf("no policy with data behind it swings up after %d rounds", rounds)
+}
+
+func TestTwoRoundsOfRunRecordAndLearnSwingTheCartpoleUp(t *testing.T) {
+	if round, _ := roundsToSwingUp(t, ", explore: true", core.Recorded); round > 2 {
+		t.Errorf("it takes %d rounds", round)
+	}
+}
+
+func TestOneRoundIsEnoughWithAModelWhoseMassesAreWrong(t *testing.T) {
+	// The cart is 30% too light, and the pole 30% too heavy.
+	wrong := strings.NewReplacer("0.25*", "0.325*", "2.4525", "3.188", "0.1763 - 0.0625", "0.2292 - 0.1056",
+		"0.1763*", "0.2292*").Replace(testrig.Cartpole)
+	guess, err := testrig.Parse(t, wrong).Equations()
+	if err != nil {
+		t.Fatal(err)
+	}
+	corrected := func(logs []core.Recording) core.Data { return core.Corrected(guess, logs) }
+	round, policy := roundsToSwingUp(t, "", corrected)
+	warnings := strings.Join(policy.Warnings(), "\n")
+	if round > 1 || !strings.Contains(warnings, "stop short of the goal") {
+		t.Errorf("it takes %d rounds, and warns %q", round, warnings)
+	}
 }

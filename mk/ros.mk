@@ -15,6 +15,5 @@ bench-latency bench-soak: bench-%: build
 	$(WITH_DEPS) go run $(GO_TAGS) ./bench/ros $* $(OPTIONS)
 
 bench-margins: build
-	@mkdir -p build
-	bin/khjb learn params/cartpole.yaml -o build/cartpole.khjb
-	$(WITH_DEPS) $(PYTHON) bench/ros/margins.py build/cartpole.khjb $(OPTIONS)
+	$(WITH_DEPS) PATH="$(CURDIR)/bin:$$PATH" PYTHONPATH="$(CURDIR)/bench/outside:$$PYTHONPATH" \
+		$(PYTHON) bench/ros/margins.py $(OPTIONS)

@@ -1,51 +1,92 @@
-"""Prints how many cartpole runs swing up and hold, for rigs with growing flaws."""
+"""Prints how many cartpole runs swing up and hold, for rigs with growing flaws.
+
+First a policy that knows of no flaw meets them. Then the worst are stated in the problem, and each
+policy runs through khjb act and through the controller node. It fails unless all of those hold.
+"""
 
 import argparse
 import math
+import os
 import random
 import subprocess
+import sys
 from dataclasses import replace
+from pathlib import Path
 
-from cartpole import Cartpole, Flaws
+from cartpole import MODEL, SPANS, Cartpole, Flaws
+from product import Act, acting
+from remote import Remote, controlling
+
+ROOT = Path(__file__).resolve().parents[2]
+KHJB = ROOT / "bin/khjb"
+PERIOD = 0.005
 
 TOGETHER = Flaws(delay=1, bits=12)
-RIGS = [
+UNSTATED = [
     Flaws(),
     *(replace(TOGETHER, mass=mass) for mass in (0.3, 0.5, 0.9, 1.1, 1.5, 2, 3)),
     *(replace(TOGETHER, delay=delay) for delay in (8, 12)),
     *(replace(TOGETHER, bits=bits) for bits in (10, 9)),
 ]
+# Each has whether the rig reports speeds.
+STATED = [(replace(TOGETHER, bits=9), False), (replace(TOGETHER, delay=12), True)]
 
 
-def holds(policy: str, flaws: Flaws, start: list[float]) -> bool:
-    """Makes one run, under the same controller as the node's."""
-    pipe = subprocess.PIPE
-    with subprocess.Popen(["khjb", "act", policy], stdin=pipe, stdout=pipe, text=True) as actor:
+def learn(flaws: Flaws, speeds: bool, options: argparse.Namespace) -> Path:
+    """Learns params/cartpole.yaml, with some flaws stated in it."""
+    text = (ROOT / "params/cartpole.yaml").read_text().replace("../models/cartpole.xml", str(MODEL))
+    keys = {"force": f"delay: {flaws.delay * PERIOD}"}
+    for name, span in zip(("x", "theta"), SPANS, strict=True):
+        keys[name] = f"resolution: {span / 2**flaws.bits if flaws.bits else 0}"
+        keys[f"{name}_dot"] = f"measured: {speeds}"
+    for name, key in keys.items():
+        text = text.replace(f"name: {name},", f"name: {name}, {key},")
+    problem: Path = options.folder / f"delay{flaws.delay}_bits{flaws.bits}.yaml"
+    problem.write_text(text + (f"solver: {options.solver}\n" if options.solver else ""))
+    policy = problem.with_suffix(".khjb")
+    subprocess.run([KHJB, "learn", problem, "-o", policy], check=True, stdout=sys.stderr)
+    return policy
 
-        def act(state: list[float]) -> float:
-            assert actor.stdin and actor.stdout
-            print(*state, sep=",", file=actor.stdin, flush=True)
-            return float(actor.stdout.readline())
 
-        return Cartpole(flaws, start).holds(act)
+def count(actor: Act | Remote, flaws: Flaws, stated: str, runs: int) -> int:
+    """Prints a row. The first start hangs at rest, and the others are random."""
+    draw, held = random.Random(0).uniform, 0
+    start = [0.0, 0.0, math.pi, 0.0]
+    for _ in range(runs):
+        actor.reset(PERIOD)
+        held += Cartpole(flaws, start).holds(lambda state: actor.act(state)[0])
+        start = [draw(-1, 1), draw(-1, 1), draw(-math.pi, math.pi), draw(-2, 2)]
+    cells = [flaws.delay, flaws.bits or "exact", f"×{flaws.mass:g}", stated, f"{held} of {runs}"]
+    print("|", " | ".join(map(str, cells)), "|", flush=True)
+    return held
 
 
-def main() -> None:
-    """The first start hangs at rest, and the others are random."""
+def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("policy")
     parser.add_argument("--runs", type=int, default=20)
-    arguments = parser.parse_args()
-    draw = random.Random(0).uniform
-    starts = [[0.0, 0.0, math.pi, 0.0]]
-    while len(starts) < arguments.runs:
-        starts.append([draw(-1, 1), draw(-1, 1), draw(-math.pi, math.pi), draw(-2, 2)])
-    print("| delay (periods) | encoder bits | masses | runs that hold |\n|---|---|---|---|")
-    for flaws in RIGS:
-        held = sum(holds(arguments.policy, flaws, start) for start in starts)
-        cells = [flaws.delay, flaws.bits or "exact", f"×{flaws.mass:g}", f"{held} of {len(starts)}"]
-        print("|", " | ".join(map(str, cells)), "|", flush=True)
+    parser.add_argument("--stated-only", action="store_true")
+    parser.add_argument("--solver", default="", help="the problems' solver key: '{seconds: 3}'")
+    parser.add_argument("--folder", type=Path, default=ROOT / "build/margins")
+    options = parser.parse_args()
+    options.folder.mkdir(parents=True, exist_ok=True)
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    os.environ.setdefault("ROS_DOMAIN_ID", str(random.randint(1, 101)))
+    print(
+        "| delay (periods) | encoder bits | masses | stated | runs that hold |\n" + "|---" * 5 + "|"
+    )
+    if not options.stated_only:
+        with acting(KHJB, learn(Flaws(), True, options)) as actor:
+            for flaws in UNSTATED:
+                count(actor, flaws, "no", options.runs)
+    held = []
+    for flaws, speeds in STATED:
+        policy, stated = learn(flaws, speeds, options), "yes" if speeds else "yes, and no speeds"
+        with acting(KHJB, policy) as actor:
+            held.append(count(actor, flaws, stated, options.runs))
+        with controlling(policy, ["slider", "hinge"], speeds) as remote:
+            held.append(count(remote, flaws, f"{stated}; over ROS", options.runs))
+    return int(min(held) < options.runs)
 
 
 if __name__ == "__main__":
-    main()
+    sys.exit(main())

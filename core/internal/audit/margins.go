@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 	"sort"
 
 	"gonum.org/v1/gonum/floats"
@@ -131,10 +130,8 @@ func (a *audit) settlesUnder(ctx context.Context, v variation, from start) (sett
 }
 
 func (a *audit) holdsUnder(ctx context.Context, v variation) bool {
-	t, point, held := a.Task, &a.Goal.Points[0], true
-	from := slices.Clone(point.State)
-	floats.AddScaled(from, marginOffset, point.Tolerance)
-	duration, slack := marginHolds*max(holdTime/t.Pace, holdPeriods*t.Spec.Period), 1.0
+	t, from, duration := a.Task, a.nudgedGoal(), a.holdingTime()
+	held, slack := true, 1.0
 	if t.Noisy() {
 		slack = noiseSlack
 	}

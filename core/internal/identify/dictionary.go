@@ -74,6 +74,8 @@ func termCost(t mechanics.Term) float64 {
 	switch {
 	case degree == 0 && own && (t.Kind == mechanics.Inertia || t.Kind == mechanics.Viscous):
 		return 0
+	case t.Kind == mechanics.Dry:
+		return dryCost
 	case t.Kind == mechanics.Viscous || t.Kind == mechanics.Potential && slices.Contains(t.Harmonics, 2):
 		return rareCost
 	case t.Kind == mechanics.Drag || t.Kind == mechanics.Potential && t.Powers != nil:

@@ -85,6 +85,9 @@ func newRigid(spec *problem.Spec, s mechanics.Structure, weights []float64, doub
 		if p.Cost > 0 {
 			p.Least, p.Doubt = leastTerm*unit, doubt*unit
 		}
+		if t.Kind == mechanics.Dry {
+			p.Free, p.Least = true, leastDry*unit
+		}
 		if isFriction(t) {
 			p.Within.Low, p.Value = 0, max(0, p.Value)
 		}

@@ -72,6 +72,7 @@ const (
 	guessIterations       = 12
 	robustRounds          = 2
 	massStates, boxStates = 16, 64 // at which M is looked at: in the logs, and all over the ranges
+	dryCost               = 0.1    // Nearly every joint has some, and a fit without it takes sticking for a weak motor.
 	rareCost              = 8      // of a term that a rigid body does not have
 )
 
@@ -81,7 +82,7 @@ const (
 	pieceSteps, mostSteps = 250, 10_000
 	stillShare            = 0.02 // of a position's scale, that a piece must move
 	weightPrior           = 3
-	leastTerm             = 0.001
+	leastTerm, leastDry   = 0.001, 0.003
 	unseenDoubt           = 0.05  // the likely size of a term that the logs do not show
 	omittedDoubt          = 0.005 // and of one that a model file does not have either
 	filePrior             = 0.5   // how far a model file's weights may be wrong
