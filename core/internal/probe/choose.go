@@ -40,10 +40,16 @@ func (c *chooser) choose(ctx context.Context, last bool) (*Result, error) {
 	case c.equations != nil && tooCoupled(c.spec):
 		return c.result(summary.Equations, c.equations), nil
 	}
+	if first {
+		if r := c.tryMidpoints(ctx); r != nil {
+			return r, nil
+		}
+	}
 	if err := c.fitKernel(ctx, first); err != nil {
 		return nil, err
 	}
 	miss := slices.Max(c.fit.Validation)
+	last = last || miss > hopeless && len(c.spec.States) > maxKernelStates && c.spec.Solver.Samples == 0
 	switch {
 	case c.equations != nil && (miss > withinReach || last && miss > generator.TargetError):
 		return c.result(summary.Equations, c.equations), nil
@@ -76,25 +82,7 @@ func (c *chooser) survey(ctx context.Context) {
 		!(slices.Max(c.errors(c.equations, slices.Concat(training, validation))) <= generator.TargetError) {
 		c.equations = nil
 	}
-	if len(c.curved) > 0 {
-		return
-	}
-	var samples []Sample
-	for k, group := range training { // Two at each state: more say little that is new.
-		samples = append(samples, group[0])
-		if others := group[1:]; len(others) > 0 {
-			samples = append(samples, others[k%len(others)])
-		}
-	}
-	if m := mechanics.Fit(ctx, c.spec, samples); m != nil && c.validate(m) <= usefulMechanics {
-		c.mechanics = m
-	}
-}
-
-// validate returns a model's largest error on the samples that are kept for choosing.
-func (c *chooser) validate(dynamics model.Dynamics) float64 {
-	_, validation, _ := c.parts()
-	return slices.Max(c.errors(dynamics, validation))
+	c.mechanics = c.fitMechanics(ctx)
 }
 
 // tooCoupled reports whether a problem's equations show that a kernel would take long, and then miss the target.

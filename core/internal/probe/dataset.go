@@ -65,6 +65,12 @@ func (d *dataset) errors(dynamics model.Dynamics, groups [][]Sample) []float64 {
 	return misses
 }
 
+// validate returns a model's largest error on the samples that are kept for choosing.
+func (d *dataset) validate(dynamics model.Dynamics) float64 {
+	_, validation, _ := d.parts()
+	return slices.Max(d.errors(dynamics, validation))
+}
+
 // residual returns the points less a model's f and G.
 func (d *dataset) residual(dynamics model.Dynamics) []generator.Point {
 	evaluator, points := dynamics.Evaluator(), make([]generator.Point, len(d.points))

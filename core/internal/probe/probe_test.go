@@ -7,10 +7,13 @@ import (
 	"strings"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/khjb/khjb/core/internal/generator"
 	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/probe"
 	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/internal/spec/integrate"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
@@ -71,6 +74,26 @@ func TestTheFirstKindWithinTheTargetIsChosen(t *testing.T) {
 			judge(t, learn(t, system.Spec, system, 128), system, c.kind, generator.TargetError)
 		})
 	}
+}
+
+func TestASimulatorThatStepsGivesItsTrueMechanics(t *testing.T) {
+	const step = 0.005
+	spec, system := hidden(t, plane("v, 9*sin(x) - 2*v + 5*u + w"))
+	stepper := integrate.New(spec, system, 0)
+	spec.System.Step = step
+	r, err := probe.Learn(t.Context(), spec, func(_ context.Context, batch []probe.Sample) error {
+		for _, s := range batch {
+			copy(s.Derivative, s.State)
+			_ = stepper.Flow(s.Derivative, s.Input, step, step)
+			floats.Sub(s.Derivative, s.State)
+			floats.Scale(1/step, s.Derivative)
+		}
+		return nil
+	}, 64, func(string, int, int) {})
+	if err != nil {
+		t.Fatal(err)
+	}
+	judge(t, r, system, summary.Mechanics, 1e-4)
 }
 
 func TestEquationsThatTheSystemDoesNotFollowAreNotUsed(t *testing.T) {

@@ -50,6 +50,8 @@ const (
 	maxKernelStates = 6
 	// withinReach is the error from which more rounds may still reach the target.
 	withinReach = 0.02
+	// hopeless is the error from which more rounds are not worth their time, for more states than that.
+	hopeless = 0.2
 	// usefulMechanics is the error under which mechanics leaves a residual that is worth fitting.
 	usefulMechanics = 0.3
 	// worthResidual is the share of that error under which a residual must bring it.
