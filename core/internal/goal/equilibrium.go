@@ -29,8 +29,10 @@ func equilibria(p *plant.Plant, cheapest []float64) []equilibrium {
 	}
 	var found []equilibrium
 	for _, start := range chosen {
-		if e, ok := search.from(start); ok {
-			found = append(found, e)
+		for _, input := range firstInputs(p.Task) {
+			if e, ok := search.from(start, input); ok {
+				found = append(found, e)
+			}
 		}
 	}
 	if len(found) == 0 {
@@ -39,6 +41,20 @@ func equilibria(p *plant.Plant, cheapest []float64) []equilibrium {
 	least := slices.MinFunc(found, func(a, b equilibrium) int { return cmp.Compare(a.cost, b.cost) }).cost
 	// The order of the starts is kept, since the first puts free states mid-range.
 	return slices.DeleteFunc(found, func(e equilibrium) bool { return e.cost > least+equalCost*p.CostScale })
+}
+
+// firstInputs returns the inputs to search from. One that acts as its square has no slope at 0, and would stay there.
+func firstInputs(t *plant.Task) [][]float64 {
+	m := len(t.Spec.Inputs)
+	if t.Affine() {
+		return [][]float64{make([]float64, m)}
+	}
+	low, high := make([]float64, m), make([]float64, m)
+	for j := range m {
+		within := t.InputRange(j)
+		low[j], high[j] = within.Low+within.Width()/4, within.High-within.Width()/4
+	}
+	return [][]float64{make([]float64, m), high, low}
 }
 
 // search is an augmented Lagrangian method with Levenberg–Marquardt steps, on z = (x, u). Its merit is
@@ -88,8 +104,8 @@ func (s *search) pressure(gradient []float64, k int, z []float64) float64 {
 	return max(0, s.pressures[k]-s.stiffness*s.Slack(gradient, k, z[:s.n]))
 }
 
-func (s *search) from(start []float64) (equilibrium, bool) {
-	z := append(slices.Clone(start), make([]float64, s.size-s.n)...)
+func (s *search) from(start, input []float64) (equilibrium, bool) {
+	z := slices.Concat(start, input)
 	s.confine(z)
 	clear(s.multipliers)
 	clear(s.pressures)

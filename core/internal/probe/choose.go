@@ -79,7 +79,7 @@ func (c *chooser) survey(ctx context.Context) {
 	training, validation, _ := c.parts()
 	// A Go program or a simulator node may answer for a problem whose equations are only a sketch.
 	if c.equations.Prepare(c.spec) != nil ||
-		!(slices.Max(c.errors(c.equations, slices.Concat(training, validation))) <= generator.TargetError) {
+		!(slices.Max(c.errors(symbolic.Exact(c.spec), slices.Concat(training, validation))) <= generator.TargetError) {
 		c.equations = nil
 	}
 	c.mechanics = c.fitMechanics(ctx)
@@ -170,7 +170,7 @@ func (c *chooser) tabulate(ctx context.Context) (*Result, error) {
 func (c *chooser) result(kind string, dynamics model.Dynamics) *Result {
 	_, _, heldOut := c.parts()
 	r := &Result{
-		Dynamics: dynamics, Kind: kind, Errors: c.errors(dynamics, heldOut), HeldOut: len(heldOut),
+		Dynamics: dynamics, Kind: kind, Errors: c.errors(dynamics.Evaluator(), heldOut), HeldOut: len(heldOut),
 		Warnings: slices.Clone(c.warnings), chooser: *c,
 	}
 	for _, group := range c.groups {

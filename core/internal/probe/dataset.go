@@ -44,8 +44,8 @@ func (d *dataset) parts() (training, validation, heldOut [][]Sample) {
 }
 
 // errors returns each state's root-mean-square miss of ẋ on some groups, relative to ẋ's own on all of them.
-func (d *dataset) errors(dynamics model.Dynamics, groups [][]Sample) []float64 {
-	n, evaluator := len(d.spec.States), dynamics.Evaluator()
+func (d *dataset) errors(evaluator model.Evaluator, groups [][]Sample) []float64 {
+	n := len(d.spec.States)
 	misses, sizes, predicted := make([]float64, n), make([]float64, n), make([]float64, n)
 	all, some := slices.Concat(d.groups...), slices.Concat(groups...)
 	for _, s := range all {
@@ -68,7 +68,7 @@ func (d *dataset) errors(dynamics model.Dynamics, groups [][]Sample) []float64 {
 // validate returns a model's largest error on the samples that are kept for choosing.
 func (d *dataset) validate(dynamics model.Dynamics) float64 {
 	_, validation, _ := d.parts()
-	return slices.Max(d.errors(dynamics, validation))
+	return slices.Max(d.errors(dynamics.Evaluator(), validation))
 }
 
 // residual returns the points less a model's f and G.

@@ -57,6 +57,6 @@ func (c *chooser) tryMidpoints(ctx context.Context) *Result {
 	}
 	_, _, heldOut := middles.parts()
 	r := c.result(summary.Mechanics, m)
-	r.Errors = middles.errors(m, heldOut)
+	r.Errors = middles.errors(m.Evaluator(), heldOut)
 	return r
 }

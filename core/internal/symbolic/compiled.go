@@ -15,6 +15,9 @@ const (
 	nodeRead = 0.7 // nanoseconds: the unit of Work
 	// differenceStep, as a share of a variable's size, stands in where a formula's own slope is 0/0.
 	differenceStep = 1e-7
+	// signWidth is the width of a rounded sign(), as a share of its argument's size at signPoints points.
+	// Policy files depend on both, since they store only the equations.
+	signWidth, signPoints = 0.003, 64
 )
 
 // Compiled is the part of a [model.Dynamics] that follows from its formulas.
@@ -39,7 +42,7 @@ func Compile(spec *problem.Spec, g *expression.Graph, rates []expression.Ref) *C
 		c.uses, c.sizes = append(c.uses, g.Degree(rates, i, i) > 0), append(c.sizes, state.Range.Width())
 	}
 	for _, input := range spec.Inputs {
-		c.sizes = append(c.sizes, min(input.Limits.Width(), 1/math.Sqrt(input.Weight)))
+		c.sizes = append(c.sizes, inputSize(input))
 	}
 	var a, b []expression.Ref
 	for row := range slices.Chunk(g.Jacobian(rates, n+m), n+m) {
@@ -53,6 +56,10 @@ func Compile(spec *problem.Spec, g *expression.Graph, rates []expression.Ref) *C
 	c.rows = sync.OnceValue(func() *expression.Program { return compileRows(spec, g, rates, b) })
 	c.step = sync.OnceValue(func() *expression.Program { return compileRungeKutta(g, rates, m) })
 	return c
+}
+
+func inputSize(input problem.Input) float64 {
+	return min(input.Limits.Width(), 1/math.Sqrt(input.Weight))
 }
 
 // sum adds in pairs, so that the additions can overlap.

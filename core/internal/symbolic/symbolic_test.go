@@ -57,6 +57,20 @@ func TestSlopesAreFiniteWhereTheFormulaIsZeroOverZero(t *testing.T) {
 	}
 }
 
+func TestASignIsRoundedOnlyNearZero(t *testing.T) {
+	spec, e := compile(t, plane("y, u - sign(10*y)"))
+	a, b, rates, u := make([]float64, 4), make([]float64, 4), make([]float64, 2), []float64{0, 1}
+	e.Evaluator().Linearise(a, b, []float64{1, 0}, u)
+	_ = e.Evaluator().Derivative(rates, []float64{1, 0.02}, u)
+	if a[3] > -200 || a[3] < -400 || math.Abs(rates[1]+1) > 1e-4 {
+		t.Errorf("the slope at rest is %g, and the friction at 1%% of the top speed %g", a[3], rates[1])
+	}
+	_ = symbolic.Exact(spec).Derivative(rates, []float64{1, 1e-9}, u)
+	if rates[1] != -1 {
+		t.Errorf("the friction as it is written is %g", rates[1])
+	}
+}
+
 func TestCompiledStepsMatchPlainOnes(t *testing.T) {
 	spec, e := compile(t, testplant.Quadrotor)
 	system := testplant.Equations{Spec: spec}

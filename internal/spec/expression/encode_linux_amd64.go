@@ -1,3 +1,5 @@
+//go:build !noasm
+
 package expression
 
 import (

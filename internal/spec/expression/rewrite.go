@@ -46,6 +46,28 @@ func (g *Graph) Import(from *Graph, roots, variables []Ref) []Ref {
 	return from.copyTo(g, roots, variables, (*Graph).cheapen)
 }
 
+// Soften returns the roots with each sign(a) replaced by tanh(a/w), where w is a share of a's root mean square
+// over some points.
+func (g *Graph) Soften(roots []Ref, points [][]float64, share float64) []Ref {
+	variables := g.Variables(len(points[0]))
+	return g.copyTo(g, roots, variables, func(g *Graph, op opcode, a, b, c Ref) Ref {
+		if op != opSign {
+			return g.apply(op, a, b, c)
+		}
+		m, squares := g.Compile(len(variables), []Ref{a}).Machine(), 0.0
+		for _, x := range points {
+			copy(m.In, x)
+			m.Run()
+			squares += m.Out[0] * m.Out[0]
+		}
+		width := share * math.Sqrt(squares/float64(len(points)))
+		if !(width > 0) || math.IsInf(width, 0) {
+			return g.unary(op, a)
+		}
+		return g.Tanh(g.Scale(1/width, a))
+	})
+}
+
 // maxWholePower is the highest power that is multiplied out.
 const maxWholePower = 8
 
