@@ -6,13 +6,6 @@ import (
 	"github.com/khjb/khjb/core/internal/model"
 )
 
-const (
-	// searchPoints is the size of the grid of inputs that search starts from, but each has at least three levels.
-	searchPoints = 9
-	// searchPasses of Newton's method follow, or for a plan's seed one.
-	searchPasses = 3
-)
-
 // search is act for a model that is not affine, where the best input has no closed form. A grid finds its basin,
 // by the solver's own step: τ·r(u) + V(x + τẋ). Newton's steps on the tangent follow, in a trust region that shrinks.
 func (r *readout) search(u, x, resting []float64, span float64) {

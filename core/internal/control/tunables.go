@@ -2,6 +2,14 @@ package control
 
 import "github.com/khjb/khjb/core/internal/plant"
 
+// The search for an input that is not affine.
+const (
+	// searchPoints is the size of the grid of inputs that search starts from, but each has at least three levels.
+	searchPoints = 9
+	// searchPasses of Newton's method follow, or for a plan's seed one.
+	searchPasses = 3
+)
+
 // The plain policy's read-out of V. Lengths are in cells of the lattice.
 const (
 	// readoutCells is the half width of a difference. A much shorter one would see the interpolant's corners.

@@ -185,6 +185,24 @@ func (s Structure) withThrusters(spec *problem.Spec) Structure {
 	return s
 }
 
+// withCurves adds the powers of some inputs, wherever those inputs act.
+func (s Structure) withCurves(spec *problem.Spec, inputs []int) Structure {
+	s.Terms = slices.Clone(s.Terms)
+	for _, t := range s.Terms {
+		if t.Kind != Input || !slices.Contains(inputs, t.Column) {
+			continue
+		}
+		for t.Curve = 2; t.Curve <= maxCurve; t.Curve++ {
+			s.Terms = append(s.Terms, t)
+		}
+		if limits := spec.Inputs[t.Column].Limits; limits.Low < 0 && limits.High > 0 {
+			t.Curve = SignedSquare
+			s.Terms = append(s.Terms, t)
+		}
+	}
+	return s
+}
+
 // others lists the states that belong to no joint.
 func (s *Structure) others(spec *problem.Spec) (states []int) {
 	for i := range spec.States {

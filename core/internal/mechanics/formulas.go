@@ -72,7 +72,7 @@ func (w *writer) balance(m *Model) (mass [][]ref, force []ref) {
 		case Input:
 			var b field
 			w.accumulate(&b, t, weight)
-			force[r] = w.Add(force[r], w.Mul(b.value, w.u[c]))
+			force[r] = w.Add(force[r], w.Mul(b.value, w.effort(t)))
 		case Coupling:
 			force[r] = w.Add(force[r], w.Scale(weight, w.x[c]))
 		}
@@ -96,6 +96,18 @@ func (w *writer) balance(m *Model) (mass [][]ref, force []ref) {
 		force[i] = w.Sub(force[i], bias)
 	}
 	return mass, force
+}
+
+func (w *writer) effort(t *Term) ref {
+	u := w.u[t.Column]
+	if t.Curve == SignedSquare {
+		return w.Mul(u, w.Abs(u))
+	}
+	power := u
+	for range t.Curve - 1 {
+		power = w.Mul(power, u)
+	}
+	return power
 }
 
 // accumulate adds a term's weighted basis function to a field.

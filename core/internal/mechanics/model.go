@@ -94,13 +94,17 @@ func (t *Term) matches(spec *problem.Spec, joints int) bool {
 		Input: len(spec.Inputs), Coupling: len(spec.States),
 	}
 	return 0 <= t.Row && t.Row < joints && 0 <= t.Column && t.Column < columns[t.Kind] &&
-		within(t.Harmonics, -maxDegree) && within(t.Powers, 0) && (t.Kind == Dry) == (t.Width > 0)
+		within(t.Harmonics, -maxDegree) && within(t.Powers, 0) && (t.Kind == Dry) == (t.Width > 0) &&
+		SignedSquare <= t.Curve && t.Curve <= maxCurve
 }
 
 // Uses implements [model.Dynamics].
 func (m *Model) Uses(state int) bool {
 	return m.compiled.Uses(state) || m.Residual != nil && m.Residual.Uses(state)
 }
+
+// Affine implements [model.Affine].
+func (m *Model) Affine() bool { return m.compiled.Affine() }
 
 // Work implements [model.Dynamics].
 func (m *Model) Work() int {

@@ -15,13 +15,13 @@ import (
 
 // Fit returns the mechanical model that best explains some samples, which may be far from exact.
 // It returns nil if the system is not mechanical, or ctx has ended. Any first part of the samples should be
-// spread as widely as the whole.
-func Fit(ctx context.Context, spec *problem.Spec, samples []model.Sample) *Model {
+// spread as widely as the whole. curved lists the inputs that are not affine.
+func Fit(ctx context.Context, spec *problem.Spec, samples []model.Sample, curved ...int) *Model {
 	joints, linear := detect(spec, samples)
 	if joints == nil {
 		return nil
 	}
-	s := search{regression: newRegression(spec, joints, samples), best: noFit}
+	s := search{regression: newRegression(spec, joints, samples), curved: curved, best: noFit}
 	s.run(ctx, joints)
 	if math.IsInf(s.best.miss, 1) {
 		return nil
@@ -41,7 +41,8 @@ func Fit(ctx context.Context, spec *problem.Spec, samples []model.Sample) *Model
 // search tries dictionaries, the likeliest first, until one is exact.
 type search struct {
 	*regression
-	best fit
+	curved []int
+	best   fit
 }
 
 func (s *search) run(ctx context.Context, joints []Joint) {
@@ -107,6 +108,7 @@ func (s *search) try(ctx context.Context, terms Structure, share float64) bool {
 	if s.best.miss <= exactError || ctx.Err() != nil {
 		return false
 	}
+	terms = terms.withCurves(s.spec, s.curved)
 	for _, e := range terms.dry() {
 		for _, k := range s.best.dry() {
 			if s.best.Terms[k].Row == terms.Terms[e].Row {

@@ -45,6 +45,21 @@ type Term struct {
 	Powers    []int   `json:"powers,omitempty"`
 	Sine      bool    `json:"sine,omitempty"`
 	Width     float64 `json:"width,omitempty"`
+	// Curve, if not 0, makes an Input act as u^Curve, or as u·|u| if it is SignedSquare.
+	Curve int `json:"curve,omitempty"`
+}
+
+// SignedSquare is the Curve of a propeller that can reverse.
+const SignedSquare = -2
+
+func (t *Term) effort(u float64) float64 {
+	switch t.Curve {
+	case 0:
+		return u
+	case SignedSquare:
+		return u * math.Abs(u)
+	}
+	return math.Pow(u, float64(t.Curve))
 }
 
 // Structure is a model without its weights.
@@ -130,7 +145,7 @@ func (s *Structure) Features(dst, x, acceleration, u []float64) {
 		case Drag:
 			column[r*width] = v[r] * math.Abs(v[r])
 		case Input:
-			column[r*width] = -b * u[c]
+			column[r*width] = -b * t.effort(u[c])
 		case Coupling:
 			column[r*width] = -x[c]
 		}

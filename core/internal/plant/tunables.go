@@ -1,5 +1,21 @@
 package plant
 
+// The step of a flow.
+const (
+	motionPoints = 128 // at which speeds and eigenvalues are measured
+	// A task is stiff if RK4 needs stiffRatio times as many steps as its slow modes and its period do.
+	// An implicit step costs about that many explicit ones.
+	stiffRatio = 4
+	// stableRate is h·|λ| for a step that RK4 takes well, and accurateShare is h·Pace.
+	stableRate, accurateShare = 1.5, 0.4
+	// usualPoint is the quantile over the box at which a step must do. The rest are corners that runs avoid.
+	usualPoint = 0.9
+	// settledShare is the share of a state's speed that is left after a period, if that state is a fast one.
+	settledShare = 0.25
+	// A flow's implicit steps are doubled from leastImplicit until it misses by under implicitMiss of a range.
+	leastImplicit, mostImplicit, implicitMiss = 2, 32, 2e-3
+)
+
 // What solvers add to the cost, in CostScales.
 const (
 	// At a depth of wallDepth past a constraint: steep enough to steer a lattice, and mild enough for Newton's method.

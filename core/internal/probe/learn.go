@@ -147,7 +147,7 @@ func inputSizes(spec *problem.Spec) []float64 {
 	return steps
 }
 
-// spread covers the box evenly, but for a quarter of the states, which crowd
+// spread covers the box evenly, but for some of the states, which crowd
 // round the cheapest: a policy spends most of its time there, and dry friction switches there.
 func spread(spec *problem.Spec, count int) ([][]float64, error) {
 	centre, _, _, err := plant.SurveyCost(spec)
@@ -156,14 +156,14 @@ func spread(spec *problem.Spec, count int) ([][]float64, error) {
 	}
 	box, seed := plant.Box(spec), uint64(spec.Solver.Seed)
 	even := plant.Scatter(box, count, seed, evenStream)
-	crowded := plant.Scatter(box, count/4, seed, crowdedStream)
+	crowded := plant.Scatter(box, count/crowdedEvery, seed, crowdedStream)
 	states := make([][]float64, count)
 	for k := range states {
-		if k%4 != 3 {
-			states[k] = even[k-k/4]
+		if k%crowdedEvery != crowdedEvery-1 {
+			states[k] = even[k-k/crowdedEvery]
 			continue
 		}
-		states[k] = crowded[k/4]
+		states[k] = crowded[k/crowdedEvery]
 		for i, side := range box {
 			offset := spec.States[i].Difference(states[k][i], centre[i])
 			reach := math.Pi
@@ -174,7 +174,7 @@ func spread(spec *problem.Spec, count int) ([][]float64, error) {
 				}
 			}
 			if reach > 0 {
-				states[k][i] = spec.States[i].Wrap(centre[i] + reach*math.Pow(offset/reach, 3))
+				states[k][i] = spec.States[i].Wrap(centre[i] + reach*math.Pow(offset/reach, crowding))
 			}
 		}
 	}

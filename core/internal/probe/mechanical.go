@@ -13,9 +13,6 @@ import (
 
 // fitMechanics returns nil if mechanics explains little.
 func (d *dataset) fitMechanics(ctx context.Context) *mechanics.Model {
-	if len(d.curved) > 0 {
-		return nil
-	}
 	training, _, _ := d.parts()
 	var samples []Sample
 	for k, group := range training { // Two at each state: more say little that is new.
@@ -24,7 +21,11 @@ func (d *dataset) fitMechanics(ctx context.Context) *mechanics.Model {
 			samples = append(samples, others[k%len(others)])
 		}
 	}
-	if m := mechanics.Fit(ctx, d.spec, samples); m != nil && d.validate(m) <= usefulMechanics {
+	needed := usefulMechanics
+	if len(d.curved) > 0 { // A residual is affine, so mechanics must do alone.
+		needed = generator.TargetError / 2
+	}
+	if m := mechanics.Fit(ctx, d.spec, samples, d.curved...); m != nil && d.validate(m) <= needed {
 		return m
 	}
 	return nil

@@ -58,7 +58,7 @@ func observeCurved(ctx context.Context, spec *problem.Spec, groups [][]Sample) (
 	if err != nil {
 		return nil, err
 	}
-	c := chooser{dataset: dataset{space: s, groups: groups}, surveyed: true}
+	c := chooser{dataset: dataset{space: s, groups: groups}}
 	for k, group := range groups {
 		sample := group[k%len(group)]
 		rates := append(slices.Clone(sample.Derivative), make([]float64, len(all))...)

@@ -106,7 +106,7 @@ func TestEquationsThatTheSystemDoesNotFollowAreNotUsed(t *testing.T) {
 
 func TestOnlyCurvedInputsAreLifted(t *testing.T) {
 	for equations, curved := range map[string][]int{
-		"v, w^2 + u*x": {1}, "w*tan(u), v*w": {0}, "v + u^3, 1/w": {0, 1}, "v, u*w": {0},
+		"x, w^2 + u*x": {1}, "w*tan(u), v*w": {0}, "v + u^3, 1/w": {0, 1}, "v, u*w": {0},
 	} {
 		spec, system := hidden(t, plane(equations))
 		r := learn(t, spec, system, 128)
@@ -117,9 +117,22 @@ func TestOnlyCurvedInputsAreLifted(t *testing.T) {
 	}
 }
 
+func TestMechanicsTakesInputsThatAreNotAffine(t *testing.T) {
+	for equations, tolerance := range map[string]float64{
+		"v, u*abs(u) - w^2*sin(x)": 1e-8, "v, w + tan(u) - x": 2e-4,
+	} {
+		spec, system := hidden(t, plane(equations))
+		r := learn(t, spec, system, 128)
+		judge(t, r, system, summary.Mechanics, tolerance)
+		if model.Affine(r.Dynamics) {
+			t.Errorf("%s is said to be affine", equations)
+		}
+	}
+}
+
 func TestObservedSamples(t *testing.T) {
 	for equations, kind := range map[string]string{
-		"v, u + w - sin(x)": summary.Mechanics, "u*cos(v), w*x": summary.Kernel, "v, u^2 + w": summary.Kernel,
+		"v, u + w - sin(x)": summary.Mechanics, "u*cos(v), w*x": summary.Kernel, "x, u^2 + w": summary.Kernel,
 	} {
 		spec, system := hidden(t, plane(equations))
 		r, err := probe.Observe(t.Context(), spec, testplant.Samples(t, spec, system, 160, 5))

@@ -8,6 +8,8 @@ const (
 	defaultSamples = 1024
 	// leastPoints leaves a few rows to each part of generator.Split.
 	leastPoints = 12
+	// One state in crowdedEvery has its distance from the cheapest raised to the odd power crowding.
+	crowdedEvery, crowding = 4, 3
 	// maxExtra bounds one refinement, so that the samples still cover the whole box.
 	maxExtra = 256
 	// stopMargin is how near to its end, as a share of its range, a state that saturates counts as stopped.

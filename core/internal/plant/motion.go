@@ -8,21 +8,6 @@ import (
 	"github.com/khjb/khjb/internal/spec/integrate"
 )
 
-const (
-	motionPoints = 128 // at which speeds and eigenvalues are measured
-	// A task is stiff if RK4 needs stiffRatio times as many steps as its slow modes and its period do.
-	// An implicit step costs about that many explicit ones.
-	stiffRatio = 4
-	// stableRate is h·|λ| for a step that RK4 takes well, and accurateShare is h·Pace.
-	stableRate, accurateShare = 1.5, 0.4
-	// usualPoint is the quantile over the box at which a step must do. The rest are corners that runs avoid.
-	usualPoint = 0.9
-	// settledShare is the share of a state's speed that is left after a period, if that state is a fast one.
-	settledShare = 0.25
-	// A flow's implicit steps are doubled from leastImplicit until it misses by under implicitMiss of a range.
-	leastImplicit, mostImplicit, implicitMiss = 2, 32, 2e-3
-)
-
 // Stiffness describes a task with modes that settle far faster than its period.
 type Stiffness struct {
 	StableStep float64 `json:"stable_step"` // in seconds, at which RK4 would be stable
