@@ -82,12 +82,12 @@ func (l *layout) noteDifferences() {
 		} else if !slices.Contains(l.moving, body) {
 			loose = append(loose, place)
 		} else if joint.Friction != 0 {
-			rubbing = append(rubbing, joint.Name)
+			rubbing = append(rubbing, fmt.Sprintf("%.3g on %s", l.slipSpeed(slices.Index(l.moving, body)), joint.Name))
 		}
 	}
 	l.robot.NoteEach("joints that are not states are held (system.hold says where)", held)
 	l.robot.NoteEach("joints that are neither states nor in system.hold are held in the samples, but move freely in runs", loose)
-	l.robot.NoteEach(fmt.Sprintf("dry friction sticks in runs, but in the samples it is friction·tanh(velocity/%g), on", slipSpeed), rubbing)
+	l.robot.NoteEach("dry friction sticks in runs, but in the samples it is friction·tanh(velocity/slip), with a slip of", rubbing)
 
 	for j := range l.moving {
 		joint := l.joint(j)

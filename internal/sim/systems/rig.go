@@ -73,12 +73,16 @@ func (r *rig) NewRunner() (integrate.Runner, error) { return r.machine.NewRunner
 
 func (r *rig) Close() error { return errors.Join(r.engine.Close(), r.machine.close()) }
 
+func (l *layout) slipSpeed(j int) float64 {
+	return slipShare * l.spec.States[l.velocity[j]].Range.Width()
+}
+
 func (r *rig) Derivative(dst, x, u []float64) (err error) {
 	r.split(r.q, r.v, x)
 	for j, input := range r.input {
 		r.effort[j] = 0
 		if friction := r.joint(j).Friction; friction != 0 {
-			r.effort[j] = -friction * math.Tanh(r.v[j]/slipSpeed)
+			r.effort[j] = -friction * math.Tanh(r.v[j]/r.slipSpeed(j))
 		}
 		if input != none {
 			r.effort[j] += u[input]

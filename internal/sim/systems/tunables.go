@@ -1,9 +1,9 @@
 package systems
 
 const (
-	// slipSpeed, in rad/s or m/s, is where dry friction reaches 76% of its size in samples. The engines' own friction
-	// sticks, which makes the acceleration a function of the input that is not affine.
-	slipSpeed = 0.05
+	// In samples, dry friction reaches 76% of its size at this share of a velocity's range. The engines' own friction
+	// sticks, which is not affine in the input. A much steeper slope is stiff, and a controller that cancels it hunts.
+	slipShare = 0.01
 
 	// A run of a URDF or an SDF takes Gazebo's default step, in seconds, or less if a period would have too few.
 	defaultStep = 0.001

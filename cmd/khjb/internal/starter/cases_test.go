@@ -14,6 +14,7 @@ import (
 	"github.com/khjb/khjb/internal/sim/systems"
 	"github.com/khjb/khjb/internal/spec/integrate"
 	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/summary"
 	"github.com/khjb/khjb/internal/testing/testfiles"
 )
 
@@ -132,7 +133,7 @@ func TestARotorAddsToTheInertia(t *testing.T) {
 }
 
 func TestCasesLearnUnedited(t *testing.T) {
-	for _, file := range []string{"stops.xml", "rotor.sdf", "tendon_motor.xml"} {
+	for _, file := range []string{"stops.xml", "rotor.sdf", "tendon_motor.xml", "delay.xml"} {
 		t.Run(file, func(t *testing.T) { checkEnd(t, run(t, caseFile(file), 0.3, 0, 0), math.Pi, 0) })
 	}
 	t.Run("gantry.xml", func(t *testing.T) {
@@ -145,6 +146,21 @@ func TestCasesLearnUnedited(t *testing.T) {
 		}
 		checkEnd(t, learnAndRun(t, text, 0.3, 0, 0), math.Pi, 0)
 	})
+}
+
+func TestTheVerdictSaysWhereFrictionParksTheCart(t *testing.T) {
+	text, err := start(t, caseFile("sticky.xml"), starter.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	p := parse(t, text+"solver: {seconds: 1.5}\n")
+	policy, err := core.Learn(t.Context(), p, core.Probed(openSystem(t, p)), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if verdict := summary.Of(policy).Verdict; !strings.Contains(verdict, "dry friction parks cart up to 0.0") {
+		t.Errorf("got the verdict %q", verdict)
+	}
 }
 
 func TestABallJointIsHeldOnlyIfAsked(t *testing.T) {

@@ -84,6 +84,7 @@ func (d *draft) writeEquilibria(p *page) {
 func (d *draft) writeStates(p *page, names []jointNames) {
 	p.linef("\n# The policy is learned inside these ranges. Guess: the velocities cover a fall from the top.")
 	p.linef("states:")
+	rubs := slices.ContainsFunc(d.joints, func(j joint) bool { return j.Friction > 0 })
 	for j, joint := range d.joints {
 		extent := "range: " + interval(joint.span)
 		switch {
@@ -99,6 +100,10 @@ func (d *draft) writeStates(p *page, names []jointNames) {
 			extent += ", limits: " + interval(joint.Stops)
 		default:
 			p.commentf("  ", "Guess: room enough to swing in.")
+		}
+		if rubs && joint.level && !joint.wheel {
+			p.commentf("  ", "Guess: dry friction stops it short of the goal, and this near will do.")
+			extent += ", tolerance: " + weight(stickingShare*(joint.span.Max-joint.span.Min))
 		}
 		if !joint.wheel {
 			p.linef("  - {name: %s, joint: %s, of: position, %s}", names[j].position, scalar(joint.Name), extent)

@@ -31,6 +31,9 @@ const (
 	stopRoom  = 0.02 // rad or m; A joint cannot balance nearer to a stop than this.
 	periodMax = 0.05 // of the time of a fall
 
+	// The tolerance of a cart under dry friction, as a share of its range. Friction of a fifth of its weight needs 5%.
+	stickingShare = 0.06
+
 	nearStart = 0.15 // units from the goal, for a robot that cannot rise from where it falls
 )
 
