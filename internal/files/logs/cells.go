@@ -61,7 +61,10 @@ func unquote(text string) (inside, rest string, open bool) {
 	}
 }
 
-func isBlank(line string) bool { return strings.Trim(line, " \t,;|\"\u00a0") == "" }
+func isBlank(line string) bool { return strings.Trim(line, " \t,;|\"\u00a0") == "" || isFence(line) }
+
+// isFence reports the line that Markdown puts round pasted text.
+func isFence(line string) bool { return strings.HasPrefix(line, "```") }
 
 // spreadsheetError matches cells such as #DIV/0! and #N/A.
 var spreadsheetError = regexp.MustCompile(`^#(N/A|[A-Z/0]+[!?])`)

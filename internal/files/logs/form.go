@@ -30,6 +30,10 @@ func (r *tableReader) findForm() error {
 	case slices.ContainsFunc(r.wanted, func(s signal) bool { return s.number() > 0 }) && r.findNumbered(head, sample):
 	case mostly(func(l textLine) bool { return len(labelledCells(l.text)) > 0 }):
 		r.findLabelled(head, sample, labelledCells)
+		if !r.accepts(r.layout) && r.hasHeader(head) { // The rows of a table start with a date, such as May 31 12:00.
+			r.form, r.layout = form{}, nil
+			return nil
+		}
 	case mostly(func(l textLine) bool { return len(jointStateCells(l.text)) > 0 }) && !r.hasHeader(head):
 		r.findLabelled(head, sample, jointStateCells)
 	default:

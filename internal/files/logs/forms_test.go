@@ -43,6 +43,7 @@ func captures() map[string]variant {
 		"time in brackets":     {text: untimed + formatted("[2024-05-31 12:00:%06.3f] %.6f,%.3f,%.2f")},
 		"plotter":              {text: noise + formatted("time:%.2f,angle:%.6f,célérité:%.3f,torque:%.2f")},
 		"plotter with spaces":  {text: formatted("Time: %.2f Angle (rad): %.6f\tcélérité = %.3f; torque=%.2f mode:on")},
+		"plotter and a word":   {text: formatted(`"time:%.2f","angle:%.6f","célérité:%.3f","torque:%.2f",OK`)},
 		"JSON lines":           {text: formatted(`{"time": %.2f, "angle": %.6f, "célérité": %.3f, "torque": %.2f}`)},
 		"one label a line":     {text: formatted(">time:%.2f\n>angle:%.6f\n>célérité:%.3f\n>torque:%.2f")},
 		"labels and a step":    {text: formatted("angle:%.6[2]f\ncélérité:%.3[3]f,torque:%.2[4]f"), edits: withStep},
@@ -241,6 +242,8 @@ func TestFilesAreJoinedByTime(t *testing.T) {
 		"two files": {"c", commands, "s", states},
 		"one a signal": {"c", commands, "q", "t,angle\n" + formatted("%.2[1]f,%.6[2]f"),
 			"v", "t,célérité\n" + formatted("%.2[1]f,%.3[3]f")},
+		"two in the other": {"q", "t,angle\n" + formatted("%.2[1]f,%.6[2]f"),
+			"v", "t,célérité,torque\n" + formatted("%.2[1]f,%.3[3]f,%.2[4]f")},
 		"split commands": {"s", states, "c2", "time,torque\n0.30," + second, "c1", first},
 		"zero effort":    {"s", "time,angle,célérité,hinge/effort\n" + formatted("%.2[1]f,%.6[2]f,%.3[3]f,0"), "c", commands},
 		"other units and starts": {
@@ -255,16 +258,23 @@ func TestFilesAreJoinedByTime(t *testing.T) {
 			t.Errorf("%s: error %v, notes %q\n%.600s", name, err, notes, diff)
 		}
 	}
+	late := func(text string) string { return strings.ReplaceAll(text, "\n0.", "\n9.") }
+	got, _, err := readFiles(t, "s", states+late(states), "c1", "time,torque\n"+formatted("%.2[1]f,%.2[2]f"),
+		"c2", late(commands))
+	if err != nil || len(got) != 2 || !cmp.Equal(got[1].Inputs, truth().Inputs, approximately) {
+		t.Errorf("states under a second header: got %v, %v", got, err)
+	}
 	zeros := "time,torque\n" + formatted("%.2[1]f,%.2[2]f")
-	got, _, err := readFiles(t, "s1", states, "s2", states, "c1", zeros, "c2", commands)
+	got, _, err = readFiles(t, "s1", states, "s2", states, "c1", zeros, "c2", commands)
 	if err != nil || len(got) != 2 || !cmp.Equal(got[1], truth(), approximately) {
 		t.Errorf("two runs that each start at 0: got %v, %v", got, err)
 	}
 	for want, files := range map[string][]string{
-		"whose times overlap":        {"s", states, "c1", zeros, "c2", commands},
-		"with one clock":             {"s", states, "c", "time,torque\n500,1\n501,2\n"},
-		`s:1: no column "torque"`:    {"s", states, "whole", header + body},
-		`other:1: no column "angle"`: {"whole", header + body, "other", strings.Replace(header, "angle", "angel", 1) + body},
+		"whose times overlap":          {"s", states, "c1", zeros, "c2", commands},
+		`s:1: no column "torque" (the`: {"s", states, "other", strings.Replace(header, "angle", "angel", 1) + body},
+		"with one clock":               {"s", states, "c", "time,torque\n500,1\n501,2\n"},
+		`s:1: no column "torque"`:      {"s", states, "whole", header + body},
+		`other:1: no column "angle"`:   {"whole", header + body, "other", strings.Replace(header, "angle", "angel", 1) + body},
 	} {
 		if _, _, err := readFiles(t, files...); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v\nwant %s", err, want)

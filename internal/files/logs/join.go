@@ -31,7 +31,9 @@ func join(spec *problem.Spec, all []*log) (leads []*log, err error) {
 	}
 	for _, l := range leads {
 		for i, s := range wanted {
-			if l.lacks[i] != nil && !s.estimable {
+			if slices.ContainsFunc(l.pieces, func(p *piece) bool { return len(p.series[i].times) > 0 }) {
+				l.lacks[i] = nil
+			} else if l.lacks[i] != nil && !s.estimable {
 				return nil, l.lacks[i]
 			}
 		}
@@ -57,6 +59,16 @@ func newPart(l *log, signal, timedBy *series) part {
 
 func (p part) overlaps(o part) bool { return p.from <= o.to && o.from <= p.to }
 
+// sharesAState reports whether two logs hold one state. Then they are different runs, and not halves of one.
+func (l *log) sharesAState(other *log) bool {
+	for i := range l.spec.States {
+		if l.lacks[i] == nil && other.lacks[i] == nil {
+			return true
+		}
+	}
+	return false
+}
+
 func (l *log) needs(signal int) bool {
 	return l.lacks[signal] != nil || signal >= len(l.spec.States) && !l.own && (l.guessed[signal] || !l.varies(signal))
 }
@@ -77,10 +89,13 @@ func joinSignal(i int, s signal, leads, others []*log, used map[*log]bool) error
 		offers = live
 	}
 	for k, need := range needs {
-		found := slices.DeleteFunc(slices.Clone(offers), func(p part) bool { return !p.overlaps(need) })
+		found := slices.DeleteFunc(slices.Clone(offers), func(p part) bool {
+			return !p.overlaps(need) || p.sharesAState(need.log)
+		})
 		slices.SortStableFunc(found, func(a, b part) int { return cmp.Compare(a.from, b.from) })
 		switch ambiguous := overlapEachOther(found); {
-		case len(found) == 0 && len(offers) > 0 && need.lacks[i] != nil && !s.estimable && len(need.pieces) == 1:
+		case len(found) == 0 && len(offers) > 0 && need.lacks[i] != nil && !s.estimable && len(need.pieces) == 1 &&
+			!offers[0].overlaps(need):
 			return need.errorf(0, "has no %s, and cannot be joined to %s: its time runs from %.2f to %.2f s, and the other's from %.2f to %.2f s; save both with one clock and one unit",
 				s.name, offers[0].path, need.from, need.to, offers[0].from, offers[0].to)
 		case len(found) == 0:
@@ -95,11 +110,6 @@ func joinSignal(i int, s signal, leads, others []*log, used map[*log]bool) error
 		need.notef(0, "%s is read from %s, joined by time", s.name, pathsOf(found))
 		for _, p := range found {
 			used[p.log] = true
-		}
-	}
-	for _, need := range needs {
-		if len(need.times) > 0 {
-			need.lacks[i] = nil
 		}
 	}
 	return nil

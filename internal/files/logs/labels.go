@@ -12,9 +12,9 @@ import (
 type cell struct{ label, text string }
 
 // labelled matches "theta:0.5", "theta = 0.5", "angle (deg): 30" and "t:12:00:01.5", and the marks before each.
-var labelled = regexp.MustCompile(`^[\s,;|>{]*"?(\pL[^:=,;|\t"]*?)"?\s*[:=] *([^\s,;|}]*(?:,\d+)?)`)
+var labelled = regexp.MustCompile(`^[\s,;|>{]*"?(\pL[^:=,;|\t"]*?)"?\s*[:=] *([^\s,;|}"]*(?:,\d+)?)"?`)
 
-// labelledCells reads a line as the Arduino plotter does. It returns nil unless the line is all such cells.
+// labelledCells reads a line as the Arduino plotter does. Words may follow the cells, as a status does.
 func labelledCells(line string) (cells []cell) {
 	if !strings.ContainsAny(line, ":=") {
 		return nil
@@ -27,7 +27,7 @@ func labelledCells(line string) (cells []cell) {
 		cells, line = append(cells, cell{parts[1], parts[2]}), line[len(parts[0]):]
 	}
 	isNumber := func(c cell) bool { return startsAsNumber(c.text) }
-	if strings.Trim(line, " \t,;|}") != "" || !slices.ContainsFunc(cells, isNumber) {
+	if strings.ContainsAny(line, ":=") || !slices.ContainsFunc(cells, isNumber) {
 		return nil
 	}
 	return cells

@@ -111,7 +111,7 @@ func (l *layout) locate(signals []signal, all []heading) {
 		if number := s.number(); columns == nil && l.numbered && number > 0 && number <= len(all) {
 			columns = []int{number - 1}
 		}
-		s.column = absent
+		s.column, s.factor = absent, 0
 		if columns != nil {
 			s.column, free[columns[0]] = columns[0], heading{}
 			l.found++

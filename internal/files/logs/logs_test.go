@@ -142,6 +142,7 @@ func variants() map[string]variant {
 		"comments":              {text: "# a\n" + header + "# time angle célérité torque follow\n" + swap(body, "\n0.1", "\n# time passes\n0.1")},
 		"empty rows":            {text: swap(clean, "\n", "\n\n,,,\n")},
 		"case and spaces":       {text: " TIME , Angle ,CÉLÉRITÉ,  Torque \n" + body},
+		"a date in words":       {text: "day," + header + formatted("May 31 12:00,%.2f,%.6f,%.3f,%.2f")},
 		"extra columns":         {text: ",torque,note,angle,time,célérité,\n" + formatted("7,%.2[4]f,\"a, \"\"b\"\"\nc\",%.6[2]f,%.2[1]f,%.3[3]f,")},
 		"cut between cells":     {text: clean + "0.60,0.1", note: "log.csv:32: has 2 cells"},
 		"cut inside a number":   {text: clean + "0.60,0.1,0.2,0.", note: "cut short"},

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 var (
@@ -52,7 +54,7 @@ func (n *notation) plain(cell string, line int) string {
 	if n.certain[point] && isPlain(cell) {
 		return cell
 	}
-	cell = typography.Replace(cell)
+	cell = width.Narrow.String(typography.Replace(cell))
 	at := strings.LastIndexAny(cell, "., ")
 	if at < 0 {
 		return cell

@@ -49,7 +49,10 @@ func (r *tableReader) takePreamble(line string) error {
 // mayBeRow tells a row, or one of units, from a line of prose.
 func (r *tableReader) mayBeRow(line string) bool {
 	if r.labels != nil {
-		return len(r.labels(line)) > 0
+		return slices.ContainsFunc(r.labels(line), func(c cell) bool {
+			_, known := r.places[c.label]
+			return known
+		})
 	}
 	cells, _ := split(nil, line, r.layout.separator)
 	return !isComment(line) && (slices.ContainsFunc(cells, startsAsNumber) || r.layout.takeUnits(cells))

@@ -58,6 +58,9 @@ func (r *stateReader) take(line string) error {
 		return nil
 	}
 	cells, _ := split(nil, line, r.layout.separator)
+	if len(r.states) == 0 && r.layout.takeUnits(cells) {
+		return r.layout.settle(r.reporter)
+	}
 	width := len(r.layout.headings)
 	if len(cells) > width && strings.Join(cells[width:], "") != "" {
 		return r.errorf(r.line, "has %d cells, where there should be %d", len(cells), width)

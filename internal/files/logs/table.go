@@ -91,6 +91,7 @@ func (r *tableReader) take(line string) error {
 		return nil
 	case line == ownMark:
 		copy(r.wanted, signals(r.spec, true))
+		r.own = true
 		return nil
 	case len(r.lines) == 0:
 		return r.takePreamble(line)
@@ -184,6 +185,7 @@ func (r *tableReader) keepRow(line int) {
 	} else if r.broken {
 		r.breaks = append(r.breaks, len(r.lines))
 	}
+	r.row[0] += r.clock.zero() - r.zero // Each header starts a clock of its own.
 	r.fresh, r.broken, r.lines = false, false, append(r.lines, int32(line))
 	for i, value := range r.row {
 		r.columns[i] = append(r.columns[i], value)
