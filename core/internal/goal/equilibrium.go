@@ -66,10 +66,11 @@ type search struct {
 	*plant.Plant
 	n, size     int
 	bounds      []problem.Interval
-	multipliers []float64 // λ
-	pressures   []float64 // μ
-	stiffness   float64   // ρ
-	drift       []float64 // ẋ at the last merit, in half-ranges per natural time
+	multipliers []float64            // λ
+	pressures   []float64            // μ
+	stiffness   float64              // ρ
+	drift       []float64            // ẋ at the last merit, in half-ranges per natural time
+	settle      func(rows []float64) // keeps a stiff state's drift from dwarfing the others
 }
 
 func newSearch(p *plant.Plant) *search {
@@ -88,6 +89,7 @@ func (s *search) driftUnit(i int) float64 { return s.Pace * s.bounds[i].Width() 
 
 func (s *search) merit(z []float64) float64 {
 	_ = s.Derivative(s.drift, z[:s.n], z[s.n:])
+	s.settle(s.drift)
 	merit := (s.Cost(z[:s.n]) + s.InputCost(z[s.n:]) - s.LeastCost) / s.CostScale
 	for i := range s.drift {
 		s.drift[i] /= s.driftUnit(i)
@@ -107,6 +109,7 @@ func (s *search) pressure(gradient []float64, k int, z []float64) float64 {
 func (s *search) from(start, input []float64) (equilibrium, bool) {
 	z := slices.Concat(start, input)
 	s.confine(z)
+	s.settle = s.Settler(z[:s.n], z[s.n:])
 	clear(s.multipliers)
 	clear(s.pressures)
 	for s.stiffness = 1; s.stiffness < lastPenalty; s.stiffness *= penaltyGrowth {
@@ -174,6 +177,8 @@ func (s *search) expand(z []float64) (gradient, hessian []float64) {
 	floats.Scale(1/s.CostScale, gradient)
 	floats.Scale(1/s.CostScale, hessian)
 	s.Linearise(a, b, z[:n], z[n:])
+	s.settle(a)
+	s.settle(b)
 	add := func(row []float64, force float64) {
 		floats.AddScaled(gradient, force, row)
 		for k := range row {

@@ -66,7 +66,7 @@ func (t *Task) measureMotion() {
 	if !t.Spec.System.Sampled && stiffRatio*stable < min(t.Spec.Period, stableRate/undamped) {
 		t.Stiffness = &Stiffness{StableStep: stable, LeastSteps: leastImplicit}
 		t.measurePace(slowRows(t.entrySizes(points), sizes, len(t.Spec.States)))
-		t.MaxStep = min(accurateShare/t.Pace, stableRate/undamped)
+		t.MaxStep = min(accurateShare/t.Pace, implicitRate/undamped)
 		if stiffRatio*stable < t.MaxStep {
 			t.countImplicitSteps(points)
 			return

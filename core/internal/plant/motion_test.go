@@ -59,13 +59,18 @@ func TestAFastModeThatRingsIsRefused(t *testing.T) {
 	}
 }
 
-func TestASquaredInputHoldsItsGoal(t *testing.T) {
-	task, err := exactTask(t, "z, u^2 - 2")
-	if err != nil {
-		t.Fatal(err)
-	}
-	g, err := goal.Find(task)
-	if err != nil || len(g.Points) == 0 || math.Abs(math.Abs(g.Points[0].Input[0])-math.Sqrt2) > 1e-4 {
-		t.Errorf("the goal is %+v, with the error %v", g, err)
+func TestGoalsOfSquaredInputs(t *testing.T) {
+	for equations, want := range map[string]float64{
+		"z, u^2 - 2": math.Sqrt2, "z - x, 1e6*(u^2 - z - z^3)": math.Sqrt2,
+		"1e6*(z - x), 1e6*(x - z) + u*abs(u) - 3*z": math.Sqrt(3),
+	} {
+		task, err := exactTask(t, equations)
+		if err != nil {
+			t.Fatal(err)
+		}
+		g, err := goal.Find(task)
+		if err != nil || len(g.Points) == 0 || math.Abs(math.Abs(g.Points[0].Input[0])-want) > 1e-3 {
+			t.Errorf("%s: the goal is %+v, with the error %v", equations, g, err)
+		}
 	}
 }

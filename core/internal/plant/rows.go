@@ -34,6 +34,23 @@ func (p *Plant) settle(rows []float64, span float64) []float64 {
 	return w.settled
 }
 
+// Settler returns a function that multiplies a matrix, with a row for each state, by (I − period·∂ẋ/∂x)⁻¹ at a point.
+// That leaves the zeros of ẋ where they are, and slows the fast modes. Unless the task is stiff, it does nothing.
+func (p *Plant) Settler(x, u []float64) func(rows []float64) {
+	if !p.Stiff() {
+		return func([]float64) {}
+	}
+	n := len(x)
+	w := newTangent(n, len(u))
+	p.Linearise(w.a, w.b, x, u)
+	integrate.Resolvent(w.inverse, w.a, n, p.Spec.Period)
+	return func(rows []float64) {
+		if len(rows) > 0 {
+			small.Mul(rows, w.inverse, slices.Clone(rows), len(rows)/n)
+		}
+	}
+}
+
 // tangent is the workspace of RowsOver.
 type tangent struct{ a, b, inverse, rates, rows, settled []float64 }
 

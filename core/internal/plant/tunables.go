@@ -8,6 +8,8 @@ const (
 	stiffRatio = 4
 	// stableRate is h·|λ| for a step that RK4 takes well, and accurateShare is h·Pace.
 	stableRate, accurateShare = 1.5, 0.4
+	// implicitRate is h·|λ| at which an implicit step follows a mode that rings or grows within 0.2%.
+	implicitRate = 0.5
 	// usualPoint is the quantile over the box at which a step must do. The rest are corners that runs avoid.
 	usualPoint = 0.9
 	// settledShare is the share of a state's speed that is left after a period, if that state is a fast one.
