@@ -1,9 +1,11 @@
 """What real robots send."""
 
 import math
+import subprocess
 
+import problems
 import pytest
-from peer import BEST_EFFORT
+from peer import BEST_EFFORT, ROOT
 from problems import act, near
 from rclpy.qos import QoSProfile, ReliabilityPolicy
 from robot import Robot, stamp_at
@@ -133,3 +135,18 @@ def test_control_carries_on_through_a_late_clock_a_pause_and_a_reset(peer, integ
     clock.publish(Clock(clock=stamp_at(robot.time + 1)))
     assert robot.answer() == [0, 0]  # Time runs on, and the states do not.
     assert controller.state() == "active"
+
+
+def test_a_speed_that_is_not_measured_may_be_absent(peer, learned):
+    policy = learned(problems.pendulum().replace("of: velocity,", "of: velocity, measured: false,"))
+    peer.start("controller", policy=policy, timeout=60.0)
+    robot = Robot(peer, period=0.02).connect(hinge=math.pi)
+    theta, speed = math.pi, 0.0
+    for _ in range(500):
+        (torque,) = robot.ask(hinge=theta)
+        for _ in range(20):
+            speed += 0.001 * problems.pendulum_rate(theta, speed, torque)[1]
+            theta += 0.001 * speed
+    assert math.cos(theta) > 0.999 and abs(speed) < 0.1
+    line = subprocess.check_output([ROOT / "bin/khjb", "act", policy], input="0.01,\n", text=True)
+    assert float(line) < 0

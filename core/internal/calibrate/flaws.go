@@ -11,15 +11,9 @@ import (
 )
 
 // addFlaws adds a delay, a lag and a dead band for each input, and then a lag for each sensor.
-// What the problem states is fixed.
+// A lag that the problem states for a sensor is fixed.
 func (f *Fit) addFlaws() {
 	spec := f.Spec
-	add := func(key string, stated float64, p Parameter) {
-		if spec.Has(key) {
-			p = Parameter{Value: stated, Within: problem.Unbounded}
-		}
-		f.all = append(f.all, p)
-	}
 	longest := min(MostDelay*max(f.Pace, spec.Period), problem.MaxDelayPeriods*spec.Period)
 	duration := func(guess float64) Parameter {
 		return Parameter{
@@ -27,25 +21,24 @@ func (f *Fit) addFlaws() {
 			Prior: longest, Cost: 1, Least: leastDelay * spec.Period, Doubt: spec.Period,
 		}
 	}
-	for j, input := range spec.Inputs {
+	for j := range spec.Inputs {
 		// To first order a short lag is a delay, so the fit would never find one if it started at 0.
 		const lagShare = 0.3
-		key, scale := fmt.Sprintf("inputs[%d]", j), f.Scales[len(spec.States)+j]
-		add(key+".delay", input.Delay, duration((1-lagShare)*f.Delay))
+		scale := f.Scales[len(spec.States)+j]
 		lag := duration(lagShare * f.Delay)
 		lag.Cost, lag.Doubt = 2, 0
-		add(key+".lag", input.Lag, lag)
-		add(key+".dead_band", input.DeadBand, Parameter{
+		f.all = append(f.all, duration((1-lagShare)*f.Delay), lag, Parameter{
 			Within: problem.Interval{High: mostBand * f.largestCommand(j)}, Unit: scale, Prior: scale, Cost: 2,
 			Least: leastBand * scale, Doubt: scale / 10,
 		})
 	}
 	for i, state := range spec.States {
-		lag := Parameter{Within: problem.Unbounded}
-		if f.Read[i] && !f.Position[i] { // A lag in every sensor is the same as one in the inputs.
+		lag := Parameter{Value: state.Lag, Within: problem.Unbounded}
+		// A lag in every sensor is the same as one in the inputs, so positions are taken to have none.
+		if f.Read[i] && !f.Position[i] && !spec.Has(fmt.Sprintf("states[%d].lag", i)) {
 			lag = duration(0)
 		}
-		add(fmt.Sprintf("states[%d].lag", i), state.Lag, lag)
+		f.all = append(f.all, lag)
 	}
 }
 

@@ -236,7 +236,7 @@ func (l *learner) finishRigid(ctx context.Context) (err error) {
 	if l.Dynamics, err = l.rigid.planned(l.fit.Values(), l.fit.Step(), set); err != nil {
 		return err
 	}
-	l.Summary.Kind, l.Flaws = summary.Mechanics, l.worthKnowing(set)
+	l.Summary.Kind, l.Flaws = summary.Mechanics, l.worthKnowing(l.keepStated(set))
 	l.Doubts, err = l.tabulateSpread(ctx, l.fit.Model(), l.Ensemble)
 	return err
 }
@@ -266,7 +266,7 @@ func (l *learner) finishKernel(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	l.Dynamics, l.Summary.Kind, l.Flaws = tables, summary.Kernel, l.worthKnowing(set)
+	l.Dynamics, l.Summary.Kind, l.Flaws = tables, summary.Kernel, l.worthKnowing(l.keepStated(set))
 	_, inputSizes := probe.Inputs(l.spec)
 	for i, loss := range tables.Loss(g, l.candidates, inputSizes) {
 		l.Summary.Errors[i] = math.Hypot(l.Summary.Errors[i], loss)

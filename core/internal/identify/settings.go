@@ -28,6 +28,8 @@ const (
 	partnerMiss, exactMiss = 0.15, 0.02
 	// leastFlaw is the error of a reading, in the state's tolerances, that is worth an estimator by itself.
 	leastFlaw = 0.005
+	// statedBandSlack is how far a dead band may be from the stated one without a warning, as a share of the limit.
+	statedBandSlack = 0.03
 )
 
 // The first search for the inputs' delay.
