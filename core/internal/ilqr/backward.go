@@ -105,7 +105,7 @@ func (o *Optimiser) stepBack(p *Path, k int) {
 
 	change, gain := o.feedforward[k*o.m:][:o.m], p.K(k)
 	for j, u := range p.U(k) {
-		o.lower[j], o.upper[j] = o.limits[j].Low-u, o.limits[j].High-u
+		o.lower[j], o.upper[j] = o.limitsAt(k, j).Low-u, o.limitsAt(k, j).High-u
 		if p.loose {
 			o.lower[j], o.upper[j] = math.Inf(-1), math.Inf(1)
 		}

@@ -9,16 +9,18 @@ import "math"
 func (p *Path) dual(k, j int) []float64 { return p.duals[2*(k*p.m+j):][:2] }
 
 // slacks returns the distances of an input from its two limits, which may be infinite.
-func (d *Dynamics) slacks(j int, u float64) [2]float64 {
-	return [2]float64{u - d.limits[j].Low, d.limits[j].High - u}
+func (d *Dynamics) slacks(k, j int, u float64) [2]float64 {
+	limits := d.limitsAt(k, j)
+	return [2]float64{u - limits.Low, limits.High - u}
 }
 
 // enter moves the inputs of step k off their limits, and centres their duals.
 func (d *Dynamics) enter(p *Path, k int) {
 	for j, u := range p.U(k) {
-		margin := entryMargin * min(d.limits[j].Width(), 2*d.Plant.Reach[j])
-		p.U(k)[j] = max(d.limits[j].Low+margin, min(d.limits[j].High-margin, u))
-		for side, slack := range d.slacks(j, p.U(k)[j]) {
+		limits := d.limitsAt(k, j)
+		margin := entryMargin * min(limits.Width(), 2*d.Plant.Reach[j])
+		p.U(k)[j] = max(limits.Low+margin, min(limits.High-margin, u))
+		for side, slack := range d.slacks(k, j, p.U(k)[j]) {
 			p.dual(k, j)[side] = 1 / slack
 		}
 	}
@@ -31,7 +33,7 @@ func (o *Optimiser) mu(periods int) float64 {
 func (o *Optimiser) barrier(p *Path, k int) float64 {
 	product := 1.0
 	for j, u := range p.U(k) {
-		for _, slack := range o.slacks(j, u) {
+		for _, slack := range o.slacks(k, j, u) {
 			if !math.IsInf(slack, 0) {
 				product *= slack
 			}
@@ -44,22 +46,22 @@ func (o *Optimiser) barrier(p *Path, k int) float64 {
 func (o *Optimiser) addBarrier(qu []float64, p *Path, k int) {
 	mu := o.mu(o.periods(p, k))
 	for j, u := range p.U(k) {
-		slacks, dual := o.slacks(j, u), p.dual(k, j)
+		slacks, dual := o.slacks(k, j, u), p.dual(k, j)
 		qu[j] += mu * (1/slacks[1] - 1/slacks[0])
 		o.action[(o.size+j)*(o.width+1)] += mu * (dual[0]/slacks[0] + dual[1]/slacks[1])
 	}
 }
 
 // stayInside returns u + change, but keeps a share of each slack. What it cuts off shows as a defect.
-func (d *Dynamics) stayInside(j int, u, change float64) float64 {
-	slacks := d.slacks(j, u)
+func (d *Dynamics) stayInside(k, j int, u, change float64) float64 {
+	slacks := d.slacks(k, j, u)
 	return u + max(-toBoundary*slacks[0], min(toBoundary*slacks[1], change))
 }
 
 // updateDuals takes α of Newton's step on νs = μ, and keeps each ν near μ/s at the trial.
 func (o *Optimiser) updateDuals(p *Path) {
 	for e, u := range p.u[:p.Steps*o.m] {
-		before, after := o.slacks(e%o.m, u), o.slacks(e%o.m, o.trial.u[e])
+		before, after := o.slacks(e/o.m, e%o.m, u), o.slacks(e/o.m, e%o.m, o.trial.u[e])
 		for side, change := range [2]float64{o.du[e], -o.du[e]} {
 			dual := &p.duals[2*e+side]
 			*dual += o.alpha * ((1-*dual*change)/before[side] - *dual)

@@ -14,6 +14,10 @@ func (p *Path) lambda(k int) []float64 { return p.multipliers[k*p.constraints : 
 // stateCost returns q with its penalties at z, under the multipliers of step k.
 func (d *Dynamics) stateCost(z []float64, p *Path, k int) float64 {
 	cost := d.Plant.Cost(z[:d.n])
+	for i, drag := range d.Drag {
+		offset := z[i] - d.Goal.Centre()[i]
+		cost += drag * offset * offset
+	}
 	for c, lambda := range p.lambda(k) {
 		force := max(0, lambda-p.rho*d.Plant.Slack(nil, c, z[:d.n]))
 		cost += force * force / (2 * p.rho)
@@ -25,6 +29,10 @@ func (d *Dynamics) stateCost(z []float64, p *Path, k int) float64 {
 func (o *Optimiser) expandStateCost(p *Path, k int) {
 	x, normal := p.Z(k)[:o.n], o.middle
 	o.Plant.Quadratic(o.qx, o.qxx, x)
+	for i, drag := range o.Drag {
+		o.qx[i] += 2 * drag * (x[i] - o.Goal.Centre()[i])
+		o.qxx[i*(o.n+1)] += 2 * drag
+	}
 	for c, lambda := range p.lambda(k) {
 		if lambda == 0 && o.Plant.Slack(nil, c, x) >= 0 {
 			continue

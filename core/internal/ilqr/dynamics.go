@@ -15,6 +15,8 @@ type Dynamics struct {
 	Plant *plant.Plant
 	Goal  *goal.Goal
 	Work  Work
+	// Drag, if not nil, adds Σ Dragᵢ·(xᵢ − the goal's)² to the running cost.
+	Drag []float64
 	// Spent is the work done so far, in the unit of Work.
 	Spent int
 
@@ -22,6 +24,7 @@ type Dynamics struct {
 	smooth     bool // Inputs ramp from one step to the next, since their changes are charged for.
 	regulated  bool
 	limits     []problem.Interval
+	tightened  []problem.Interval // the limits of each input at each step up to reserveSteps
 	stepDecay  float64
 
 	delta, input, mean, probe []float64
@@ -38,9 +41,24 @@ func newDynamics(t *plant.Task, g *goal.Goal, grid Grid) Dynamics {
 	for _, input := range t.Spec.Inputs {
 		d.limits = append(d.limits, input.Limits)
 	}
+	d.Rest(d.input)
+	for k := range reserveSteps + 1 {
+		kept := 1 - grid.Reserve*float64(k)/reserveSteps
+		for j, limits := range d.limits {
+			if rest := d.input[j]; kept < 1 {
+				limits = problem.Interval{Low: rest + kept*(limits.Low-rest), High: rest + kept*(limits.High-rest)}
+			}
+			d.tightened = append(d.tightened, limits)
+		}
+	}
 	d.Plant.Wall = 0
 	d.spare = d.NewPath()
 	return d
+}
+
+// limitsAt returns those of input j at step k.
+func (d *Dynamics) limitsAt(k, j int) problem.Interval {
+	return d.tightened[min(k, reserveSteps)*d.m+j]
 }
 
 // Offset sets δ = z − from, the short way round each circle.

@@ -15,11 +15,15 @@ type Grid struct {
 	Steps   int     `json:"steps"`   // the most that a path has
 	// Least is the fewest. Without LQR it equals Steps, so that the costs of paths compare.
 	Least int `json:"least"`
+	// Reserve is the share of each input that later steps leave unused. An optimal path rides its limits, and
+	// could not make up for any error of the model. The present step may use all, so little is lost.
+	Reserve float64 `json:"reserve"`
 }
 
 // Check reports whether a grid that was read from a file can be used.
 func (g Grid) Check(t *plant.Task) error {
 	if g.Stride < 1 || g.Steps < 2 || g.Steps > MaxSteps || g.Least < 0 || g.Least > g.Steps ||
+		!(g.Reserve >= 0 && g.Reserve < 1) ||
 		!(g.Substep*maxSubsteps >= g.Span(t)) {
 		return errors.New("the steps of a path are out of range")
 	}

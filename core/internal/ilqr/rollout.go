@@ -32,7 +32,8 @@ func (o *Optimiser) roll(p *Path, k int) {
 		o.delta[i] = z[i] - value
 	}
 	for j, value := range p.U(k) {
-		u[j] = o.limits[j].Clip(value + o.alpha*o.feedforward[k*o.m+j] + small.Dot(o.delta, gain[j*o.size:]))
+		wish := value + o.alpha*o.feedforward[k*o.m+j] + small.Dot(o.delta, gain[j*o.size:])
+		u[j] = o.limitsAt(k, j).Clip(wish)
 	}
 	o.Step(o.trial, k)
 	o.charge(p, k)

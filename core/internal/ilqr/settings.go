@@ -73,6 +73,9 @@ const (
 	keptShare = 0.5
 )
 
+// reserveSteps is how many steps ahead the whole of a grid's Reserve is kept.
+const reserveSteps = 10
+
 // MaxSteps and maxSubsteps bound a path, and so the work of an iteration.
 const (
 	MaxSteps    = 4000

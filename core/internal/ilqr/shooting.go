@@ -127,7 +127,7 @@ func (o *Optimiser) shoot(p *Path, k int) {
 	copy(next, p.Z(k+1))
 	small.AddScaled(next, o.alpha, o.dz[(k+1)*o.size:])
 	for j, u := range p.U(k) {
-		o.trial.U(k)[j] = o.stayInside(j, u, o.alpha*o.du[k*o.m+j])
+		o.trial.U(k)[j] = o.stayInside(k, j, u, o.alpha*o.du[k*o.m+j])
 	}
 	o.measureDefect(defect, o.trial, k)
 	o.merit += o.weight * (o.defectMerit(defect, o.costates[k*o.size:]) + o.barrier(o.trial, k))

@@ -122,6 +122,9 @@ func (d *Dynamics) Hold(p *Path, k int) {
 	if d.smooth {
 		copy(u, d.input)
 	}
+	for j := range u {
+		u[j] = d.limitsAt(k, j).Clip(u[j])
+	}
 	for e, value := range r.Gain {
 		gain[e] = -value
 	}

@@ -6,8 +6,8 @@ import (
 	"github.com/khjb/khjb/core/internal/ilqr"
 )
 
-// brake acts while there is no plan. It minimises the running cost over a short time,
-// which keeps the robot in its ranges and slows it, until some stored path is within reach.
+// brake acts while there is no plan. It minimises the running cost and the speeds over a short
+// time, which keeps the robot in its ranges and slows it, until some stored path is within reach.
 type brake struct {
 	o       *ilqr.Optimiser
 	search  *ilqr.Search
@@ -25,6 +25,12 @@ func newBrake(l *Library) *brake {
 	grid.Steps = max(2, min(brakeSteps, actBudget(l.task)/2/(step.Backward+ilqr.Trials*step.Forward)))
 	grid.Least = grid.Steps
 	o := ilqr.New(l.task, &g, grid)
+	o.Drag = make([]float64, len(l.units))
+	for i, is := range l.velocity {
+		if is {
+			o.Drag[i] = brakeDrag * l.task.CostScale / (l.units[i] * l.units[i])
+		}
+	}
 	return &brake{o: o, search: o.NewSearch(raceTolerance)}
 }
 

@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/ilqr"
 	"github.com/khjb/khjb/core/internal/plant"
@@ -26,6 +28,11 @@ func stride(t *plant.Task, span float64) int { return max(1, int(span/t.Spec.Per
 // firstGrid is a guess from the task's scales. Without LQR it also fixes how far every path looks ahead.
 func firstGrid(t *plant.Task, g *goal.Goal) ilqr.Grid {
 	grid := ilqr.Grid{Stride: stride(t, longestSpan/t.Pace), Substep: t.MaxStep, Steps: mostSteps}
+	if growth := instability(t, g); ilqr.Regulated(g) && growth > 0 {
+		// Pace is that of the whole box. Where its ranges are wide, the goal's own rate says more.
+		span := max(longestSpan/t.Pace, min(growthSpan/growth, widestSpan/t.Pace))
+		grid.Stride, grid.Reserve = stride(t, span), reserve
+	}
 	if !ilqr.Regulated(g) {
 		horizon := cmp.Or(t.Spec.Solver.Horizon, t.Spec.Run.Duration, openHorizon/t.Pace)
 		grid.Stride = min(grid.Stride, stride(t, horizon/usualSteps))
@@ -33,6 +40,26 @@ func firstGrid(t *plant.Task, g *goal.Goal) ilqr.Grid {
 		grid.Least = grid.Steps
 	}
 	return grid
+}
+
+// instability returns the rate at which the undriven system falls away from its goal, or 0 if that is slow.
+func instability(t *plant.Task, g *goal.Goal) (growth float64) {
+	if len(g.Points) == 0 {
+		return 0
+	}
+	n, r := len(t.Spec.States), g.Points[0]
+	a := mat.NewDense(n, n, nil)
+	t.Plant(0).Linearise(a.RawMatrix().Data, make([]float64, n*len(r.Input)), r.State, r.Input)
+	var eigen mat.Eigen
+	if !eigen.Factorize(a, mat.EigenNone) {
+		return 0
+	}
+	for _, value := range eigen.Values(nil) {
+		if real(value) > leastGrowth*t.Pace {
+			growth = max(growth, real(value))
+		}
+	}
+	return growth
 }
 
 // survey solves a few paths on a first grid, and returns a library that is laid out for paths like them.

@@ -6,7 +6,7 @@ import "github.com/khjb/khjb/core/internal/plant"
 const maxStates, maxInputs = 16, 8
 
 // defaultSeconds is solver.seconds, by the number of states. The last is for any more.
-var defaultSeconds = [...]float64{3, 3, 3, 6, 8, 15, 18, 80}
+var defaultSeconds = [...]float64{3, 3, 3, 6, 8, 15, 18, 60}
 
 // The budget.
 const (
@@ -29,6 +29,9 @@ const (
 const (
 	// A step is at most longestSpan, and a usual path has about usualSteps of them.
 	longestSpan, usualSteps = 0.35, 110
+	// If the goal is unstable, at a rate of over leastGrowth·Pace, a step may instead be
+	// growthSpan over that rate, up to widestSpan. Paths then keep a reserve of each input.
+	leastGrowth, growthSpan, widestSpan, reserve = 0.02, 0.3, 1.5, 0.1
 	// A path may have leastSteps to mostSteps, and be longestPath times as long as a usual one of at least leastTime.
 	leastSteps, mostSteps, longestPath, leastTime = 16, 500, 2.5, 8
 	// openHorizon is the length of every path where there is no LQR, unless the problem gives one.
@@ -65,8 +68,10 @@ const (
 
 // The starts of paths.
 const (
-	// Shares of them are near a usual start and near a stored path, by up to so much of each range.
-	usualShare, usualNudge, shoveShare, shoveNudge = 0.08, 0.02, 0.2, 0.06
+	// A share of them is near the resting state, or a larger one near that and the problem's own starts.
+	restShare, listedShare = 0.08, 0.3
+	// Another is near a stored path. Each kind is off by up to so much of each range.
+	shoveShare, usualNudge, shoveNudge = 0.2, 0.025, 0.06
 	// The others have speeds of up to fastest of their ranges, and other states over at least leastSpread of theirs.
 	fastest, leastSpread = 0.6, 0.55
 	// mostDraws are made for a start that is outside every obstacle.
@@ -135,6 +140,8 @@ const (
 	remembered, leadsBeforeGuess = 24, 6
 	// After graceSteps with no plan the brake acts, and looks brakeSteps ahead.
 	graceSteps, brakeSteps = 4, 25
+	// brakeDrag, in CostScales, is what the brake charges for a speed of half its range.
+	brakeDrag = 25
 )
 
 // Random streams.

@@ -19,13 +19,17 @@ type starter struct {
 	centre   []float64
 	velocity []bool
 	// usual holds the problem's own starts, and the state in which the robot rests.
-	usual [][]float64
+	usual      [][]float64
+	usualShare float64
 }
 
 func newStarter(t *plant.Task, g *goal.Goal) *starter {
 	s := &starter{
 		task: t, box: plant.Box(t.Spec), centre: g.Centre(), velocity: velocities(t),
-		usual: slices.Clone(t.Spec.Run.Starts),
+		usual: slices.Clone(t.Spec.Run.Starts), usualShare: restShare,
+	}
+	if len(s.usual) > 0 {
+		s.usualShare = listedShare
 	}
 	if rest := rollout.Resting(t, g); rest != nil {
 		s.usual = append(s.usual, rest)
@@ -55,7 +59,7 @@ func velocities(t *plant.Task) []bool {
 func (s *starter) draw(z []float64, l *Library, p *plant.Plant, random *rand.Rand) (usual bool) {
 	for range mostDraws {
 		kind := random.Float64()
-		usual = kind < usualShare && len(s.usual) > 0
+		usual = kind < s.usualShare && len(s.usual) > 0
 		s.propose(z, usual, kind > 1-shoveShare && len(l.records) > 0, l, random)
 		if p.LeastSlack(z[:len(s.box)]) >= 0 {
 			break
