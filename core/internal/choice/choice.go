@@ -31,7 +31,7 @@ const (
 	leastSeconds = 4
 	// Shares of the paths' budget: for the first few, which measure the lattice's gap, and for all.
 	probeShare, fullShare = 0.1, 0.7
-	// The gap is measured from contestRuns starts. Runs on paths cost more, so about finalRuns of them confirm it.
+	// The gap is measured from up to contestRuns starts. Runs on paths cost more, so about finalRuns confirm it.
 	contestRuns, finalRuns = 48, 16
 	contestStream          = 32
 	// A lattice is kept unless paths save this share of the mean cost, or of any one run's.
@@ -78,7 +78,8 @@ func solve(ctx context.Context, lattice value.Solver, p value.Problem) (*value.S
 
 // contest returns a solution on paths if it does better than the lattice's, and else nil.
 func contest(ctx context.Context, p value.Problem, holder *value.Solution) (*value.Solution, error) {
-	seconds, starts := paths.Seconds(p.Task.Spec), rollout.Starts(p.Task, p.Goal, contestRuns, contestStream)
+	seconds := paths.Seconds(p.Task.Spec)
+	starts := rollout.Starts(p.Task, p.Goal, max(finalRuns, min(contestRuns, holder.Runs)), contestStream)
 	solve, err := paths.Start(ctx, p, probeShare*seconds, func() rollout.Actor { return holder.Function.Actor(false) })
 	if err != nil {
 		return nil, err
