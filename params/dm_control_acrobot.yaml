@@ -13,5 +13,3 @@ system:
   command: [python3, ../bench/outside/sample.py, dm_control_acrobot]
 run:
   duration: 10
-# A coarse lattice cannot balance it, so LQR guides a long look-ahead from far off.
-solver: {lattice: [45, 45, 41, 41], levels: 3, tau: 0.08, horizon: 7, lookahead: 1.2, handover: 3}

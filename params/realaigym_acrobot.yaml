@@ -14,4 +14,3 @@ system:
   command: [python3, ../bench/outside/sample.py, realaigym_acrobot]
 run:
   duration: 10
-solver: {centres: 5e6, levels: 5, tau: 0.06, horizon: 6, lookahead: 1.9, handover: 5}

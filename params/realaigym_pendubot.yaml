@@ -14,4 +14,3 @@ system:
   command: [python3, ../bench/outside/sample.py, realaigym_pendubot]
 run:
   duration: 10
-solver: {centres: 5e6, levels: 5, tau: 0.06, horizon: 6, lookahead: 2.6, handover: 5}

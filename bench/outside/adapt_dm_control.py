@@ -12,11 +12,11 @@ from dm_control import suite  # noqa: E402
 
 
 class DmControl:
-    """One domain's swingup task, unchanged."""
+    """One task, unchanged. Its name is the domain, and then the task if that is not swingup."""
 
-    def __init__(self, domain: str) -> None:
-        self.domain = domain
-        self.physics = suite.load(domain, "swingup").physics
+    def __init__(self, name: str) -> None:
+        self.domain, self.task = [*name.split(), "swingup"][:2]
+        self.physics = suite.load(self.domain, self.task).physics
 
     def sample(self, state: Vector, inputs: Vector) -> Vector:
         """Returns the derivative; or, for the pendulum's coarse Euler steps, the next state."""
@@ -34,7 +34,7 @@ class DmControl:
         return mean_return(lambda seed: self._episode(controller, seed), seeds)
 
     def _episode(self, controller: Controller, seed: int) -> float:
-        env = suite.load(self.domain, "swingup", task_kwargs={"random": seed})
+        env = suite.load(self.domain, self.task, task_kwargs={"random": seed})
         controller.reset(env.control_timestep())
         step, total = env.reset(), 0.0
         while not step.last():
@@ -47,8 +47,8 @@ class DmControl:
             cosine, sine = observation["orientation"]
             positions = [np.arctan2(sine, cosine)]
         elif self.domain == "cartpole":
-            cart, cosine, sine = observation["position"]
-            positions = [cart, np.arctan2(sine, cosine)]
+            cart, poles = observation["position"][0], observation["position"][1:]
+            positions = [cart, *np.diff(np.arctan2(poles[1::2], poles[::2]), prepend=0)]
         else:
             upper, lower = np.arctan2(*observation["orientations"].reshape(2, 2))
             positions = [upper, lower - upper]

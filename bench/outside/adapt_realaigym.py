@@ -23,11 +23,12 @@ MAX_START_SPEED, LEAST_STAY, LEAST_SHARE_UP = 1.0, 1.0, 0.95
 
 
 class RealAIGym:
-    """The acrobot or the pendubot."""
+    """The acrobot or the pendubot. With "leaderboard" after its name, its inertias differ."""
 
-    def __init__(self, robot: str) -> None:
+    def __init__(self, name: str) -> None:
+        robot, *options = name.split()
         self.driven = {"pendubot": 0, "acrobot": 1}[robot]
-        self.model = load(find_urdf(robot))
+        self.model = load(find_urdf(robot), about_joints="leaderboard" in options)
         self.data = mujoco.MjData(self.model)
 
     def sample(self, state: Vector, inputs: Vector) -> Vector:
@@ -75,7 +76,7 @@ def find_urdf(robot: str) -> Path:
     return path
 
 
-def load(urdf: Path) -> mujoco.MjModel:
+def load(urdf: Path, about_joints: bool) -> mujoco.MjModel:
     """Returns the robot without its meshes, and with the free joints that the rule asks for."""
     robot = ElementTree.parse(urdf).getroot()
     ElementTree.SubElement(robot, "link", name="world")
@@ -83,6 +84,12 @@ def load(urdf: Path) -> mujoco.MjModel:
         for shape in link.findall("visual") + link.findall("collision"):
             link.remove(shape)
     model = mujoco.MjModel.from_xml_string(ElementTree.tostring(robot, encoding="unicode"))
+    if about_joints:
+        # A URDF's inertias are about each centre of mass, and the leaderboard's equations use the
+        # same numbers about each joint. The links' inertias are alike about every axis.
+        for link in ("Link1", "Link2"):
+            body = model.body(link)
+            body.inertia -= body.mass * (body.ipos[1] ** 2 + body.ipos[2] ** 2)
     model.jnt_limited[:] = model.dof_damping[:] = model.dof_frictionloss[:] = 0
     model.opt.timestep, model.opt.integrator = STEP, mujoco.mjtIntegrator.mjINT_RK4
     return model

@@ -33,6 +33,9 @@ TASKS = {
     "dm_control_pendulum": Task(DM_CONTROL, "pendulum", 100, 830, 838),
     "dm_control_cartpole": Task(DM_CONTROL, "cartpole", 100, 870, 883),
     "dm_control_acrobot": Task(DM_CONTROL, "acrobot", 100, 500, 663),
+    "dm_control_two_poles": Task(DM_CONTROL, "cartpole two_poles", 100, 700, 219),
+    "dm_control_three_poles": Task(DM_CONTROL, "cartpole three_poles", 100, 500, 165),
     "realaigym_acrobot": Task(REALAIGYM, "acrobot", 100, 0.58, 0.655),
     "realaigym_pendubot": Task(REALAIGYM, "pendubot", 100, 0.58, 0.682),
+    "realaigym_leaderboard": Task(REALAIGYM, "pendubot leaderboard", 100, 0.682, 0.682),
 }
