@@ -1,4 +1,4 @@
-# make demo    learn and swing up a pendulum and a cartpole over ROS 2
+# make demo    learn and swing up a pendulum, a cartpole and a cart with two poles over ROS 2
 # make build   leave the programs and setup.sh in bin/
 # make test    run the linters and every test
 #

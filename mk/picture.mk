@@ -1,14 +1,15 @@
-# make picture   learn the cartpole, and redraw the README's picture of it
+# make picture   learn the cart with three poles, and redraw the README's picture of it
 # make figures   redraw the manual's value function, report and log. It needs Chromium.
 
 .PHONY: picture figures
+THREE_POLES := bench/cases/problems/three_poles.yaml
 CHROMIUM = $(shell command -v google-chrome || command -v chromium-browser || echo chromium)
 
 picture: build
 	@mkdir -p build
-	bin/khjb learn params/cartpole.yaml -o build/cartpole.khjb
-	echo 0,0,3.141592653589793,0 >build/hanging.csv
-	bin/khjb run params/cartpole.yaml build/cartpole.khjb --starts build/hanging.csv --gif docs/cartpole.gif
+	bin/khjb learn $(THREE_POLES) -o build/three_poles.khjb
+	echo 0,3.141592653589793,0,0,0,0,0,0 >build/hanging.csv
+	bin/khjb run $(THREE_POLES) build/three_poles.khjb --starts build/hanging.csv --gif docs/three_poles.gif
 
 figures: build deps
 	@mkdir -p build/figures

@@ -1,6 +1,7 @@
-"""Learns a pendulum and a cartpole over ROS 2, and swings each up from hanging.
+"""Learns a pendulum, a cartpole and a cart with two poles over ROS 2, and swings each up.
 
-It starts the three nodes that are on PATH and only watches their topics.
+Name some of them to run only those. It starts the three nodes that are on PATH, and only
+watches their topics.
 """
 
 import ctypes
@@ -14,6 +15,7 @@ import time
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from itertools import accumulate
 from pathlib import Path
 
 import rclpy
@@ -23,7 +25,6 @@ from sensor_msgs.msg import JointState
 
 ROOT = Path(__file__).resolve().parent.parent
 OUTPUT = ROOT / "build" / "demo"
-SECONDS = {"pendulum": 8.0, "cartpole": 10.0}
 PATIENCE = 600.0  # seconds for one robot, on the slowest machine
 LIVE = sys.stdout.isatty()
 
@@ -32,42 +33,65 @@ class DemoError(Exception):
     """A node has died or hung."""
 
 
+@dataclass(frozen=True)
+class Robot:
+    """A problem, its hinges from the base outwards, and how long it is watched."""
+
+    problem: str
+    hinges: tuple[str, ...]
+    seconds: float
+    lean: int = -1  # the way along the rail that a positive angle leans
+
+
+ROBOTS = {
+    "pendulum": Robot("params/pendulum.yaml", ("hinge",), 8),
+    "cartpole": Robot("params/cartpole.yaml", ("hinge",), 10),
+    "two_poles": Robot("bench/cases/problems/two_poles.yaml", ("h1", "h2"), 8, lean=1),
+}
+
+
 @dataclass
 class Pose:
-    """Either robot at one time. The angle is zero when upright."""
+    """Any robot at one time. Each angle is from upright, and spin is that of the fastest hinge."""
 
     time: float
     x: float
-    angle: float
+    angles: list[float]
     spin: float
 
     def upright(self) -> bool:
-        return abs(self.angle) < 0.1 and abs(self.spin) < 0.5 and abs(self.x) < 0.25
+        return max(map(abs, self.angles)) < 0.1 and self.spin < 0.5 and abs(self.x) < 0.25
 
     def __str__(self) -> str:
-        return f"{self.time:4.1f} s  angle {self.angle:+.2f} rad  cart {self.x:+.2f} m"
+        angles = " ".join(f"{angle:+.2f}" for angle in self.angles)
+        return f"{self.time:4.1f} s  angle {angles} rad  cart {self.x:+.2f} m"
 
-    def picture(self) -> list[str]:
-        """Draws six metres of rail. A character is twice as high as it is wide."""
-        rows = [[" "] * 61 for _ in range(11)]
-        rows[5] = ["-"] * 61
-        for mark, reach in [("*", k / 10) for k in range(1, 10)] + [("O", 1.0), ("#", 0.0)]:
-            column = round(30 + 10 * (self.x - reach * math.sin(self.angle)))
-            if 0 <= column <= 60:
-                rows[round(5 - 5 * reach * math.cos(self.angle))][column] = mark
+    def picture(self, lean: int) -> list[str]:
+        """Draws six metres of rail, and poles of one. A character is twice as high as wide."""
+        middle = 5 * len(self.angles)
+        rows = [["-" if k == middle else " "] * 61 for k in range(2 * middle + 1)]
+        x, height, marks = self.x, 0.0, []
+        for angle in self.angles:
+            for mark in "*********O":
+                x, height = x + lean * math.sin(angle) / 10, height + math.cos(angle) / 10
+                marks.append((mark, x, height))
+        for mark, x, height in [*marks, ("#", self.x, 0.0)]:
+            if 0 <= (column := round(30 + 10 * x)) <= 60:
+                rows[round(middle - 5 * height)][column] = mark
         return ["".join(row) for row in rows]
 
 
 class Watcher:
     """Shows the learner's progress, and then the robot."""
 
-    def __init__(self, namespace: str) -> None:
+    def __init__(self, namespace: str, robot: Robot) -> None:
+        self.robot = robot
         self.node = rclpy.create_node("demo", namespace=namespace)
         self.node.create_subscription(DiagnosticArray, "/diagnostics", self.hear_report, 50)
         self.node.create_subscription(JointState, "joint_states", self.hear_state, 100)
         self.learner = f"{namespace}/learner"
         self.stage = ""
-        self.pose = Pose(0.0, 0.0, math.pi, 0.0)
+        self.pose = Pose(0.0, 0.0, [math.pi], 0.0)
         self.start: float | None = None
         self.shown = -math.inf
         self.drawn = 0  # lines that the next drawing replaces
@@ -93,16 +117,17 @@ class Watcher:
         stamp = state.header.stamp.sec + 1e-9 * state.header.stamp.nanosec
         self.start = stamp if self.start is None else self.start
         positions = dict(zip(state.name, state.position, strict=True))
+        angles = accumulate(positions[hinge] for hinge in self.robot.hinges)
         self.pose = Pose(
             stamp - self.start,
             positions.get("slider", 0.0),
-            math.remainder(positions["hinge"], math.tau),
-            state.velocity[state.name.index("hinge")],
+            [math.remainder(angle, math.tau) for angle in angles],
+            max(abs(state.velocity[state.name.index(hinge)]) for hinge in self.robot.hinges),
         )
         if self.pose.time > 0 and self.pose.time - self.shown >= (0.035 if LIVE else 1.0):
             self.shown = self.pose.time
             if LIVE:
-                self.draw([*self.pose.picture(), str(self.pose)])
+                self.draw([*self.pose.picture(self.robot.lean), str(self.pose)])
             else:
                 print(f"  {self.pose}", flush=True)
 
@@ -131,18 +156,19 @@ def running(name: str, namespace: str, *settings: str) -> Iterator[subprocess.Po
                 process.kill()
 
 
-def swing_up(robot: str, seconds: float) -> bool:
+def swing_up(robot: str) -> bool:
     """Runs one robot, and returns whether it ends upright."""
     print(f"{robot}: learning from MuJoCo's answers to probes", flush=True)
     namespace = f"/demo_{os.getpid()}/{robot}"
-    problem, policy = f"problem:={ROOT / 'params' / robot}.yaml", OUTPUT / f"{robot}.khjb"
+    seconds = ROBOTS[robot].seconds
+    problem, policy = f"problem:={ROOT / ROBOTS[robot].problem}", OUTPUT / f"{robot}.khjb"
     # In lockstep the outcome does not depend on how busy the machine is.
     settings = {
         "simulator": [problem, "stepping:=lockstep", "speed:=1"],
         "learner": [problem, f"output:={policy}"],
         "controller": ["use_sim_time:=true"],
     }
-    watcher = Watcher(namespace)
+    watcher = Watcher(namespace, ROBOTS[robot])
     deadline = time.monotonic() + PATIENCE
     with ExitStack() as stack:
         stack.callback(watcher.node.destroy_node)
@@ -160,7 +186,11 @@ def swing_up(robot: str, seconds: float) -> bool:
 
 
 def main() -> int:
-    """Returns 0 only if both robots end upright."""
+    """Returns 0 only if every robot ends upright."""
+    robots = sys.argv[1:] or list(ROBOTS)
+    if not set(robots) <= set(ROBOTS):
+        print(f"usage: demo.py [{' | '.join(ROBOTS)}]...", file=sys.stderr)
+        return 2
     OUTPUT.mkdir(parents=True, exist_ok=True)
     # The demo's commands must never reach a real robot.
     theirs = os.environ.get("ROS_DOMAIN_ID")
@@ -173,7 +203,7 @@ def main() -> int:
         signal.signal(number, signal.default_int_handler)
     rclpy.init(signal_handler_options=SignalHandlerOptions.NO)
     try:
-        outcomes = [swing_up(robot, seconds) for robot, seconds in SECONDS.items()]
+        outcomes = [swing_up(robot) for robot in robots]
     except DemoError as error:
         print(f"demo: {error}", file=sys.stderr)
         return 1

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from peer import ROOT
 
-DEMO = [sys.executable, ROOT / "scripts" / "demo.py"]
+DEMO = [sys.executable, ROOT / "scripts" / "demo.py", "pendulum", "cartpole"]  # two_poles is slow
 
 
 def test_both_robots_end_upright():

@@ -1,0 +1,1 @@
+../../../params/quadrotor_3d.yaml
