@@ -13,7 +13,7 @@ func TestProgramsAgreeWithPlainArithmetic(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	ops := []opcode{
 		opAdd, opAdd, opSub, opSub, opMul, opMul, opDiv, opLess, opLessEqual, opSelect, opSqrt, opAbs, opFloor,
-		opSign, opMod, opAtan, opAtan2, opFrozen,
+		opSign, opMod, opAtan, opPow, opFrozen,
 	}
 	const variables = 5
 	for range 200 {
@@ -45,7 +45,7 @@ func TestProgramsAgreeWithPlainArithmetic(t *testing.T) {
 					t.Fatalf("output %d: %g, %g when wide and %g when interpreted",
 						k, narrow.Out[k], wide.Out[k*Lanes+lane], interpreted.Out[k])
 				}
-				if values != nil && !same(narrow.Out[k], values[r]) {
+				if !math.IsNaN(values[r]) && narrow.Out[k] != values[r] {
 					t.Fatalf("output %d is %g, want %g", k, narrow.Out[k], values[r])
 				}
 			}
@@ -53,7 +53,8 @@ func TestProgramsAgreeWithPlainArithmetic(t *testing.T) {
 	}
 }
 
-// plainValues returns nil if a division by zero occurs, since the graph takes 0·∞ for 0.
+// plainValues gives NaN for all that follows from a number that is not finite,
+// since the graph takes 0·a and a − a for 0.
 func plainValues(g *Graph, x []float64) []float64 {
 	values := make([]float64, len(g.nodes))
 	for i, n := range g.nodes {
@@ -65,8 +66,8 @@ func plainValues(g *Graph, x []float64) []float64 {
 		default:
 			values[i] = compute(n.op, values[n.a], values[n.b], values[n.c])
 		}
-		if math.IsInf(values[i], 0) {
-			return nil
+		if sum := values[i] + values[n.a] + values[n.b] + values[n.c]; math.IsNaN(sum - sum) {
+			values[i] = math.NaN()
 		}
 	}
 	return values
