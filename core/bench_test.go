@@ -44,7 +44,7 @@ func BenchmarkActPlain(b *testing.B) {
 func BenchmarkReplan(b *testing.B) {
 	policy, runs := swingUps(b)
 	controller, u := policy.Controller(), []float64{0}
-	const planning = 10 * time.Microsecond // A call that only follows the plan takes a hundredth of this.
+	const planning = 3 * time.Microsecond // A call that only follows the plan takes a small part of this.
 	var total, worst time.Duration
 	plans := 0
 	// Each call's best time leaves out the moments when the process was not running.
@@ -69,5 +69,5 @@ func BenchmarkReplan(b *testing.B) {
 	}
 	b.ReportMetric(float64(total)/float64(plans), "ns/plan")
 	b.ReportMetric(float64(worst), "ns/worst")
-	b.ReportMetric(float64(slices.Max(slices.Collect(maps.Values(best)))), "ns/dearest")
+	b.ReportMetric(float64(slices.Max(slices.Collect(maps.Values(best)))), "ns/slowest")
 }

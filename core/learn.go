@@ -12,6 +12,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/khjb/khjb/core/internal/archive"
 	"github.com/khjb/khjb/core/internal/audit"
@@ -99,6 +100,7 @@ func attempt(
 		return nil, nil, err
 	}
 	c.Value, c.Goal, c.Summary.Solve = solution.Function, solution.Goal, solution.Summary
+	c.Summary.Warnings = slices.Concat(c.Summary.Warnings, solution.Warnings)
 	report("checking", 0, 0)
 	trial, err := check(ctx, c, solution, r, e)
 	return c, trial, err

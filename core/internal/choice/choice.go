@@ -34,8 +34,8 @@ const (
 	// The gap is measured from up to contestRuns starts. Runs on paths cost more, so about finalRuns confirm it.
 	contestRuns, finalRuns = 48, 16
 	contestStream          = 32
-	// A lattice is kept unless paths save this share of the mean cost, or of any one run's.
-	meanSaving, runSaving = 0.01, 0.05
+	// A lattice is kept unless paths save this share of the mean cost, or of any one run's. It re-plans faster.
+	meanSaving, runSaving = 0.01, 0.4
 )
 
 // Between returns the solver for a problem, or refuses one that is over the limits of both.

@@ -62,8 +62,8 @@ func TestOneBadStartIsEnough(t *testing.T) {
 	if beats(costs, held) {
 		t.Error("a saving of 0.1% wins")
 	}
-	costs[7] = 80
+	costs[7] = 55
 	if !beats(costs, held) {
-		t.Error("a saving of 20% from one start loses")
+		t.Error("a saving of 45% from one start loses")
 	}
 }

@@ -54,7 +54,7 @@ func (l *Law) Arrays() []any {
 	if l.Value == nil {
 		return nil
 	}
-	return []any{&l.Value.Data}
+	return l.Value.Arrays()
 }
 
 // At returns V(x).
@@ -116,16 +116,15 @@ func (c *Controller) Resume(last []float64) {
 // Act sets the input for the next period.
 func (c *Controller) Act(u, x []float64) {
 	copy(c.z, x)
-	r := c.Goal.Holding(c.delta, c.Task.Spec, c.z)
-	if r != nil && !r.Admits(c.delta) {
-		r = nil
-	}
-	released := r != nil && r.Height(c.delta) < c.Release*r.Level
-	if c.planner != nil && !released && c.planner.Act(u, c.z) {
+	if c.planner != nil && !c.Arrives(c.z) && c.planner.Act(u, c.z) {
 		c.guard.keep(u, x, c.Task.Spec.Period, true)
 	} else {
 		if c.planner != nil {
 			c.planner.Reset()
+		}
+		r := c.Goal.Holding(c.delta, c.Task.Spec, c.z)
+		if r != nil && !r.Admits(c.delta) {
+			r = nil
 		}
 		c.plain(u, c.z, r, c.Task.Spec.Period)
 	}
@@ -138,12 +137,17 @@ func (c *Controller) Propose(u, z []float64, span float64) {
 	c.plain(u, z, c.Goal.Holding(c.delta, c.Task.Spec, z), span)
 }
 
-// plain sets the input of a regulator, or if that is nil the one that V gives.
+// Arrives reports whether z is where the look-ahead gives way to LQR.
+func (c *Controller) Arrives(z []float64) bool {
+	r := c.Goal.Holding(c.delta, c.Task.Spec, z)
+	return r != nil && r.Admits(c.delta) && r.Height(c.delta) < c.Release*r.Level
+}
+
+// plain sets the input of a regulator, whose offset is in delta, or if that is nil the one that V gives.
 func (c *Controller) plain(u, z []float64, r *goal.Regulator, span float64) {
 	n, spec := len(c.next), c.Task.Spec
 	smooth := len(c.delta) > n
 	if r != nil {
-		r.Offset(c.delta, spec, z)
 		r.Act(u, spec, c.delta)
 		for j := 0; j < len(u) && smooth && span != spec.Period; j++ {
 			u[j] = spec.Inputs[j].Limits.Clip(z[n+j] + (u[j]-z[n+j])*span/spec.Period)

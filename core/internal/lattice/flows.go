@@ -53,7 +53,13 @@ func (s *solver) traceFlows(ctx context.Context) error {
 			fractions: make([]uint16, n),
 			from:      make([]float64, n), to: make([]float64, n), contact: make([]float64, n),
 		}
-		t.blends, t.anchors = blends, [3][]float64{make([]float64, n), make([]float64, n), make([]float64, n)}
+		t.blends, t.traced = blends, s.inputs
+		if blends != nil {
+			t.traced = [][]float64{s.inputs[0], s.inputs[len(s.inputs)/2], s.inputs[len(s.inputs)-1]}
+		}
+		for range t.traced {
+			t.ends = append(t.ends, make([]float64, n))
+		}
 		for k := task * batch; k < min(distinct, (task+1)*batch); k++ {
 			t.trace(k, moving, shared)
 		}
@@ -98,8 +104,8 @@ type tracer struct {
 	level             int
 	from, to, contact []float64
 	// With blends, three flows are traced, and each level's is the parabola through them.
-	blends  [][3]float64
-	anchors [3][]float64
+	blends       [][3]float64
+	traced, ends [][]float64 // the inputs whose flows are traced, and where they end
 }
 
 // trace records the flows of the k-th combination of the moving axes.
@@ -109,11 +115,11 @@ func (t *tracer) trace(k int, moving, shared []int) {
 		knots := t.Axes[d].Knots
 		t.x[d], centre, k = knots[k%len(knots)], centre+k%len(knots)*t.strides[d], k/len(knots)
 	}
-	if t.blends != nil {
-		for k, level := range [3]int{0, len(t.inputs) / 2, len(t.inputs) - 1} {
-			copy(t.anchors[k], t.x)
-			t.plant.Flow(t.anchors[k], t.inputs[level], t.Tau)
+	if t.task.Spec.Finished == nil {
+		for _, x := range t.ends {
+			copy(x, t.x)
 		}
+		t.plant.FlowAll(t.ends, t.traced, t.Tau)
 	}
 	for level, u := range t.inputs {
 		t.level = level
@@ -135,15 +141,15 @@ func (t *tracer) flow(u []float64) (spared float64) {
 	if t.blends != nil {
 		w := &t.blends[t.level]
 		for d := range t.end {
-			t.end[d] = w[0]*t.anchors[0][d] + w[1]*t.anchors[1][d] + w[2]*t.anchors[2][d]
+			t.end[d] = w[0]*t.ends[0][d] + w[1]*t.ends[1][d] + w[2]*t.ends[2][d]
 		}
 		return 0
 	}
-	copy(t.end, t.x)
 	if t.task.Spec.Finished == nil {
-		t.plant.Flow(t.end, u, t.Tau)
+		copy(t.end, t.ends[t.level])
 		return 0
 	}
+	copy(t.end, t.x)
 	periods := math.Round(t.Tau / t.task.Spec.Period)
 	stride := math.Ceil(periods / finishChecks)
 	for left := periods; left > 0; left -= stride {

@@ -3,6 +3,7 @@ package lattice
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -203,6 +204,37 @@ func TestTheResidualSeesEveryCentre(t *testing.T) {
 		s.now[changed] = -centres
 		if residual, _, _ := s.measure(t.Context(), false); residual != 1 {
 			t.Errorf("a change at centre %d gives a residual of %g; want 1", changed, residual)
+		}
+	}
+}
+
+func TestAPackedValueIsSmallAndReadsBackAsRounded(t *testing.T) {
+	even := Axis{Knots: Spread(problem.Interval{Low: -1, High: 1}, 0, 81, func(float64) float64 { return 1 })}
+	v, x := &Value{Axes: []Axis{even, even, even}, Data: make([]float32, 81*81*81)}, make([]float64, 3)
+	for i := range v.Data {
+		v.centre(x, i)
+		v.Data[i] = float32(floats.Dot(x, x) + math.Abs(x[1]-x[2]) - 0.01)
+	}
+	exact := slices.Clone(v.Data)
+	v.Pack()
+	read := &Value{Axes: v.Axes, Dropped: v.Dropped, Packed: v.Packed}
+	if err := read.Prepare(); err != nil || !slices.Equal(read.Data, v.Data) || len(v.Packed) > len(v.Data) {
+		t.Fatalf("%d centres take %d bytes, and reading them gives %v", len(v.Data), len(v.Packed), err)
+	}
+	for i, value := range exact {
+		if math.Abs(float64(v.Data[i]-value)) > 1e-4*math.Abs(float64(value)) {
+			t.Fatalf("%g became %g", value, v.Data[i])
+		}
+	}
+	for _, damaged := range []*Value{
+		{Axes: v.Axes, Dropped: v.Dropped, Packed: v.Packed[:len(v.Packed)-9]},
+		{Axes: v.Axes[:2], Dropped: v.Dropped, Packed: v.Packed},
+		{Axes: slices.Repeat(v.Axes, 3), Dropped: v.Dropped, Packed: v.Packed},
+		{Axes: []Axis{{}}, Dropped: v.Dropped, Packed: v.Packed},
+		{Axes: v.Axes, Dropped: 99, Packed: v.Packed},
+	} {
+		if damaged.Prepare() == nil {
+			t.Errorf("a damaged value of %d axes is accepted", len(damaged.Axes))
 		}
 	}
 }

@@ -21,3 +21,9 @@ const (
 	// finishChecks is how often in a flow `until` is tested, so that a flow does not jump over the goal region.
 	finishChecks = 4
 )
+
+// Packing.
+const (
+	leastPacked = 500_000 // centres: a smaller lattice's file is under 2 MB as it is
+	leastBits   = 12      // of the mantissa, so that rounding is far below the differences that a policy reads
+)

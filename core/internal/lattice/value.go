@@ -13,6 +13,9 @@ import (
 type Value struct {
 	Axes []Axis    `json:"axes"`
 	Data []float32 `json:"-"` // row-major
+	// Dropped is the bits that Pack took off each value. If it is not 0, a file holds Packed in place of Data.
+	Dropped int    `json:"dropped,omitempty"`
+	Packed  []byte `json:"-"`
 	// Version1 keeps the smoothing with which a version 1 file was tuned and checked.
 	Version1 bool `json:"-"`
 
@@ -31,6 +34,11 @@ func Centres(axes []Axis) float64 {
 
 // Prepare checks a value function, and makes it ready for reading.
 func (v *Value) Prepare() error {
+	if len(v.Axes) > 0 && v.Dropped > 0 && v.Data == nil {
+		if err := v.unpack(); err != nil {
+			return err
+		}
+	}
 	if len(v.Axes) == 0 || Centres(v.Axes) != float64(len(v.Data)) {
 		return errors.New("the value function's size does not match its lattice")
 	}

@@ -17,7 +17,7 @@ type Settings struct {
 	Interval int `json:"interval"` // periods between plans
 	Stride   int `json:"stride"`   // intervals in a step of the plan
 	Steps    int `json:"steps"`
-	// Rest is the number of re-plans without a rival that follow each one with a rival.
+	// Rest is the re-plans without a rival that follow each one with a rival, while the plan arrives.
 	Rest int `json:"rest,omitempty"`
 	// Extra is the most iLQR steps that a re-plan takes after its first, for as long as they pay.
 	Extra int `json:"extra,omitempty"`
@@ -47,6 +47,8 @@ type Guide interface {
 	Propose(u, z []float64, span float64)
 	// Terminal returns the cost to go, and unless gradient is nil fills in that and a positive semidefinite Hessian.
 	Terminal(gradient, hessian, z []float64) float64
+	// Arrives reports whether the guide is sure to reach the goal from z.
+	Arrives(z []float64) bool
 }
 
 // Planner re-plans as a run goes on, without allocating.
@@ -62,8 +64,8 @@ type Planner struct {
 	current, rival, trial *plan
 	replans               int // since the run's first plan; −1 if there is none
 	// Steps keep their place in time, so the first shrinks: this many periods of it are gone.
-	elapsed int
-	pushes  int // so far, which says whose turn it is
+	elapsed        int
+	rivals, pushes int // so far, which says whose turn it is
 
 	delta, mean []float64
 	backward
@@ -86,7 +88,7 @@ func New(t *plant.Task, settings Settings, guide Guide) *Planner {
 }
 
 // Reset forgets the plan.
-func (p *Planner) Reset() { p.replans, p.elapsed, p.pushes = -1, 0, 0 }
+func (p *Planner) Reset() { p.replans, p.elapsed, p.rivals, p.pushes = -1, 0, 0, 0 }
 
 // Act sets the input for the next period. It reports false if it has no finite plan.
 func (p *Planner) Act(u, z []float64) bool {
@@ -120,8 +122,9 @@ func (p *Planner) replan(z []float64) bool {
 		p.follow(p.trial, z, p.current, shift, 0)
 		p.current, p.trial = p.trial, p.current
 	}
-	if p.replans%(p.Rest+1) == 0 {
-		p.challenge(z, p.replans/(p.Rest+1)%2 == 1)
+	if p.replans%(p.Rest+1) == 0 || p.current.violation > 0 || !p.guide.Arrives(p.current.z[p.Steps]) {
+		p.challenge(z, p.rivals%2 == 1)
+		p.rivals++
 	}
 	p.converge()
 	if math.IsInf(p.current.merit, 0) || !small.Finite(p.current.u[0]) {
@@ -152,6 +155,9 @@ func (p *Planner) converge() {
 func (p *Planner) challenge(z []float64, push bool) {
 	p.seed(p.rival, z, push)
 	p.improve(&p.rival)
+	for k := 1; k < firstRivalIterations && p.replans == 0 && !p.Version1; k++ {
+		p.improve(&p.rival)
+	}
 	for k := 1; k < rivalIterations && p.rival.violation > 0 && p.rival.cost < p.current.merit; k++ {
 		p.improve(&p.rival)
 	}

@@ -24,6 +24,8 @@ type idleGuide struct{ value float64 }
 
 func (idleGuide) Propose(u, _ []float64, _ float64) { clear(u) }
 
+func (idleGuide) Arrives([]float64) bool { return false }
+
 func (g idleGuide) Terminal(gradient, hessian, _ []float64) float64 {
 	clear(gradient)
 	clear(hessian)

@@ -18,6 +18,8 @@ const (
 	mendingIterations, rivalIterations = 6, 3
 	// A run's first plan has no earlier work to build on, and may take this many times the steps.
 	firstFactor = 5
+	// Its rivals take this many each, since one is too few to tell whether a fall can be caught.
+	firstRivalIterations = 5
 )
 
 // stepLengths are tried in turn by the line search. What needs a shorter step is left to the damping.

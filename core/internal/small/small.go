@@ -76,13 +76,16 @@ func Convexify(h, scratch []float64, n int) {
 			continue
 		}
 		for i := k + 1; i < n; i++ {
-			if most := pivot * max(0, scratch[i*n+i]); row[i]*row[i] > most {
-				row[i] = math.Copysign(math.Sqrt(most), row[i])
+			if most := pivot * scratch[i*n+i]; row[i]*row[i] > most {
+				row[i] = math.Copysign(math.Sqrt(max(0, most)), row[i])
 			}
 		}
 		for i := k; i < n; i++ {
+			if row[i] == 0 {
+				continue
+			}
 			ratio := row[i] / pivot
-			for j := i; j < n && ratio != 0; j++ {
+			for j := i; j < n; j++ {
 				h[i*n+j] += ratio * row[j]
 				h[j*n+i] = h[i*n+j]
 				if i > k {

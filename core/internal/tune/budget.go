@@ -10,15 +10,7 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-const (
-	leastPerAxis = 7   // centres, under which a policy is a guess
-	mostPerAxis  = 450 // past which no policy gains
-	// latticeShare of the memory budget goes to the finest lattice; the rest is for the one before it, and the file.
-	latticeShare = 0.8
-	mostCentres  = 1 << 29
-)
-
-// levelCount returns how many values of each input are tried at a centre.
+// levelCount returns how many values of each input are tried at a centre: fewer as each costs more corners to read.
 func levelCount(spec *problem.Spec) int {
 	n, m := len(spec.States), len(spec.Inputs)
 	switch {
@@ -40,7 +32,7 @@ func combinations(spec *problem.Spec) float64 {
 
 // roomFor returns the centres that fit in the memory budget.
 func roomFor(spec *problem.Spec) float64 {
-	return min(mostCentres, latticeShare*spec.Solver.Memory*1e9/lattice.Bytes(len(spec.States), combinations(spec)))
+	return min(mostCentres, memoryShare*spec.Solver.Memory*1e9/lattice.Bytes(len(spec.States), combinations(spec)))
 }
 
 // affordable refuses a problem whose smallest lattice, or the one it asks for, is over its memory budget.
@@ -56,60 +48,38 @@ func affordable(spec *problem.Spec) error {
 	} else if spec.Solver.Centres > 0 {
 		key, centres, what, fix = "solver.centres", max(float64(spec.Solver.Centres), math.Pow(3, float64(n))), "this lattice", "use fewer centres"
 	}
-	if need := centres * lattice.Bytes(n, combinations(spec)) / latticeShare / 1e9; need > spec.Solver.Memory {
+	if need := centres * lattice.Bytes(n, combinations(spec)) / memoryShare / 1e9; need > spec.Solver.Memory {
 		return spec.Errorf(key, "%s has %.3g centres and needs %.3g GB, and solver.memory allows %g GB; %s, or raise solver.memory", what, centres, need, spec.Solver.Memory, fix)
 	} else if centres > mostCentres {
 		return spec.Errorf(key, "%s has %.3g centres, and the limit is %.3g; %s", what, centres, float64(mostCentres), fix)
 	}
-	if levels := combinations(spec); levels > 1e4 {
-		return spec.Errorf("inputs", "have %.3g combinations of levels, and the limit is 10000; use fewer inputs, or lower solver.levels", levels)
+	if levels := combinations(spec); levels > mostLevels {
+		return spec.Errorf("inputs", "have %.3g combinations of levels, and the limit is %d; use fewer inputs, or lower solver.levels", levels, mostLevels)
 	}
 	return nil
 }
 
 // seconds returns the work to spend.
 func seconds(spec *problem.Spec) float64 {
-	return cmp.Or(spec.Solver.Seconds, []float64{3, 3, 6, 10, 15, 20}[min(5, len(spec.States)-1)])
+	return cmp.Or(spec.Solver.Seconds, usualSeconds[min(len(usualSeconds), len(spec.States))-1])
 }
 
-// hurried reports whether the budget is too small for any search.
-func hurried(spec *problem.Spec) bool { return seconds(spec) < 2 }
+// canSearch reports whether the budget has room to compare settings.
+func canSearch(spec *problem.Spec) bool { return seconds(spec) >= searchSeconds }
 
-// planSeconds is a model of the time that one step of a plan adds to a re-plan.
-func planSeconds(t *plant.Task) float64 {
-	n := float64(len(t.Spec.States))
-	return 1e-6 * (1 + 0.1*n*n + 0.006*float64(t.Model.Work()))
-}
-
-// secondsPerCentre is a model of a solve's time on a nominal machine. A clock
-// would make the policy depend on the machine's load.
-func secondsPerCentre(t *plant.Task, centres, tau, sweeps float64) float64 {
-	n := len(t.Spec.States)
-	flow := 4 * t.FlowSteps(tau) * (15 + 6*float64(n) + 0.7*float64(t.Model.Work()))
-	if t.Spec.System.Sampled {
-		flow *= math.Ceil(tau/t.Spec.System.Step) / (4 * math.Ceil(tau/t.MaxStep))
-	}
-	if lattice.Blends(t) {
-		flow *= min(1, 3/combinations(t.Spec))
-	}
-	for d := range n {
-		if lattice.Shares(t, d) {
-			flow /= max(1, math.Pow(centres, 1/float64(n))/2)
-		}
-	}
-	sweep := 0.4 + 0.11*math.Exp2(float64(n))
-	return 1e-9 * (80 + combinations(t.Spec)*(flow/2+15+sweeps*sweep))
-}
-
-// coarsest returns the centres of the first stage.
-func coarsest(spec *problem.Spec) float64 {
+// coarsest returns the centres of the first stage, on the way to the finest.
+func coarsest(spec *problem.Spec, finest float64) float64 {
 	n := float64(len(spec.States))
-	return max(math.Pow(leastPerAxis, n), min(math.Pow(45, n), 20000))
+	first := min(math.Pow(firstPerAxis, n), firstCentres)
+	if !canSearch(spec) {
+		first = min(first, finest/leastGrowth)
+	}
+	return min(finest, max(math.Pow(leastPerAxis, n), first))
 }
 
 // nextSize returns the centres of the next stage, on the way to the finest in equal steps.
 func nextSize(spec *problem.Spec, size, finest float64) float64 {
-	growth := max(5, math.Pow(1.6, float64(len(spec.States))))
+	growth := max(leastGrowth, math.Pow(axisGrowth, float64(len(spec.States))))
 	stages := math.Round(math.Log(finest/size) / math.Log(growth))
 	if stages <= 1 {
 		return finest
@@ -131,9 +101,9 @@ func finest(t *plant.Task, horizon, stretch float64) float64 {
 		return float64(spec.Solver.Centres)
 	}
 	n, centres := float64(len(spec.States)), 1e5
-	for range 4 {
+	for range 4 { // τ depends on the centres, and only weakly.
 		tau := wholePeriods(t, cmp.Or(spec.Solver.Tau, stretch*naturalTau(t, centres)))
 		centres = finestShare * seconds(spec) / secondsPerCentre(t, centres, tau, horizon/tau)
 	}
-	return max(math.Pow(leastPerAxis, n), min(centres, roomFor(spec), max(4000, math.Pow(mostPerAxis, n))))
+	return max(math.Pow(leastPerAxis, n), min(centres, roomFor(spec), max(mostOnALine, math.Pow(mostPerAxis, n))))
 }

@@ -13,19 +13,6 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-const (
-	bins = 96 // in which an axis's density is held
-	// The first density falls as 1/√(1 + crowding·offset²), with the offset in half-ranges.
-	crowding = 4
-	// adaptedShare of the density follows the paths; the rest keeps other starts served.
-	adaptedShare = 0.4
-	// boxCharge is the cost of landing a whole range outside the box, in typical values of V.
-	boxCharge      = 3
-	limitCharge    = 30
-	trespassCharge = 2
-	tauScale       = 1.8
-)
-
 // layout says how any number of centres is shared among the axes, and spread along each.
 type layout struct {
 	over    []problem.Interval
@@ -54,9 +41,9 @@ func firstLayout(t *plant.Task, g *goal.Goal) *layout {
 		share := 1.0
 		if state.Periodic {
 			// The seam goes opposite the goal.
-			l.over[d], share = problem.Interval{Low: l.anchor[d] - math.Pi, High: l.anchor[d] + math.Pi}, 1.5
+			l.over[d], share = problem.Interval{Low: l.anchor[d] - math.Pi, High: l.anchor[d] + math.Pi}, angleShare
 		} else if lattice.Shares(t, d) {
-			share = 0.6
+			share = ignoredShare
 		}
 		density := make([]float64, bins)
 		for b := range density {
@@ -171,14 +158,14 @@ func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, pat
 	}
 	if most := floats.Max(errors); most > 0 {
 		for d := range errors {
-			next.share[d] = math.Sqrt(max(errors[d]/most, 0.01))
+			next.share[d] = max(math.Sqrt(errors[d]/most), leastShare)
 		}
 	}
 	return next
 }
 
 func blurred(values []float64, periodic bool) []float64 {
-	for range 24 {
+	for range blurPasses {
 		before := slices.Clone(values)
 		for b := range values {
 			down, up := max(0, b-1), min(bins-1, b+1)
@@ -219,7 +206,7 @@ func levels(t *plant.Task, g *goal.Goal) [][]float64 {
 			rest = g.Points[0].Input[j]
 		}
 		// Where limits bind, inputs are spread up to them. Where cost does, large ones are rare.
-		usual := min(over.Width(), 0.3*math.Sqrt(t.CostScale/input.Weight))
+		usual := min(over.Width(), usualInput*math.Sqrt(t.CostScale/input.Weight))
 		all[j] = lattice.Spread(over, rest, levelCount(t.Spec), func(u float64) float64 {
 			return 1 / math.Hypot(usual, u-rest)
 		})

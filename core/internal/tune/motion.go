@@ -16,7 +16,7 @@ func (t *tuner) reconsiderGoal(ctx context.Context, c *candidate) error {
 		return err
 	}
 	excess := t.steady.Rate - t.task.LeastCost
-	if free.paths.Quantile(0.5, endRate) < t.steady.Rate-0.03*excess && free.paths.Settled() < 0.5 {
+	if free.paths.Quantile(0.5, endRate) < t.steady.Rate-motionSaving*excess && free.paths.Settled() < lostShare {
 		moving := *t.steady
 		moving.Points, moving.Rate, moving.Threshold = nil, t.task.LeastCost, t.steady.Rate
 		t.steady = &moving
@@ -30,9 +30,9 @@ func (t *tuner) settleMotion(c *candidate) {
 	if len(c.Goal.Points) > 0 || t.task.Spec.Finished != nil {
 		return
 	}
-	if rate := c.paths.Quantile(0.25, endRate); !math.IsInf(rate, 0) {
+	if rate := c.paths.Quantile(betterShare, endRate); !math.IsInf(rate, 0) {
 		c.Goal.Rate = rate
-		c.Goal.Threshold = rate + 0.5*(c.paths.Quantile(0.5, endRate)-t.task.LeastCost) + 0.005*t.task.CostScale
-		c.Goal.Threshold = min(c.Goal.Threshold, rate+0.25*t.task.CostScale)
+		spread := motionSpread * (c.paths.Quantile(0.5, endRate) - t.task.LeastCost)
+		c.Goal.Threshold = rate + min(spread+motionSlack*t.task.CostScale, mostMotionSlack*t.task.CostScale)
 	}
 }

@@ -8,13 +8,11 @@ import (
 	"github.com/khjb/khjb/core/internal/rollout"
 )
 
-const zigzagCharge, mostZigzagCharge, breachCharge = 0.003, 0.03, 0.2
-
 // chooseStarts mixes the problem's own starts with others, so that the policy stays global.
 func (t *tuner) chooseStarts() [][]float64 {
 	spec := t.task.Spec
-	// A period of a run takes about a microsecond, and a dozen trials should take a tenth of the budget.
-	count := int(max(12, min(96, seconds(spec)*1e4*spec.Period/(t.patience/2))))
+	perRun := t.patience / 2 / spec.Period * periodSeconds(t.task, nil)
+	count := int(max(leastPlainRuns, min(mostTrialRuns, plainTrialShare*seconds(spec)/perRun)))
 	if len(spec.Run.Starts) == 0 {
 		return rollout.Scattered(t.task, t.steady, count, 10)
 	}
@@ -51,25 +49,16 @@ func (t *tuner) try(ctx context.Context, c *candidate) (err error) {
 		}
 		path.Score += faults * math.Abs(path.Score)
 	}
-	c.score, t.trialSeconds = c.paths.Score(), t.trialSeconds+float64(len(c.paths))*t.runSeconds(c)
+	c.score, t.trialSeconds = c.paths.Score(), t.trialSeconds+float64(len(c.paths))*c.runSeconds()
 	return err
 }
 
-// basin returns the level from which LQR is known to come home, or 0.
+// basin returns the level from which LQR is known to converge, or 0.
 func (t *tuner) basin() float64 {
 	if len(t.steady.Points) == 0 {
 		return 0
 	}
 	return t.steady.Points[0].Level
-}
-
-// runSeconds is a model of what one of a candidate's runs added to a trial, on two cores.
-func (t *tuner) runSeconds(c *candidate) float64 {
-	period := 1e-6
-	if c.Lookahead != nil {
-		period += planSeconds(t.task) * float64(c.Lookahead.Steps) / float64(c.Lookahead.Interval)
-	}
-	return period / 2 * c.paths.Mean(func(p *rollout.Path) float64 { return p.Time/t.task.Spec.Period + 1 })
 }
 
 // canTry reports whether the budget has room for a trial that is not needed.
@@ -85,11 +74,11 @@ func (t *tuner) chooseHandover(ctx context.Context, c *candidate) (*candidate, e
 	if err := t.try(ctx, c); err != nil { // Runs may have changed length since it was scored.
 		return nil, err
 	}
-	best, err := t.climbHandover(ctx, c, 3)
+	best, err := t.climbHandover(ctx, c, handoverRise)
 	if err != nil || best != c {
 		return best, err
 	}
-	return t.climbHandover(ctx, c, 0.2)
+	return t.climbHandover(ctx, c, handoverFall)
 }
 
 // climbHandover multiplies the handover level by a factor for as long as that pays.
@@ -97,17 +86,18 @@ func (t *tuner) climbHandover(ctx context.Context, best *candidate, factor float
 	if choice := t.task.Spec.Solver.Handover; choice.Off || choice.Value > 0 || t.basin() == 0 {
 		return best, nil
 	}
-	for k := 0; k < 3 && (t.canTry() || best.Lookahead == nil); k++ {
+	for k := 0; k < handoverMoves && (t.canTry() || best.Lookahead == nil); k++ {
 		c := *best
 		c.handover *= factor
 		if err := t.try(ctx, &c); err != nil {
 			return nil, err
 		}
-		margin := 2e-4
+		margin := handoverSaving
 		if c.Lookahead != nil {
-			margin = 0.005 // The level was right for the plain policy, which must still work.
+			margin = plannedHandoverSaving
 		}
-		if !c.beats(best, margin) || c.paths.Settled() < 0.1 && k > 0 || c.paths.Settled() < best.paths.Settled() {
+		hopeless := k > 0 && c.paths.Settled() < 1-workingShare
+		if hopeless || !c.beats(best, margin) || c.paths.Settled() < best.paths.Settled() {
 			break
 		}
 		best = &c

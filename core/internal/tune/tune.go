@@ -19,25 +19,6 @@ import (
 	"github.com/khjb/khjb/internal/spec/summary"
 )
 
-// Times are in units of 1/Pace.
-const (
-	usualHorizon   = 10
-	longestHorizon = 150
-	leastPatience  = 25
-)
-
-const (
-	coarseTolerance, fineTolerance = 3e-3, 3e-4
-	horizonMargin                  = 1.2 // on the time by which most runs arrive
-	// τ is searched on a lattice at least this many times smaller than the finest.
-	searchShare = 10
-	// A goal that is very hard to hold is still pinned out to this level, in CostScale/Pace.
-	leastPinLevel = 0.005
-	pinSamples    = 30000
-	// Shares of the budget: for the finest solve, for all trials, and for the check.
-	finestShare, trialsShare, checkShare = 0.35, 0.4, 0.06
-)
-
 // Solver is the lattice solver.
 var Solver = value.Solver{
 	Name:       problem.Lattice,
@@ -79,27 +60,29 @@ func solve(ctx context.Context, p value.Problem) (*value.Solution, error) {
 		return nil, err
 	}
 	t.progress("choosing how to act", 0, 0)
-	if best, err = t.chooseHandover(ctx, best); err != nil {
+	best, err = t.chooseHandover(ctx, best)
+	if err != nil {
 		return nil, err
 	}
-	if best, err = t.chooseLookahead(ctx, best); err != nil {
+	best, err = t.chooseLookahead(ctx, best)
+	if err != nil {
 		return nil, err
 	}
 	t.settleMotion(best)
-	runs := checkShare * seconds(t.task.Spec) / t.runSeconds(best)
+	best.Value.Pack()
+	runs := checkShare * seconds(t.task.Spec) / best.runSeconds()
 	return &value.Solution{
 		Function: &best.Law, Goal: best.Goal, Summary: t.describe(best),
-		Runs: int(max(16, min(100, runs))), Patience: t.patience,
+		Runs: int(max(leastCheckRuns, min(mostCheckRuns, runs))), Patience: t.patience, Warnings: t.warnings(best),
 	}, nil
 }
 
 // refine solves on ever finer lattices, each laid out for the paths of the one before.
 func (t *tuner) refine(ctx context.Context) (best *candidate, err error) {
 	spec, prior := t.task.Spec, firstLayout(t.task, t.steady)
-	// Past four states, a lattice that is cheap enough is too coarse to tell one τ from another.
-	shape, searched := prior, spec.Solver.Tau > 0 || len(spec.States) > 4 || hurried(spec)
+	shape, searched := prior, spec.Solver.Tau > 0 || len(spec.States) > searchStates || !canSearch(spec)
 	most := finest(t.task, cmp.Or(spec.Solver.Horizon, usualHorizon/t.task.Pace), t.stretch)
-	for size := min(most, coarsest(spec)); ; size = nextSize(spec, size, most) {
+	for size := coarsest(spec, most); ; size = nextSize(spec, size, most) {
 		settings := lattice.Settings{
 			Axes: shape.axes(spec, shape.counts(spec, size, most)), Levels: levels(t.task, t.steady),
 			Tolerance: coarseTolerance, Horizon: cmp.Or(spec.Solver.Horizon, t.horizon), Pins: t.pins(),
@@ -110,7 +93,8 @@ func (t *tuner) refine(ctx context.Context) (best *candidate, err error) {
 		}
 		// τ is searched once, on the finest lattice at which that is cheap.
 		search := !searched && nextSize(spec, size, most) > most/searchShare && size <= most/searchShare
-		if best, err = t.chooseTau(ctx, settings, best, search); err != nil {
+		best, err = t.chooseTau(ctx, settings, best, search)
+		if err != nil {
 			return nil, err
 		}
 		if err := t.reconsiderGoal(ctx, best); err != nil {
@@ -130,7 +114,17 @@ func (t *tuner) refine(ctx context.Context) (best *candidate, err error) {
 		if spec.Solver.Lattice != nil || spec.Solver.Centres > 0 || most > roomFor(spec) {
 			most = max(size, finest(t.task, t.horizon, t.stretch))
 		}
+		if t.ample(best) {
+			most = max(size, min(most, ampleCentres))
+		}
 	}
+}
+
+// ample reports whether a coarse candidate shows that the usual budget is more than the problem needs.
+func (t *tuner) ample(c *candidate) bool {
+	spec := t.task.Spec
+	return spec.Solver.Seconds == 0 && spec.Solver.Centres == 0 && spec.Solver.Lattice == nil &&
+		len(spec.States) >= ampleStates && usualPlan(t.task) != nil && c.paths.Settled() >= workingShare
 }
 
 // chooseTau solves one stage. If asked to search, it stretches or shrinks τ for as long as that pays.
@@ -143,14 +137,15 @@ func (t *tuner) chooseTau(
 	}
 	settings.Tau = tau(t.stretch)
 	best, err := t.solve(ctx, settings, coarse)
-	for _, stretches := range [][]float64{{1.5, 2.2}, {0.65}} {
+	for _, stretches := range [][]float64{longerTaus, shorterTaus} {
 		for _, stretch := range stretches {
 			settings.Tau = tau(stretch)
 			if err != nil || !search || settings.Tau == best.settings.Tau || stretch < 1 && t.stretch > 1 {
 				break
 			}
 			var c *candidate
-			if c, err = t.solve(ctx, settings, coarse); err != nil || !c.beats(best, 0.01) {
+			c, err = t.solve(ctx, settings, coarse)
+			if err != nil || !c.beats(best, tauSaving) {
 				break
 			}
 			best, t.stretch = c, stretch
@@ -182,8 +177,7 @@ func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *ca
 	stage := fmt.Sprintf("solving on %d centres", centres)
 	t.progress(stage, 0, most)
 	solution, err := lattice.Solve(ctx, t.task, settings, from, func(sweeps int) {
-		t.progress(stage,
-			min(sweeps, most), most)
+		t.progress(stage, min(sweeps, most), most)
 	})
 	if err != nil {
 		return nil, err
@@ -192,8 +186,9 @@ func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *ca
 	t.stages = append(t.stages, summary.Stage{Centres: centres, Sweeps: solution.Sweeps, Residuals: solution.Residuals})
 	c.Value, c.horizon = solution.Value, float64(solution.Sweeps)*settings.Tau
 	// A coarse lattice may bring runs near the goal, and yet not as near as LQR's safe level.
-	if err = t.try(ctx, c); err == nil && c.paths.Settled() < 0.9 && c.handover < 16 && t.canTry() {
-		c, err = t.climbHandover(ctx, c, 4)
+	err = t.try(ctx, c)
+	if err == nil && c.paths.Settled() < workingShare && c.handover < mostCoarseHandover && t.canTry() {
+		c, err = t.climbHandover(ctx, c, coarseHandoverRise)
 	}
 	return c, err
 }
@@ -206,9 +201,9 @@ func (t *tuner) timeRuns(paths rollout.Paths, c *candidate) {
 			arrived = append(arrived, path)
 		}
 	}
-	if 2*len(arrived) > len(paths) {
-		late := arrived.Quantile(0.9, arrival)
-		t.horizon, t.patience = max(horizonMargin*late, 4/t.task.Pace), t.clampPatience(3*late)
+	if float64(len(arrived)) > lostShare*float64(len(paths)) {
+		late := arrived.Quantile(lateShare, arrival)
+		t.horizon, t.patience = max(horizonMargin*late, leastHorizon/t.task.Pace), t.clampPatience(patienceMargin*late)
 	} else {
 		t.horizon, t.patience = max(c.horizon, usualHorizon/t.task.Pace), max(t.patience, t.clampPatience(c.horizon))
 	}
@@ -216,7 +211,7 @@ func (t *tuner) timeRuns(paths rollout.Paths, c *candidate) {
 
 func (t *tuner) clampPatience(span float64) float64 {
 	spec := t.task.Spec
-	return min(max(span, leastPatience/t.task.Pace, spec.Run.Duration, 40*spec.Period),
+	return min(max(span, leastPatience/t.task.Pace, spec.Run.Duration, leastPeriods*spec.Period),
 		problem.MaxRunPeriods*spec.Period)
 }
 

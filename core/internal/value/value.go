@@ -54,4 +54,5 @@ type Solution struct {
 	// The check can afford this many runs, each of which may need Patience seconds.
 	Runs     int
 	Patience float64
+	Warnings []string
 }
