@@ -13,8 +13,10 @@ $(PEERS)/.fetched: scripts/requirements/peers.txt
 	$(PEERS)/bin/python -m pip install --quiet --disable-pip-version-check -r $<
 	@touch $@
 
-bench-optima:
-	go run ./bench/optima $(OPTIONS)
+bench-optima: build
+	@mkdir -p build
+	bin/khjb learn params/cartpole.yaml -o build/cartpole.khjb
+	go run ./bench/optima build/cartpole.khjb $(OPTIONS)
 
 bench-linalg:
 	go test -run '^$$' -bench BesideGonum -benchtime 5x ./core/internal/linalg
