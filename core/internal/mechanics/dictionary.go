@@ -185,6 +185,22 @@ func (s Structure) withThrusters(spec *problem.Spec) Structure {
 	return s
 }
 
+// withCurvedSprings adds a potential of any smooth shape on each joint, as of a tendon or a spring that hardens.
+func (s Structure) withCurvedSprings(spec *problem.Spec) Structure {
+	s.Terms = slices.Clone(s.Terms)
+	for i, joint := range s.Joints {
+		for degree := 2; degree <= maxDegree && joint.Position != Cyclic; degree++ {
+			k := with(make([]int, len(s.Joints)), i, degree)
+			if spec.States[joint.Position].Periodic {
+				s.add(Potential, 0, 0, []Term{{Harmonics: k}, {Harmonics: k, Sine: true}})
+			} else if degree > 2 {
+				s.add(Potential, 0, 0, []Term{{Powers: k}})
+			}
+		}
+	}
+	return s
+}
+
 // withCurves adds the powers of some inputs, wherever those inputs act.
 func (s Structure) withCurves(spec *problem.Spec, inputs []int) Structure {
 	s.Terms = slices.Clone(s.Terms)

@@ -61,6 +61,8 @@ func TestMachinesBeyondPlainJoints(t *testing.T) {
 		{"a current", angle + ", {name: i, range: [-3, 3]}", "w, 9*sin(a) + 4*i, 50*(u - i - 0.1*w)"},
 		{"a wheel", angle + ", {name: s, range: [-90, 90]}", "w, 9*sin(a) - u + 0.1*s, 21*u - 9*sin(a) - 2.1*s"},
 		{"a thruster", angle + ", {name: x, range: [-1, 1]}, {name: v, range: [-1, 1]}", "w, u, v, u*sin(a) - 1"},
+		{"cogging", angle, "w, sin(a) + u - 0.3*sin(6*a + 1)"},
+		{"a spring that hardens", "{name: a, range: [-2, 2]}, {name: w, range: [-9, 9]}", "w, u - a - 2*a^3"},
 		{"drag", angle, "w, sin(a) + u - 0.1*w*abs(w)"},
 		{"a crank", angle, "w, (u - 0.3*sin(2*a)*w^2)/(1 + 0.6*sin(a)^2)"},
 	} {

@@ -85,7 +85,6 @@ func (m *Model) matches(spec *problem.Spec) bool {
 }
 
 func (t *Term) matches(spec *problem.Spec, joints int) bool {
-	const maxDegree = 4
 	within := func(list []int, least int) bool {
 		return len(list) == 0 || len(list) == joints && slices.Min(list) >= least && slices.Max(list) <= maxDegree
 	}

@@ -65,6 +65,7 @@ func (s *search) run(ctx context.Context, joints []Joint) {
 	if reordered {
 		joints = s.tryTypes(ctx, joints, degree, stalled)
 	}
+	s.try(ctx, dictionary(s.spec, joints, degree).withCurvedSprings(s.spec), worthLarger)
 	s.tryTypes(ctx, joints, absolute, stalled)
 	if len(s.spec.Inputs) > 0 {
 		for _, joints := range s.types(joints) {

@@ -35,7 +35,7 @@ func (c *chooser) choose(ctx context.Context, last bool) (*Result, error) {
 	switch {
 	case ctx.Err() != nil:
 		return nil, ctx.Err()
-	case c.mechanics != nil && c.validate(c.mechanics) <= generator.TargetError/2:
+	case c.mechanics != nil && c.validate(c.mechanics) <= c.enoughAlone():
 		return c.result(summary.Mechanics, c.mechanics), nil
 	case c.equations != nil && tooCoupled(c.spec):
 		return c.result(summary.Equations, c.equations), nil
@@ -72,6 +72,14 @@ func (c *chooser) choose(ctx context.Context, last bool) (*Result, error) {
 
 // pays reports whether a residual with some error is worth its tables, which are far slower than mechanics alone.
 func (c *chooser) pays(miss float64) bool { return miss < worthResidual*c.validate(c.mechanics) }
+
+// enoughAlone returns the error at which mechanics needs no residual.
+func (c *chooser) enoughAlone() float64 {
+	if len(c.spec.States) > tableAxes && c.equations == nil {
+		return largeAlone
+	}
+	return generator.TargetError / 2
+}
 
 // survey finds the models that need no kernel.
 func (c *chooser) survey(ctx context.Context) {

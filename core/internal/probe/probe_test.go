@@ -64,7 +64,7 @@ func judge(t *testing.T, r *probe.Result, system testplant.Equations, kind strin
 func TestTheFirstKindWithinTheTargetIsChosen(t *testing.T) {
 	for _, c := range []struct{ name, text, kind string }{
 		{"a spring", plane("v, u + w - 3*x"), summary.Mechanics},
-		{"a bump in its track", plane("v, u + w - 3*x + 0.5*exp(-4*x^2)"), summary.MechanicsKernel},
+		{"a bump in its track", plane("v, u + w - 3*x + 0.5*exp(-4*x^2 - v^2)"), summary.MechanicsKernel},
 		{"no velocity", plane("u*cos(v), w*x"), summary.Kernel},
 		{"fine ripples", plane("sin(40*x*v) + u, w"), summary.Equations},
 		{"a quadrotor", testplant.Quadrotor, summary.Equations},

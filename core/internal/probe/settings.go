@@ -56,6 +56,8 @@ const (
 	hopeless = 0.2
 	// usefulMechanics is the error under which mechanics leaves a residual that is worth fitting.
 	usefulMechanics = 0.3
+	// largeAlone is the error that mechanics may keep past tableAxes states, where tables are ten times slower.
+	largeAlone = 0.003
 	// worthResidual is the share of that error under which a residual must bring it.
 	worthResidual = 0.7
 	// maxResidualTolerance bounds the tolerance of a residual's tables, relative to the residual.
