@@ -121,7 +121,7 @@ func (a *audit) unlikeModel(ctx context.Context, failed []*run) (string, error) 
 	case slices.Max(a.summary.Model.Errors) > errorWarning/10:
 		return prefix + "which is not true enough; raise solver.samples, or narrow the ranges", nil
 	}
-	return prefix + "which lacks something that the system has, such as a stop, a contact, a delay or dry friction; give limits that keep clear of stops and contacts, and inputs.delay for a delay", nil
+	return prefix + "which lacks something that the system has, such as a stop, a contact, a delay or a coarse time step; give limits that keep clear of stops and contacts, give inputs.delay, or shorten the simulator's step", nil
 }
 
 // parking says how far from the goal dry friction leaves the joints that have it.
