@@ -10,6 +10,7 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from rosbags.highlevel import AnyReader
@@ -33,7 +34,7 @@ solver: {lattice: [41, 41]}
 """
 
 
-def new(kind: str, *fields: object) -> object:
+def new(kind: str, *fields: Any) -> object:
     return STORE.types[kind.replace("/", "/msg/")](*fields)
 
 
