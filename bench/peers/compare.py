@@ -15,6 +15,11 @@ import ours
 from robots import CARTPOLE, PENDULUM
 
 SMALL_BUDGET = "seconds: 0.1"
+NMPC = {
+    "fatrop, 50 steps of 0.05 s": "",
+    "fatrop at its fastest": "--steps 20 --step 0.1 --tolerance 0.1 --barrier 0.1",
+    "IPOPT, 50 steps of 0.05 s": "--solver ipopt --tolerance 1e-4",
+}
 TABLE = re.compile(r"(?<=<!-- make bench -->\n).*?(?=<!-- end -->)", re.DOTALL)
 
 Row = tuple[str, str, str, str]
@@ -47,7 +52,8 @@ def learning_rows(cartpole: ours.Learned, drake: Any) -> Iterator[Row]:
     yield (
         "cartpole: cost, and time",
         f"{outcome(ours.score(CARTPOLE, cartpole))}; {cartpole.seconds:.1f} s, "
-        f"{cartpole.gigabytes:.2f} GB, {cartpole.samples} sampled states",
+        f"{cartpole.gigabytes:.2f} GB, {cartpole.samples} sampled states, "
+        f"a file of {cartpole.path.stat().st_size / 1e6:.1f} MB",
         f"Drake: {outcome(drake)}; {drake['seconds']:.0f} s, {sweeps:.1f} s of it in sweeps",
         f"{cartpole.seconds / sweeps:.2f}× the time of its sweeps",
     )
@@ -103,14 +109,14 @@ def acting_rows(cartpole: ours.Learned) -> Iterator[Row]:
     took = f"{plain['ns/op'] / 1e3:.2f} µs, {plain['allocs/op']:.0f} allocations"
     yield "acting, plain", took, "", ""
     score = ours.score(CARTPOLE, cartpole, 20)
-    for step in ("0.02", "0.05"):
-        nmpc = peer("casadi_nmpc.py", "--step", step)
+    for name, settings in NMPC.items():
+        nmpc = peer("casadi_nmpc.py", *settings.split())
         yield (
             "one re-plan; cost on the first 20 starts",
-            f"{plan['ns/plan'] / 1e3:.0f} µs; the dearest {plan['ns/dearest'] / 1e3:.0f} µs, "
+            f"{plan['ns/plan'] / 1e3:.0f} µs; the slowest {plan['ns/slowest'] / 1e3:.0f} µs, "
             f"and at worst {plan['ns/worst'] / 1e6:.1f} ms; "
             f"{plan['allocs/op']:.0f} allocations; {score['cost']:.1f}",
-            f"CasADi, {step} s steps: {nmpc['mean'] * 1e3:.1f} ms, "
+            f"{name}: {nmpc['mean'] * 1e3:.2f} ms, "
             f"at worst {nmpc['worst'] * 1e3:.0f} ms; {nmpc['cost']:.1f}",
             f"{nmpc['mean'] * 1e9 / plan['ns/plan']:.0f}× faster",
         )

@@ -24,8 +24,12 @@ period: 0.02
 system: {equations: [v, u]}
 `
 
+func learn(t *testing.T, pairs ...string) *plant.Task {
+	return testplant.Learn(t, strings.NewReplacer(pairs...).Replace(trolley))
+}
+
 func pose(t *testing.T, pairs ...string) (*plant.Task, *goal.Goal) {
-	task := testplant.Learn(t, strings.NewReplacer(pairs...).Replace(trolley))
+	task := learn(t, pairs...)
 	g, err := goal.Find(task)
 	if err != nil {
 		t.Fatal(err)
@@ -53,7 +57,7 @@ func TestALayoutKeepsItsCountAndItsGoalAndStopsAtALimit(t *testing.T) {
 
 func TestTheFinestLatticeFitsBothBudgets(t *testing.T) {
 	most := func(solver string) float64 {
-		task, _ := pose(t, "period", "solver: "+solver+"\nperiod")
+		task := learn(t, "period", "solver: "+solver+"\nperiod")
 		return finest(task, usualHorizon/task.Pace, 1)
 	}
 	if less, more := most("{seconds: 0.05}"), most("{seconds: 0.2}"); more < 2*less || more > 4*less {
@@ -67,7 +71,7 @@ func TestTheFinestLatticeFitsBothBudgets(t *testing.T) {
 
 func TestALookAheadIsCutToFitItsPeriodUnlessConstraintsNeedIt(t *testing.T) {
 	for period, want := range map[string]string{"0.02": "whole", "4e-5": "cut", "1e-5": "none"} {
-		task, _ := pose(t, "0.02", period)
+		task := learn(t, "0.02", period)
 		got, plan := "none", usualPlan(task)
 		if plan != nil {
 			got = map[bool]string{true: "whole", false: "cut"}[plan.Steps == shortPlanSteps]
@@ -76,7 +80,7 @@ func TestALookAheadIsCutToFitItsPeriodUnlessConstraintsNeedIt(t *testing.T) {
 			t.Errorf("with a period of %s s, the plan is %+v; want it %s", period, plan, want)
 		}
 	}
-	task, _ := pose(t, "0.02", "1e-5\nconstraints: [x < 2]")
+	task := learn(t, "0.02", "1e-5\nconstraints: [x < 2]")
 	c := &candidate{}
 	c.Lookahead = usualPlan(task)
 	if warnings := (&tuner{task: task}).warnings(c); len(warnings) != 1 || !strings.Contains(warnings[0], "real time") {
