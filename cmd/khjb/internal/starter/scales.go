@@ -29,6 +29,7 @@ type joint struct {
 	span     r1.Interval // of its position
 	narrowed bool        // to keep clear of contact
 	speed    float64
+	brisk    float64     // the speed that costs swingCost or travelCost
 	governed bool        // It keeps to the file's limit of speed.
 	limits   r1.Interval // of its effort
 }
@@ -140,6 +141,13 @@ func (d *draft) chooseScales() error {
 		joint.speed = rounded(joint.speed)
 	}
 	d.keepToSpeedLimits()
+	for j := range d.joints {
+		joint := &d.joints[j]
+		joint.brisk = joint.speed
+		if len(d.joints) > 2 && !joint.level {
+			joint.brisk = min(joint.speed, briskSwing*s.rate*joint.unit)
+		}
+	}
 	d.choosePeriod(s.rate)
 	d.checkGoal()
 	return nil

@@ -165,7 +165,7 @@ func (d *draft) writeCost(p *page, names []jointNames) {
 		default:
 			places = append(places, fmt.Sprintf("%s*(%s)^2", weight(square/(joint.unit*joint.unit)), offset))
 		}
-		speeds = append(speeds, fmt.Sprintf("%s*%s^2", weight(speed/(joint.speed*joint.speed)), names[j].velocity))
+		speeds = append(speeds, fmt.Sprintf("%s*%s^2", weight(speed/(joint.brisk*joint.brisk)), names[j].velocity))
 	}
 	p.linef("\n# The cost of a second in a state. The goal is wherever it is least. Guess: its weights.")
 	p.linef("cost: %s", strings.Join(append(places, speeds...), " + "))

@@ -11,6 +11,10 @@ const (
 	travelCost = 5
 	effortCost = 2 // at the natural effort
 
+	// A long chain can whip its last link far faster than it needs to. With three joints or more, speed is charged
+	// against this many radians per time of fall, and not against its range.
+	briskSwing = 3
+
 	// A weak motor is used to the full, so its natural effort is at most this many times its limit.
 	weakMotor = 3
 )
