@@ -22,9 +22,8 @@ type Grid struct {
 
 // Check reports whether a grid that was read from a file can be used.
 func (g Grid) Check(t *plant.Task) error {
-	if g.Stride < 1 || g.Steps < 2 || g.Steps > MaxSteps || g.Least < 0 || g.Least > g.Steps ||
-		!(g.Reserve >= 0 && g.Reserve < 1) ||
-		!(g.Substep*maxSubsteps >= g.Span(t)) {
+	if g.Stride < 1 || g.Stride > MaxStride || g.Steps < 2 || g.Steps > maxSteps || g.Least < 0 ||
+		g.Least > g.Steps || !(g.Reserve >= 0 && g.Reserve < 1) || !(g.Substep*maxSubsteps >= g.Span(t)) {
 		return errors.New("the steps of a path are out of range")
 	}
 	return nil

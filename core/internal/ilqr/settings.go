@@ -76,8 +76,9 @@ const (
 // reserveSteps is how many steps ahead the whole of a grid's Reserve is kept.
 const reserveSteps = 10
 
-// MaxSteps and maxSubsteps bound a path, and so the work of an iteration.
+// These bound a path, and so the work of an iteration.
 const (
-	MaxSteps    = 4000
+	MaxStride   = 2000
+	maxSteps    = 4000
 	maxSubsteps = 1000
 )

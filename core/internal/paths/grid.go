@@ -23,7 +23,10 @@ func newLibrary(t *plant.Task, g *goal.Goal, grid ilqr.Grid, typical float64) *L
 }
 
 // stride returns the whole periods in a span of time.
-func stride(t *plant.Task, span float64) int { return max(1, int(span/t.Spec.Period+0.3)) }
+func stride(t *plant.Task, span float64) int {
+	const roundUp = 0.3 // A step that is too long costs more than one that is too short.
+	return int(max(1, min(ilqr.MaxStride, span/t.Spec.Period+roundUp)))
+}
 
 // firstGrid is a guess from the task's scales. Without LQR it also fixes how far every path looks ahead.
 func firstGrid(t *plant.Task, g *goal.Goal) ilqr.Grid {
@@ -81,7 +84,7 @@ func survey(ctx context.Context, first *Library, s *starter, budget int) (*Libra
 	}
 	grid, typical := pilot.Grid, max(quantile(costs, 0.5), leastTypical*t.CostScale/t.Pace)
 	if ilqr.Regulated(g) {
-		usual := max(quantile(seconds, 0.75), leastTime/t.Pace)
+		usual := max(quantile(seconds, usualQuantile), leastTime/t.Pace)
 		grid.Stride = min(grid.Stride, stride(t, usual/usualSteps))
 		// A step that the integrator must cut up is too long to hold an input for.
 		for grid.Stride > 1 && !t.Stiff() && pilot.substep(grid.Span(t))*mostSubsteps < grid.Span(t) {
@@ -115,7 +118,7 @@ func quantile(values []float64, share float64) float64 {
 func (l *Library) substep(span float64) float64 {
 	p, n := l.task.Plant(0), len(l.units)
 	coarse, fine, u := make([]float64, n), make([]float64, n), make([]float64, l.m)
-	for parts := 1.0; ; parts = math.Ceil(1.3 * parts) {
+	for parts := 1.0; ; parts += math.Ceil(parts / 3) {
 		if span/parts < l.task.MaxStep/finestSubstep {
 			return span / parts
 		}
@@ -134,7 +137,7 @@ func (l *Library) substep(span float64) float64 {
 				misses = append(misses, miss)
 			}
 		}
-		if !slices.ContainsFunc(misses, math.IsNaN) && quantile(misses, 0.95) < stepError {
+		if !slices.ContainsFunc(misses, math.IsNaN) && quantile(misses, accurateShare) < stepError {
 			return span / parts
 		}
 	}

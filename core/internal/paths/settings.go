@@ -11,8 +11,9 @@ var defaultSeconds = [...]float64{3, 3, 3, 6, 8, 15, 18, 60}
 // The budget.
 const (
 	cores = 2 // of the nominal machine
-	// checkShare of the budget is left for the check, which makes from leastRuns to mostRuns.
-	checkShare, leastRuns, mostRuns = 0.15, 16, 100
+	// checkShare of the budget is left for the check, which makes from leastRuns to mostRuns. Under
+	// hurriedSeconds it may make half as many, since they would take longer than the solve.
+	checkShare, leastRuns, mostRuns, hurriedSeconds = 0.15, 16, 100, 10
 	// busyShare of its budget is what the actor spends, over the time of the longest path.
 	busyShare = 0.1
 	// patience is the time that a run may need, in longest paths.
@@ -36,8 +37,10 @@ const (
 	leastSteps, mostSteps, longestPath, leastTime = 16, 500, 2.5, 8
 	// openHorizon is the length of every path where there is no LQR, unless the problem gives one.
 	openHorizon = 25
-	// stepError is the integrator's error in one step, in halves of the ranges, that 95% of steps must be under.
-	stepError = 3e-4
+	// stepError is the integrator's error in one step, in halves of the ranges, that accurateShare of steps are under.
+	stepError, accurateShare = 3e-4, 0.95
+	// usualQuantile of the pilot's paths are no longer than a usual one.
+	usualQuantile = 0.75
 	// A step of several periods has at most mostSubsteps, and MaxStep is cut into at most about finestSubstep.
 	mostSubsteps, finestSubstep = 2.5, 3
 	// The grid is chosen on pilotPaths, in rounds of pilotJobs, within one part in pilotParts of the budget.

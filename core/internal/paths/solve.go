@@ -100,8 +100,12 @@ func (s *Solve) Grow(ctx context.Context, seconds float64) (*value.Solution, err
 	l.records, l.centres, l.tree, l.metric = slices.Clone(s.records), s.centres, s.tree, s.metric
 	l.pack()
 	span, runs := s.Grid.Span(s.task), checkShare*seconds*cores*1e9/s.runWork()
+	least := float64(leastRuns)
+	if cmp.Or(s.task.Spec.Solver.Seconds, hurriedSeconds) < hurriedSeconds {
+		least /= 2
+	}
 	return &value.Solution{
-		Function: l, Goal: s.goal, Runs: int(max(leastRuns, min(mostRuns, runs))),
+		Function: l, Goal: s.goal, Runs: int(max(least, min(mostRuns, runs))),
 		Patience: min(patience*span*float64(s.Grid.Steps), problem.MaxRunPeriods*s.task.Spec.Period),
 		Summary: summary.Solve{
 			Solver: problem.Paths, Centres: len(s.centres), Paths: len(s.records), Step: span,
