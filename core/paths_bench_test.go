@@ -1,16 +1,28 @@
+//go:build linux
+
 package core_test
 
 import (
 	"os"
+	"runtime"
 	"slices"
 	"testing"
 	"time"
 
+	"golang.org/x/sys/unix"
+
 	"github.com/khjb/khjb/core"
 )
 
+// threadTime leaves out the time when other programs had the core.
+func threadTime() time.Duration {
+	var now unix.Timespec
+	_ = unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &now) // Linux always has this clock.
+	return time.Duration(now.Nano())
+}
+
 // BenchmarkPlanning times every call of Act that does more than LQR would, over runs of the policy that KHJB_POLICY
-// names. An operation replays all the runs. Each call counts at its best time, which leaves out interruptions.
+// names. An operation replays all the runs. Each call counts at its best time on the processor.
 func BenchmarkPlanning(b *testing.B) {
 	const runs, planning = 6, 20 * time.Microsecond
 	policy, err := core.LoadPolicy(os.Getenv("KHJB_POLICY"))
@@ -27,15 +39,17 @@ func BenchmarkPlanning(b *testing.B) {
 		outcomes, best = append(outcomes, o), append(best, slices.Repeat([]time.Duration{time.Hour}, len(o.Inputs))...)
 	}
 	controller, u := policy.Controller(), slices.Clone(outcomes[0].Inputs[0])
+	runtime.LockOSThread()
+	defer runtime.UnlockOSThread()
 	b.ReportAllocs()
 	for b.Loop() {
 		call := 0
 		for _, o := range outcomes {
 			controller.Reset()
 			for _, x := range o.States[:len(o.Inputs)] {
-				began := time.Now()
+				began := threadTime()
 				_ = controller.Act(u, x)
-				best[call] = min(best[call], time.Since(began))
+				best[call] = min(best[call], threadTime()-began)
 				call++
 			}
 		}

@@ -4,6 +4,7 @@
 .PHONY: bench-paths paths-reference
 
 bench-paths: build deps
+	go test -c -o build/paths/core.test ./core
 	PYTHONPATH="$(CURDIR)/bench/outside:$(CURDIR)/bench/cases" $(PYTHON) bench/paths/figures.py $(PARTS)
 
 paths-reference: .deps/peers/.fetched

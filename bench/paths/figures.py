@@ -64,9 +64,9 @@ def describe(policy: Path) -> dict[str, object]:
 
 def time_acting(policy: Path) -> dict[str, float]:
     """Return the metrics of the Go benchmark, by their units."""
-    command = ["go", "test", "-run", "^$", "-bench", "Planning", "-benchtime", "3x", "./core"]
+    command = [str(WORK / "core.test"), "-test.run=^$", "-test.bench=Planning", "-test.benchtime=2x"]
     environment = os.environ | {"KHJB_POLICY": str(policy)}
-    output = subprocess.check_output(command, cwd=ROOT, env=environment, text=True)
+    output = subprocess.check_output(command, env=environment, text=True)
     return {unit: float(value) for value, unit in re.findall(r"([\d.e+]+) (\S+/\S+)", output)}
 
 
