@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/khjb/khjb/core/internal/ilqr"
 	"github.com/khjb/khjb/core/internal/paths"
 	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/value"
@@ -31,6 +32,8 @@ const (
 	leastSeconds = 4
 	// Shares of the paths' budget: for the first few, which measure the lattice's gap, and for all.
 	probeShare, fullShare = 0.1, 0.7
+	// Without solver.seconds, paths that end in LQR, and so are quick to check, may take openShare.
+	openShare = 1.5
 	// The gap is measured from up to contestRuns starts. Runs on paths cost more, so about finalRuns confirm it.
 	contestRuns, finalRuns = 48, 16
 	contestStream          = 32
@@ -102,7 +105,11 @@ func contest(ctx context.Context, p value.Problem, holder *value.Solution) (*val
 	if !beats(possible, held) {
 		return nil, nil
 	}
-	challenger, err := solve.Grow(ctx, fullShare*seconds)
+	share := fullShare
+	if p.Task.Spec.Solver.Seconds == 0 && ilqr.Regulated(p.Goal) {
+		share = openShare
+	}
+	challenger, err := solve.Grow(ctx, share*seconds)
 	if err != nil {
 		return nil, err
 	}

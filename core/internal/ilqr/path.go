@@ -261,7 +261,7 @@ func (d *Dynamics) extend(p *Path, steps int) {
 		d.Step(p, k)
 		clear(p.lambda(k + 1))
 		p.q[k+1] = d.stateCost(p.Z(k+1), p, k+1)
-		d.Spent += d.Work.Forward * (1 + d.Stride)
+		d.Spent += d.Work.Forward
 	}
 }
 

@@ -53,6 +53,8 @@ const (
 	nearLevels, stalledSaving, stalledLength = 10, 0.03, 0.15
 	// guessedDecay is the share of the way to the goal that an added step covers, where LQR would not.
 	guessedDecay = 0.1
+	// holdParts is the most times that LQR acts within a step that is added.
+	holdParts = 5
 	// restTime, in 1/Pace, is how long the last running cost is taken to go on where there is no LQR.
 	restTime = 3
 )

@@ -100,7 +100,7 @@ func (d *Dynamics) Regulate(u, z []float64) {
 }
 
 // Hold sets the input and the gain of step k to LQR's, or else to rest. LQR is made for one
-// period, and may be unstable if it is held for longer; so the step takes what LQR does over all of it.
+// period, and may be unstable if it is held for longer; so the step takes what LQR does over its parts.
 func (d *Dynamics) Hold(p *Path, k int) {
 	z, u, gain := p.Z(k), p.U(k), p.K(k)
 	r, _ := d.nearest(z)
@@ -111,13 +111,17 @@ func (d *Dynamics) Hold(p *Path, k int) {
 	}
 	clear(u)
 	copy(d.probe, z)
-	for range d.Stride {
+	for left, parts := d.Stride, min(d.Stride, holdParts); parts > 0; parts-- {
+		periods := left / parts
+		left -= periods
 		r.Offset(d.delta, d.Plant.Spec, d.probe)
 		r.Act(d.input, d.Plant.Spec, d.delta)
-		d.Period(d.probe, d.input)
-		for j, value := range d.input {
-			u[j] += value / float64(d.Stride)
+		for j, last := range d.probe[d.n:] { // LQR gives the change of one period.
+			d.input[j] = d.limits[j].Clip(last + float64(periods)*(d.input[j]-last))
 		}
+		d.step(d.probe, d.probe, d.input, periods)
+		small.AddScaled(u, float64(periods)/float64(d.Stride), d.input)
+		d.Spent += d.Work.Forward
 	}
 	if d.smooth {
 		copy(u, d.input)

@@ -187,7 +187,7 @@ func (a *actor) choose(z []float64, limit int) *effort {
 		return &a.refiner
 	}
 	// Making a rival cannot be cut short, so it waits for a period with room.
-	if a.rival.active || limit-a.o.Spent >= min(a.budget/2, a.loadWork()) && a.recruit(z) {
+	if a.rival.active || limit-a.o.Spent >= a.recruitWork() && a.recruit(z) {
 		return &a.rival
 	}
 	return nil

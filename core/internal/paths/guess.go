@@ -8,12 +8,12 @@ import (
 	"github.com/khjb/khjb/core/internal/rollout"
 )
 
-// steer fills in a loose path from z that follows a guide until it is near the goal.
-func (l *Library) steer(o *ilqr.Optimiser, p *ilqr.Path, z []float64, guide rollout.Actor) {
+// steer fills in a loose path from z that follows a guide until it is near the goal, or has the most steps.
+func (l *Library) steer(o *ilqr.Optimiser, p *ilqr.Path, z []float64, guide rollout.Actor, most int) {
 	n := len(l.units)
 	p.Steps, p.Elapsed = 0, 0
 	copy(p.Z(0), z)
-	for ; p.Steps < max(1, l.Grid.Least) || p.Steps < l.Grid.Steps && !o.Within(p.Z(p.Steps), steerLevels); p.Steps++ {
+	for ; p.Steps < max(1, l.Grid.Least) || p.Steps < most && !o.Within(p.Z(p.Steps), steerLevels); p.Steps++ {
 		if l.size > n {
 			guide.Resume(p.Z(p.Steps)[n:])
 		}
@@ -28,8 +28,8 @@ func (l *Library) steer(o *ilqr.Optimiser, p *ilqr.Path, z []float64, guide roll
 
 // guess fills in a loose path from z that owes nothing to the stored ones but
 // its length: a random sinusoid on each input, either alone or on top of LQR.
-func (l *Library) guess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, random *rand.Rand) {
-	p.Steps, p.Elapsed = max(2, l.Grid.Least, min(l.Grid.Steps, l.guessSteps(random))), 0
+func (l *Library) guess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, random *rand.Rand, most int) {
+	p.Steps, p.Elapsed = max(2, l.Grid.Least, min(most, l.guessSteps(random))), 0
 	copy(p.Z(0), z)
 	regulated, strength := random.Float64() < regulatedShare, random.Float64()
 	var amplitude, frequency, phase [maxInputs]float64

@@ -14,7 +14,13 @@ func (a *actor) enlist(iterations int) {
 	a.rival.ahead, a.rival.active, a.patience = 0, true, iterations
 }
 
-func (a *actor) loadWork() int { return searchWork + 2*usualSteps*a.o.Work.Forward }
+// recruitWork is about the most that making a rival takes.
+func (a *actor) recruitWork() int {
+	return min(a.budget/2, searchWork+guessForwards*usualSteps*a.o.Work.Forward)
+}
+
+// affordable returns how many steps of a new rival, at so much work each, fit in a period.
+func (a *actor) affordable(work int) int { return min(a.Grid.Steps, a.budget/work) }
 
 // recruit makes the next rival, and reports whether there is one. With no plan, and
 // no luck with the best leads, every other rival is a guess that owes nothing to the library.
@@ -31,13 +37,13 @@ func (a *actor) recruit(z []float64) bool {
 		a.enlist(bendIterations)
 	case a.guide != nil && len(a.tried) > 0 && !slices.Contains(a.tried, steered):
 		a.remember(steered)
-		a.steer(a.o, a.rival.Path, z, a.guide)
+		a.steer(a.o, a.rival.Path, z, a.guide, a.affordable(guideWork+2*a.o.Work.Forward))
 		a.enlist(steerIterations)
 	case !guess && a.loadLead(z):
 		a.enlist(bendIterations)
 	case !a.planned || a.losers < eagerRivals && !slices.Contains(a.tried, guessed):
 		a.remember(guessed)
-		a.guess(a.o, a.rival.Path, z, a.random)
+		a.guess(a.o, a.rival.Path, z, a.random, a.affordable(guessForwards*a.o.Work.Forward))
 		a.enlist(guessIterations)
 	default:
 		a.wait = a.Grid.Stride

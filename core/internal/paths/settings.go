@@ -88,7 +88,9 @@ const (
 	// The first are up to longestGuess of the grid's steps, and down to shortestGuess of that.
 	// Later ones are between shorter and longer times a stored path.
 	longestGuess, shortestGuess, shorter, longer = 0.6, 0.1, 0.5, 1.3
-	steerIterations                              = 40
+	// guessForwards is about the work of a step of a guess, in steps of a trial.
+	guessForwards   = 4
+	steerIterations = 40
 	// A guide is followed to within steerLevels of Arrival, and takes guideWork nanoseconds for an input.
 	steerLevels, guideWork = 10, 1200
 )

@@ -61,7 +61,7 @@ func (w *worker) borrow(count int, revisited int32, random *rand.Rand) {
 // consult optimises the guide's run, if there is a guide.
 func (w *worker) consult() {
 	if w.guide != nil {
-		w.steer(w.o, w.rival.Path, w.z, w.guide)
+		w.steer(w.o, w.rival.Path, w.z, w.guide, w.Grid.Steps)
 		w.rival.Restart()
 		w.race(steerIterations, false)
 	}
@@ -69,7 +69,7 @@ func (w *worker) consult() {
 
 // invent optimises a guess.
 func (w *worker) invent(random *rand.Rand) {
-	w.guess(w.o, w.rival.Path, w.z, random)
+	w.guess(w.o, w.rival.Path, w.z, random, w.Grid.Steps)
 	w.rival.Restart()
 	w.race(guessIterations, false)
 }
