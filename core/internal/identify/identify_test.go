@@ -302,3 +302,13 @@ func TestAnyRecordingGivesAFiniteModelOrAdvice(t *testing.T) {
 		}
 	})
 }
+
+func TestAVelocityThatIsATenthTooLargeIsWarnedOf(t *testing.T) {
+	rig := newRig(t, testrig.Pendulum, 0.01)
+	log := rig.Record([]float64{3, 0}, 20, rig.Wander(1, 1))
+	floats.Scale(1.1, log.States[1])
+	r, err := learn(t.Context(), rig, log)
+	if err != nil || !strings.Contains(strings.Join(r.Warnings, ""), "times the rate of theta") {
+		t.Errorf("no such warning; the error is %v", err)
+	}
+}

@@ -23,6 +23,7 @@ func (l *learner) review(ctx context.Context) error {
 		return cmp.Or(ctx.Err(), spec.Errorf("system.logs", "%s", idle[0]))
 	}
 	l.Warnings = append(l.Warnings, idle...)
+	l.Warnings = append(l.Warnings, l.raw.doubtScales()...)
 	if worst := floats.MaxIdx(misses); misses[worst] > poorForecast {
 		l.Untrusted = append(l.Untrusted, fmt.Sprintf("the model misses %.0f%% of the change of %s over %g s on held-out stretches, so the policy is not to be trusted; record larger motions, and %s",
 			100*misses[worst], spec.States[worst].Name, l.Summary.Forecast.Horizon, advice))

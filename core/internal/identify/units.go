@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"math"
+	"slices"
 )
 
 // checkUnits catches degrees and milliseconds that nobody declared. They would give a model that fits well and is
@@ -38,6 +39,23 @@ func (d *data) checkUnits(t *track) error {
 		}
 	}
 	return nil
+}
+
+// doubtScales warns of a velocity that is a little off its position's rate, as a wrong gear ratio or clock makes it.
+func (d *data) doubtScales() (warnings []string) {
+	for v, q := range d.position {
+		if q == none || d.sensors[v].Differenced || !d.exact[q] {
+			continue
+		}
+		tracks := slices.DeleteFunc(slices.Clone(d.tracks), func(t track) bool { return t.estimated[v] })
+		ratios := d.bestRatios(tracks, q, v)
+		if len(ratios) >= leastRatios &&
+			(quantile(0.75, ratios) < 1-scaleMiss || quantile(0.25, ratios) > 1+scaleMiss) {
+			warnings = append(warnings, fmt.Sprintf("%s is %.3g times the rate of %s, so the model is off by about as much; check the scale of each, and the log's clock",
+				d.spec.States[v].Name, quantile(0.5, ratios), d.spec.States[q].Name))
+		}
+	}
+	return warnings
 }
 
 // offOne is how far the middle half of some ratios reaches from 1.
