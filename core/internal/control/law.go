@@ -140,7 +140,7 @@ func (c *Controller) Propose(u, z []float64, span float64) {
 // Arrives reports whether z is where the look-ahead gives way to LQR.
 func (c *Controller) Arrives(z []float64) bool {
 	r := c.Goal.Holding(c.delta, c.Task.Spec, z)
-	return r != nil && r.Admits(c.delta) && r.Height(c.delta) < c.Release*r.Level
+	return r != nil && r.Admits(c.delta) && r.CostToGo(c.delta) < c.Release*r.Level
 }
 
 // plain sets the input of a regulator, whose offset is in delta, or if that is nil the one that V gives.
@@ -175,7 +175,7 @@ func (c *Controller) Terminal(gradient, hessian, z []float64) float64 {
 		for k := range hessian {
 			hessian[k] = 2 * r.Curvature[k]
 		}
-		return c.value.At(r.State) + small.Dot(c.delta, r.Costate) + r.Height(c.delta)
+		return c.value.At(r.State) + small.Dot(c.delta, r.Costate) + r.CostToGo(c.delta)
 	}
 	if gradient == nil {
 		return c.value.Smooth(nil, nil, z[:n])

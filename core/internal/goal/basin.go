@@ -28,7 +28,7 @@ func (r *Regulator) findBasin(p *plant.Plant) {
 	}
 }
 
-// directions returns offsets of height 1, and a level about as large as the
+// directions returns offsets at which δᵀPδ = 1, and a level about as large as the
 // box. Half are spread by the box; half lie along the valley of the value,
 // where a level reaches furthest from the goal.
 func (r *Regulator) directions(p *plant.Plant) (directions [][]float64, top float64) {
@@ -38,13 +38,13 @@ func (r *Regulator) directions(p *plant.Plant) (directions [][]float64, top floa
 		for i := range n {
 			delta[i] = random.NormFloat64() * p.Spec.States[i].Range.Width() / 4
 		}
-		top = max(top, r.Height(delta))
+		top = max(top, r.CostToGo(delta))
 		if k%2 == 1 {
 			r.flatten(p, delta[:n])
 		}
-		if height := r.Height(delta); height > 0 {
+		if level := r.CostToGo(delta); level > 0 {
 			for i := range delta {
-				delta[i] /= math.Sqrt(height)
+				delta[i] /= math.Sqrt(level)
 			}
 			directions = append(directions, delta)
 		}
@@ -95,8 +95,8 @@ func (r *Regulator) converges(p *plant.Plant, direction []float64, level float64
 		}
 	}
 	r.Offset(delta, p.Spec, z)
-	height := r.Height(delta)
-	allowance := basinSlack*height + small.Dot(delta, r.Costate)
+	first := r.CostToGo(delta)
+	allowance := basinSlack*first + small.Dot(delta, r.Costate)
 	steady, u, decay := p.Cost(r.State)+p.InputCost(r.Input), make([]float64, len(r.Input)), 1.0
 	for time := 0.0; time < basinPatience/p.Pace; time += h {
 		r.Act(u, p.Spec, delta)
@@ -105,12 +105,12 @@ func (r *Regulator) converges(p *plant.Plant, direction []float64, level float64
 		copy(z[n:], u)
 		r.Offset(delta, p.Spec, z)
 		decay *= p.Decay(h)
-		left := r.Height(delta)
+		left := r.CostToGo(delta)
 		if !(allowance >= decay*(left/2+small.Dot(delta, r.Costate))) || !(left < 4*level) ||
 			p.Breach(z[:n]).Share > 0 {
 			return false
 		}
-		if left <= convergedShare*height {
+		if left <= convergedShare*first {
 			return true
 		}
 	}

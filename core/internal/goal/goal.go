@@ -80,7 +80,7 @@ func (g *Goal) Holding(delta []float64, spec *problem.Spec, z []float64) *Regula
 	for i := range g.Points {
 		if r := &g.Points[i]; r.Level > 0 {
 			r.Offset(delta, spec, z)
-			if r.Height(delta) < r.Level {
+			if r.CostToGo(delta) < r.Level {
 				return r
 			}
 		}

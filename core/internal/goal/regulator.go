@@ -39,12 +39,12 @@ func (r *Regulator) Offset(delta []float64, spec *problem.Spec, z []float64) {
 	}
 }
 
-// Height returns δᵀ·Curvature·δ.
-func (r *Regulator) Height(delta []float64) (height float64) {
+// CostToGo returns δᵀPδ, where P is Curvature. It leaves out the costate's part.
+func (r *Regulator) CostToGo(delta []float64) (level float64) {
 	for i, value := range delta {
-		height += value * small.Dot(delta, r.Curvature[i*len(delta):])
+		level += value * small.Dot(delta, r.Curvature[i*len(delta):])
 	}
-	return height
+	return level
 }
 
 // Act sets the input for an offset.

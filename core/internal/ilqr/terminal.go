@@ -30,7 +30,7 @@ func (d *Dynamics) nearest(z []float64) (best *goal.Regulator, least float64) {
 			continue
 		}
 		r.Offset(d.delta, d.Plant.Spec, z)
-		height := r.Height(d.delta)
+		height := r.CostToGo(d.delta)
 		if best == nil || height < least {
 			best, least = r, height
 		}

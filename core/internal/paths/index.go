@@ -146,7 +146,7 @@ func (l *Library) At(x []float64) float64 {
 	z := append(slices.Clone(x), make([]float64, l.size-len(x))...)
 	value, near := l.Typical, false
 	if r := l.arrival.Holding(f.delta, l.task.Spec, z); r != nil {
-		value, near = r.Height(f.delta)+small.Dot(f.delta, r.Costate), true
+		value, near = r.CostToGo(f.delta)+small.Dot(f.delta, r.Costate), true
 	}
 	if leads := f.find(z); !near && len(leads) > 0 {
 		value = leads[0].estimate

@@ -120,8 +120,8 @@ func (p *Plant) Quadratic(gradient, hessian, x []float64) {
 	}
 	if doubt > 0 && doubt < 1 {
 		p.doubt.Jacobian(p.scratch[:1], p.wrapped, x)
-		for i, slope := range p.wrapped {
-			gradient[i] += doubtCharge * stake * slope
+		for i, derivative := range p.wrapped {
+			gradient[i] += doubtCharge * stake * derivative
 		}
 	}
 }

@@ -79,8 +79,8 @@ func (t Trial) follow(ctx context.Context, k int) Path {
 			return true
 		}
 		copy(z[copy(z, x):], u)
-		if r := t.Goal.Holding(delta, spec, z); t.Hasty && r != nil && !t.Task.Noisy() && r.Height(delta) < r.Level/8 {
-			home, rest = true, t.Task.Decay(time)*(r.Height(delta)+small.Dot(delta, r.Costate))
+		if r := t.Goal.Holding(delta, spec, z); t.Hasty && r != nil && !t.Task.Noisy() && r.CostToGo(delta) < r.Level/8 {
+			home, rest = true, t.Task.Decay(time)*(r.CostToGo(delta)+small.Dot(delta, r.Costate))
 		}
 		return !home
 	}
