@@ -5,8 +5,9 @@ from pathlib import Path
 from ament_index_python.packages import get_package_share_directory
 from launch import LaunchDescription
 from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
+from launch.conditions import IfCondition
 from launch.launch_description_sources import PythonLaunchDescriptionSource
-from launch.substitutions import Command, LaunchConfiguration
+from launch.substitutions import Command, EqualsSubstitution, LaunchConfiguration
 from launch_ros.actions import Node
 from launch_ros.parameter_descriptions import ParameterValue
 
@@ -20,6 +21,7 @@ def generate_launch_description() -> LaunchDescription:
         "model_args": ("", "Its xacro arguments."),
         "model_name": ("cartpole", "Its name in Gazebo's topics."),
         "world": (str(models / "world.sdf"), "The world file."),
+        "controller": ("node", "'node' starts the controller node. 'plugin' does not."),
         "gz_flags": ("-r", "Flags of gz sim. '-r -s' runs without a window."),
     }
     urdf = Command(
@@ -35,6 +37,9 @@ def generate_launch_description() -> LaunchDescription:
             IncludeLaunchDescription(
                 PythonLaunchDescriptionSource(str(share / "launch" / "control.launch.py")),
                 launch_arguments=[("policy", LaunchConfiguration("policy"))],
+                condition=IfCondition(
+                    EqualsSubstitution(LaunchConfiguration("controller"), "node")
+                ),
             ),
             IncludeLaunchDescription(
                 PythonLaunchDescriptionSource(str(gz_sim)),

@@ -28,6 +28,31 @@ jobs:
       - run: git config --global --add safe.directory '*'
       - run: make test ROS_DISTRO=${{ matrix.distro }}
 
+  ros2_control:
+    runs-on: ubuntu-latest
+    timeout-minutes: 30
+    container:
+      image: ros:${{ matrix.distro }}-ros-base
+      options: --init --shm-size 1g
+    strategy:
+      fail-fast: false
+      matrix:
+        distro: [jazzy, kilted]
+    defaults:
+      run:
+        shell: bash
+    steps:
+      # ROS's packages keep no binary compatibility between releases, so the image's own are upgraded too.
+      - run: >-
+          apt-get update && apt-get upgrade --yes && apt-get install --yes python3-pip python3-pytest
+          ros-${{ matrix.distro }}-{controller-manager,forward-command-controller,joint-state-broadcaster,xacro}
+      - uses: actions/checkout@v4
+      - uses: actions/setup-go@v5
+        with:
+          go-version-file: go.mod
+      - run: git config --global --add safe.directory '*'
+      - run: . /opt/ros/${{ matrix.distro }}/setup.bash && make plugin-test
+
   portable:
     runs-on: ubuntu-latest
     steps:

@@ -1,6 +1,7 @@
 """Policies, and their efforts by `khjb act`."""
 
 import subprocess
+from functools import cache
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,7 @@ from binding import ROOT
 PENDULUM = """
 states:
   - {{name: theta, joint: {joint}, of: position, periodic: true}}
-  - {{name: speed, joint: {joint}, of: velocity, range: [-10, 10]}}
+  - {{name: speed, joint: {joint}, of: velocity, range: [-10, 10], measured: {measured}}}
 inputs: [{{name: torque, joint: {joint}, limits: [-3, 3], weight: {weight}}}]
 cost: 10*(1 - cos(theta)) + 0.1*speed^2
 period: 0.02
@@ -20,15 +21,13 @@ solver: {{centres: 2500, lookahead: 0.4}}
 
 @pytest.fixture(scope="session")
 def learn(tmp_path_factory):
-    policies = {}
-
-    def learn(weight=0.1, joint="hinge") -> Path:
-        if (weight, joint) not in policies:
-            problem = tmp_path_factory.mktemp("policy") / "problem.yaml"
-            problem.write_text(PENDULUM.format(weight=weight, joint=joint))
-            policy = policies[weight, joint] = problem.with_suffix(".khjb")
-            subprocess.run([ROOT / "bin/khjb", "learn", problem, "-o", policy], check=True)
-        return policies[weight, joint]
+    @cache
+    def learn(weight=0.1, joint="hinge", measured="true") -> Path:
+        problem = tmp_path_factory.mktemp("policy") / "problem.yaml"
+        problem.write_text(PENDULUM.format(weight=weight, joint=joint, measured=measured))
+        policy = problem.with_suffix(".khjb")
+        subprocess.run([ROOT / "bin/khjb", "learn", problem, "-o", policy], check=True)
+        return policy
 
     return learn
 

@@ -26,13 +26,13 @@ def drive(policy):
         each.close()
 
 
-def swing(update, seconds, step=0.001):
+def swing(update, seconds, step=0.001, motor=1):
     """Runs the true pendulum from hanging, and returns its states and efforts."""
     theta, speed, rows = math.pi, 0.0, []
     for _ in range(round(seconds / step)):
         [torque] = update(theta, speed, elapsed=step)
         rows.append((theta, speed, torque))
-        speed += step * (5 * math.sin(theta) - 0.1 * speed + torque)
+        speed += step * (5 * math.sin(theta) - 0.1 * speed + motor * torque)
         theta += step * speed
     return rows
 
@@ -45,6 +45,22 @@ def test_a_fast_loop_swings_up_with_the_efforts_of_khjb_act(drive, policy):
     assert [row[2] for row in rows] == [effort for effort in efforts for _ in range(20)]
     level, text = d.status()
     assert (level, text.splitlines()[0]) == (OK, "controlling")
+
+
+def test_without_a_speed_sensor_it_swings_up_and_notices_a_reversed_motor(drive, learn):
+    d = drive(policy=learn(measured="false"), mismatch="deactivate")
+    assert [d.describe().state_count, d.describe().states[0].quantity] == [1, b"position"]
+
+    def update(theta, _, elapsed):
+        return d.update(theta, elapsed=elapsed)
+
+    d.start()
+    assert abs(math.remainder(swing(update, 12)[-1][0], math.tau)) < 0.02
+    assert d.result == OK
+    d.start()
+    swing(update, 5, motor=-1)
+    assert d.result == STOPPED
+    assert "as the model says" in d.log()
 
 
 @pytest.mark.parametrize("cycle", [0.02, 0.013, 0.003])

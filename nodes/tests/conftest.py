@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import random
 from collections.abc import Callable, Iterator
 from functools import cache
 from pathlib import Path
@@ -10,19 +9,15 @@ from pathlib import Path
 import problems
 import pytest
 import rclpy
-from peer import ROOT, Peer
+from peer import ROOT, Peer, keep_local
 
 NUMBERS = itertools.count()
 
 
 @pytest.fixture(scope="session", autouse=True)
 def ros(tmp_path_factory: pytest.TempPathFactory) -> Iterator[None]:
-    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
-    os.environ["ROS_DOMAIN_ID"] = str(random.randint(1, 101))
-    os.environ["ROS_LOG_DIR"] = str(tmp_path_factory.mktemp("log"))
+    keep_local(tmp_path_factory.mktemp("log"))
     os.environ["GORACE"] = "atexit_sleep_ms=0"
-    for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
-        os.environ.pop(name, None)
     rclpy.init()
     yield
     rclpy.try_shutdown()

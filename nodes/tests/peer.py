@@ -1,5 +1,7 @@
 """An rclpy node that starts khjb's nodes in its own namespace, and talks to them."""
 
+import os
+import random
 import signal
 import subprocess
 import time
@@ -21,6 +23,15 @@ ROOT = Path(__file__).resolve().parents[2]
 LATCHED = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
 BEST_EFFORT = QoSProfile(depth=100, reliability=ReliabilityPolicy.BEST_EFFORT)
 PATIENCE = 90.0  # Only a test that fails waits this long.
+
+
+def keep_local(logs: Path) -> None:
+    """Gives this process and its children a DDS domain that stays on this machine."""
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    os.environ["ROS_DOMAIN_ID"] = str(random.randint(1, 101))
+    os.environ["ROS_LOG_DIR"] = str(logs)
+    for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
+        os.environ.pop(name, None)
 
 
 class Process:
@@ -140,7 +151,7 @@ class Peer:
         end = time.monotonic() + seconds
         self.until(lambda: time.monotonic() >= end)
 
-    def close(self) -> None:
+    def close(self, quietly: bool = False) -> None:
         """Stops the nodes, which must end cleanly and have had no data race."""
         running = [process for process in self.processes if process.popen.poll() is None]
         for process in running:
@@ -152,7 +163,7 @@ class Peer:
                 process.popen.kill()
         self.executor.shutdown()
         self.node.destroy_node()
-        for process in self.processes:
+        for process in [] if quietly else self.processes:
             print(f"--- {process.name}\n{process.log()}")
         assert all("DATA RACE" not in process.log() for process in self.processes)
         assert [process.popen.returncode for process in running] == [0] * len(running)

@@ -84,6 +84,21 @@ def check_installation(folder: Path, origin: Path, setup: str, package: Path) ->
     assert json.loads(shell(folder, run))["settled"] == 1
     shutil.copy(HERE / "close_loop.py", folder)
     shell(folder, f"{setup}; python3 close_loop.py")
+    check_library(folder, setup, package)
+
+
+def check_library(folder: Path, setup: str, package: Path) -> None:
+    """Builds the manual's C example with the manual's CMake lines, and with no ROS in sight."""
+    manual = (ROOT / "docs/library.md").read_text()
+    cmake, source = (re.findall(f"```{kind}\n(.*?)```", manual, re.S)[0] for kind in ("cmake", "c"))
+    start = "cmake_minimum_required(VERSION 3.16)\nproject(mine C)\nadd_executable(mine mine.c)\n"
+    (folder / "mine").mkdir()
+    (folder / "mine/CMakeLists.txt").write_text(start + cmake)
+    (folder / "mine/mine.c").write_text(source.replace("pendulum.khjb", "quick.khjb"))
+    build = '"$cmake" -S mine -B mine/build -DCMAKE_PREFIX_PATH="$to"; "$cmake" --build mine/build'
+    shell(folder, build, to=package, cmake=shell(folder, f"{setup}; command -v cmake").strip())
+    expected = shell(folder, f"{setup}; echo 0.1,0 | khjb act quick.khjb")
+    assert float(shell(folder, "mine/build/mine")) == pytest.approx(float(expected), rel=1e-5)
 
 
 def test_colcon(home: Path, origin: Path, prefix: Path) -> None:
@@ -94,9 +109,9 @@ def test_colcon(home: Path, origin: Path, prefix: Path) -> None:
         src/khjb/scripts/fetch.sh "{ros}" {DISTRO}
         {source_ros}
         pip install --quiet --disable-pip-version-check -r src/khjb/scripts/requirements/colcon.txt
-        CMAKE_PREFIX_PATH="{ros}" colcon build
+        CMAKE_PREFIX_PATH="{ros}" colcon build 2>&1
         rm -rf src build"""
-    shell(home, build, origin=origin)
+    assert "khjb_controllers is left out" in shell(home, build, origin=origin)
     assert (home / "install/khjb_msgs/share/khjb_msgs/package.xml").exists()
     check_installation(home, origin, f"{source_ros}; . install/setup.bash", home / "install/khjb")
 

@@ -1,4 +1,4 @@
-# ros2_control's side, and khjb's controller, which must list the same joints in the same order.
+# ros2_control's side, and khjb as a plugin and as a node. The node and effort_controller list the same joints.
 controller_manager:
   ros__parameters:
     update_rate: 1000
@@ -6,6 +6,12 @@ controller_manager:
       type: joint_state_broadcaster/JointStateBroadcaster
     effort_controller:
       type: forward_command_controller/ForwardCommandController
+    khjb_controller:
+      type: khjb_controllers/PolicyController
+
+khjb_controller:
+  ros__parameters:
+    max_wait: 1.0    # Simulated time stands still meanwhile, so no effort is late.
 
 effort_controller:
   ros__parameters:

@@ -233,7 +233,8 @@ func (d *Driver) answer(now clock.Instant) {
 		d.outlet.Complain(d.tally.fault)
 	}
 	d.tally.count(d.outlet.Now().Steady - d.arrived.Steady)
-	d.monitor.observe(d.plan, d.x, d.last, lap.Seconds()) // After the command, which need not wait for it.
+	// After the command, which need not wait for it.
+	d.monitor.observe(d.plan, d.x, d.last, lap.Seconds(), d.driving)
 	// One long preemption must not make the policy look slow.
 	d.thinking += (min(d.outlet.Now().Steady-now.Steady, 2*d.plan.period) - d.thinking) / thinkingSpan
 	if !d.active {

@@ -11,8 +11,10 @@ import (
 // the errors of one-step predictions, eₖ = xₖ₊₁ − F(xₖ, uₖ). A sensor's noise cancels in that sum, and a
 // dead motor or a wrong sign does not.
 type monitor struct {
-	x, u, next []float64 // the last state and input, and the state that should follow
-	primed     bool      // x and u are set
+	readings   []float64 // the last, with NaN for a state that has no sensor
+	x, u, next []float64 // the last whole state and input, and the state that should follow
+	present    []float64 // the whole state now
+	primed     bool      // readings, x and u are set
 
 	window           float64   // its length so far, in seconds
 	residual, travel []float64 // Σ eₖ and Σ |F(xₖ, uₖ) − xₖ| over it
@@ -27,7 +29,7 @@ type monitor struct {
 func newMonitor(spec *problem.Spec) monitor {
 	states := func() []float64 { return make([]float64, len(spec.States)) }
 	return monitor{
-		x: states(), u: make([]float64, len(spec.Inputs)), next: states(),
+		readings: states(), present: states(), x: states(), u: make([]float64, len(spec.Inputs)), next: states(),
 		residual: states(), travel: states(), drift: states(),
 	}
 }
@@ -48,28 +50,33 @@ func (m *monitor) openWindow() {
 
 // repeats reports whether x is the last state, bit for bit. A state with no sensor is NaN in both.
 func (m *monitor) repeats(x []float64) bool {
-	return m.primed && slices.EqualFunc(x, m.x, func(a, b float64) bool { return a == b || math.IsNaN(a+b) })
+	return m.primed && slices.EqualFunc(x, m.readings, func(a, b float64) bool { return a == b || math.IsNaN(a) })
 }
 
-// observe takes a state, a span of seconds after the last, and the robot's efforts from now on.
-func (m *monitor) observe(p *Plan, x, efforts []float64, span float64) {
+// observe takes readings, a span of seconds after the last, and the robot's efforts from now on.
+// acted says that the actor has seen these readings, and so has an estimate.
+func (m *monitor) observe(p *Plan, x, efforts []float64, span float64, acted bool) {
 	if p.Model == nil {
 		return
 	}
+	repeats := m.repeats(x)
+	whole := m.complete(p, x, acted && !repeats)
+	followed := m.primed && m.still < shortestWindow && span <= longestStep*p.Spec.Period
 	switch {
-	case m.repeats(x):
+	case repeats:
 		m.watchStill(p, min(span, longestStep*p.Spec.Period))
-	case m.primed && m.still < shortestWindow && span <= longestStep*p.Spec.Period && p.strayed(x) == nil:
-		m.watchMotion(p, x, span)
+	case followed && whole && p.strayed(x) == nil:
+		m.watchMotion(p, span)
 	default:
 		m.openWindow()
 	}
-	if !m.repeats(x) {
+	if !repeats {
 		m.still, m.frozen = 0, false
 		clear(m.drift)
 	}
 	m.primed = true
-	copy(m.x, x)
+	copy(m.readings, x)
+	copy(m.x, m.present)
 	copy(m.u, efforts)
 	p.layout.Flip(m.u)
 	for j, u := range m.u {
@@ -77,19 +84,24 @@ func (m *monitor) observe(p *Plan, x, efforts []float64, span float64) {
 	}
 }
 
-// predict sets next. Where the readings stand still, a speed with no sensor is zero.
-func (m *monitor) predict(p *Plan, span float64) {
-	for i, x := range m.x {
-		m.next[i] = x
-		if math.IsNaN(x) {
-			m.next[i] = 0
+// complete sets present, and reports whether all of it is known. A state with no sensor is the actor's
+// estimate, or else zero, which is right for a speed while the readings stand still.
+func (m *monitor) complete(p *Plan, x []float64, estimate bool) bool {
+	blind := slices.ContainsFunc(x, math.IsNaN)
+	clear(m.present)
+	if blind && estimate {
+		p.Actor.Estimate(m.present)
+	}
+	for i, reading := range x {
+		if !math.IsNaN(reading) {
+			m.present[i] = reading
 		}
 	}
-	p.Model.Flow(m.next, m.u, span)
+	return estimate || !blind
 }
 
 func (m *monitor) watchStill(p *Plan, span float64) {
-	m.accumulate(p, m.x, span) // A driver that is slower than the period catches up within the window.
+	m.accumulate(p, span) // A driver that is slower than the period catches up within the window.
 	m.still += span
 	for i := range m.drift {
 		state := &p.Spec.States[i]
@@ -100,21 +112,19 @@ func (m *monitor) watchStill(p *Plan, span float64) {
 	}
 }
 
-func (m *monitor) accumulate(p *Plan, x []float64, span float64) {
-	m.predict(p, span)
+func (m *monitor) accumulate(p *Plan, span float64) {
+	copy(m.next, m.x)
+	p.Model.Flow(m.next, m.u, span)
 	m.window += span
-	for i := range x {
+	for i, x := range m.present {
 		state := &p.Spec.States[i]
-		m.residual[i] += difference(state, x[i], m.next[i])
+		m.residual[i] += difference(state, x, m.next[i])
 		m.travel[i] += math.Abs(difference(state, m.next[i], m.x[i]))
 	}
 }
 
-func (m *monitor) watchMotion(p *Plan, x []float64, span float64) {
-	if slices.ContainsFunc(x, math.IsNaN) { // There is no whole state to predict from.
-		return
-	}
-	m.accumulate(p, x, span)
+func (m *monitor) watchMotion(p *Plan, span float64) {
+	m.accumulate(p, span)
 	if !m.windowIsFull(p) {
 		return
 	}

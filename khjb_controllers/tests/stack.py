@@ -1,0 +1,131 @@
+"""A real controller manager with a simulated cartpole, and policies for it."""
+
+import hashlib
+import json
+import math
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+from ament_index_python.packages import get_package_prefix
+from controller_manager_msgs import srv
+from peer import LATCHED, ROOT, Peer, Process
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+
+KHJB = Path(get_package_prefix("khjb"))
+MANAGER = Path(get_package_prefix("controller_manager")) / "lib/controller_manager"
+MODEL = ROOT / "models/gazebo/cartpole.urdf.xacro"
+PLUGIN, FORWARD, BROADCASTER = "khjb_controller", "effort_controller", "joint_state_broadcaster"
+TYPES = {
+    PLUGIN: "khjb_controllers/PolicyController",
+    FORWARD: "forward_command_controller/ForwardCommandController",
+    BROADCASTER: "joint_state_broadcaster/JointStateBroadcaster",
+}
+# What `ros2 launch` does, for a ROS that lacks that command.
+LAUNCH = """
+import sys, launch
+service = launch.LaunchService()
+source = launch.launch_description_sources.PythonLaunchDescriptionSource(sys.argv[1])
+arguments = [word.split(":=", 1) for word in sys.argv[2:]]
+included = launch.actions.IncludeLaunchDescription(source, launch_arguments=arguments)
+service.include_launch_description(launch.LaunchDescription([included]))
+sys.exit(service.run())
+"""
+
+
+def cartpole_policy(goal: float) -> Path:
+    """Learns from the tutorial's model, quickly, with the cart's goal somewhere. It is kept."""
+    khjb = KHJB / "bin/khjb"
+    problem = subprocess.check_output([khjb, "init", MODEL, "--goal", f"cart_joint={goal}"])
+    problem += b"solver: {seconds: 3}\n"
+    name = hashlib.sha256(problem).hexdigest()[:16]
+    policy = KHJB.parent / f"cartpole-{name}.khjb"
+    if not policy.exists():
+        policy.with_suffix(".yaml").write_bytes(problem)
+        subprocess.run([khjb, "learn", policy.with_suffix(".yaml"), "-o", policy], check=True)
+    return policy
+
+
+class Stack:
+    """The manager runs at 1 kHz, with a joint state broadcaster."""
+
+    def __init__(self, peer: Peer) -> None:
+        self.peer = peer
+        urdf = subprocess.check_output(["xacro", MODEL], text=True)
+        urdf = urdf.replace("gz_ros2_control/GazeboSimSystem", "khjb_controllers/TestCartpole")
+        effort = '<command_interface name="effort"/>'
+        urdf = urdf.replace(effort, effort + '<state_interface name="effort"/>')
+        peer.node.create_publisher(String, "robot_description", LATCHED).publish(String(data=urdf))
+        file = self.parameters("controller_manager", update_rate=1000)
+        command = [MANAGER / "ros2_control_node", "--ros-args", "--params-file", file]
+        self.manager = self.run("controller_manager", *command, "-r", f"__ns:={peer.namespace}")
+        self.states = peer.collect(JointState, "joint_states", 1)
+        self.spawn(BROADCASTER, update_rate=100)
+
+    def run(self, name: str, *command: object) -> Process:
+        self.peer.processes.append(Process(self.peer, name, list(map(str, command))))
+        return self.peer.processes[-1]
+
+    def parameters(self, name: str, **values: object) -> Path:
+        section = {f"/**/{name}": {"ros__parameters": values}}
+        text = json.dumps(section, default=str)
+        return self.peer.write(f"{name}-{len(self.peer.processes)}.yaml", text)
+
+    def spawn(self, name: str, *flags: str, succeeds: bool = True, **values: object) -> "Node":
+        file = self.parameters(name, **({"type": TYPES[name]} | values))
+        manager = f"{self.peer.namespace}/controller_manager"
+        spawner = self.run("spawner", MANAGER / "spawner", name, "-c", manager, "-p", file, *flags)
+        assert (spawner.wait() == 0) == succeeds, spawner.log()
+        return Node(self.peer, name)
+
+    def launch(self, **arguments: object) -> "Node":
+        arguments["controller_manager"] = f"{self.peer.namespace}/controller_manager"
+        file = KHJB / "share/khjb/launch/ros2_control.launch.py"
+        words = (f"{name}:={value}" for name, value in arguments.items())
+        assert self.run("launch", sys.executable, "-c", LAUNCH, file, *words).wait() == 0
+        return Node(self.peer, PLUGIN)
+
+    def switch(self, on: str = "", off: str = "") -> bool:
+        request = srv.SwitchController.Request
+        return self.manager.call(
+            "switch_controller",
+            srv.SwitchController,
+            activate_controllers=on.split(),
+            deactivate_controllers=off.split(),
+            strictness=request.STRICT,
+        ).ok
+
+    def state_of(self, name: str) -> str:
+        controllers = self.manager.call("list_controllers", srv.ListControllers).controller
+        return next(c.state for c in controllers if c.name == name)
+
+    def read(self) -> tuple[float, float, float, float]:
+        """Waits for a new state: the cart's place, the pole's tilt and spin, and the effort."""
+        self.states.clear()
+        state = self.peer.until(lambda: self.states, "a joint state")[-1]
+        cart, pole = map(state.name.index, ("cart_joint", "pole_joint"))
+        tilt = math.remainder(state.position[pole] - math.pi, math.tau)
+        return state.position[cart], tilt, state.velocity[pole], state.effort[cart]
+
+    def until_effort(self, effort: float) -> None:
+        self.peer.until(lambda: all(self.read()[3] == effort for _ in range(10)), f"{effort} N")
+
+    def until_balanced(self, goal: float) -> None:
+        def near() -> bool:
+            place, tilt, spin, _ = self.read()
+            return abs(place - goal) < 0.05 and abs(tilt) < 0.05 and abs(spin) < 0.5
+
+        self.peer.until(lambda: all(near() for _ in range(100)), f"a second's balance at {goal}")
+
+    def close(self) -> None:
+        if self.manager.popen.poll() is None:
+            assert self.manager.stop(signal.SIGINT) == 0
+
+
+class Node(Process):
+    """A controller inside the manager: it has a node's services and status, but no process."""
+
+    def __init__(self, peer: Peer, name: str) -> None:
+        self.peer, self.name = peer, name
