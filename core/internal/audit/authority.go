@@ -47,7 +47,7 @@ func unmoved(t *plant.Task) (names []string) {
 			for j := range u {
 				u[j] = t.InputRange(j).Low + random.Float64()*t.InputRange(j).Width()
 			}
-			p.Flow(ends[k%2], u, 0.25/t.Pace)
+			p.Flow(ends[k%2], u, 0.25/t.Frequency)
 		}
 		for i := range parted {
 			if by := math.Abs(ends[0][i] - ends[1][i]); by > parted[i] {
@@ -70,8 +70,8 @@ func unstabilisable(t *plant.Task, r *goal.Regulator) string {
 	a, b := mat.NewDense(n, n, nil), mat.NewDense(n, m, nil)
 	t.Plant(0).Linearise(a.RawMatrix().Data, b.RawMatrix().Data, r.State, r.Input)
 	width := func(i int) float64 { return t.Spec.States[i].Range.Width() }
-	a.Apply(func(i, k int, v float64) float64 { return v * width(k) / width(i) / t.Pace }, a)
-	b.Apply(func(i, j int, v float64) float64 { return v * t.Reach[j] / width(i) / t.Pace }, b)
+	a.Apply(func(i, k int, v float64) float64 { return v * width(k) / width(i) / t.Frequency }, a)
+	b.Apply(func(i, j int, v float64) float64 { return v * t.Reach[j] / width(i) / t.Frequency }, b)
 	var eigen mat.Eigen
 	if !eigen.Factorize(a, mat.EigenNone) {
 		return ""
@@ -123,5 +123,5 @@ func tooWeak(t *plant.Task) bool {
 			authority = max(authority, math.Abs(over[i]-under[i])/state.Range.Width())
 		}
 	}
-	return authority < weakAuthority*t.Pace
+	return authority < weakAuthority*t.Frequency
 }

@@ -51,7 +51,7 @@ func (s *Subject) AllowForSensors(ctx context.Context, actor rollout.Actor) erro
 
 // holdingTime is the length of a run that only holds the goal, and nudgedGoal is its start.
 func (s *Subject) holdingTime() float64 {
-	return marginHolds * max(holdTime/s.Task.Pace, holdPeriods*s.Task.Spec.Period)
+	return marginHolds * max(holdTime/s.Task.Frequency, holdPeriods*s.Task.Spec.Period)
 }
 
 func (s *Subject) nudgedGoal() []float64 {

@@ -105,8 +105,8 @@ func newWatcher(s *Subject, from start, mayEndEarly bool) *watcher {
 			saturated: make([]int, m), reversals: make([]int, m),
 		},
 		subject: s, plant: t.Plant(0), mayEndEarly: mayEndEarly,
-		hold:      max(holdTime/t.Pace, holdPeriods*t.Spec.Period),
-		every:     max(1, int(visitTime/t.Pace/t.Spec.Period)),
+		hold:      max(holdTime/t.Frequency, holdPeriods*t.Spec.Period),
+		every:     max(1, int(visitTime/t.Frequency/t.Spec.Period)),
 		offsetNow: make([]float64, n), lastInput: make([]float64, m), lastJump: make([]float64, m),
 	}
 }

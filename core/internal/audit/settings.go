@@ -33,13 +33,13 @@ const (
 
 // When a run has settled.
 const (
-	// It must stay within its tolerances for holdTime/Pace, and for holdPeriods.
+	// It must stay within its tolerances for holdTime/Frequency, and for holdPeriods.
 	holdTime, holdPeriods = 2, 10
 	// It may then end, if it is still closing in and is within this share of its tolerances.
 	deepInside = 0.25
 	// noiseSlack widens the tolerances of a noisy run that has arrived: 4σ would be passed now and then.
 	noiseSlack = 1.5
-	// visitTime is the time between the states of a run that are kept, in 1/Pace.
+	// visitTime is the time between the states of a run that are kept, in 1/Frequency.
 	visitTime = 0.05
 )
 

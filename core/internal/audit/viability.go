@@ -14,11 +14,11 @@ import (
 
 const (
 	// The search for a way to stay inside looks twice as far ahead as the run took to leave, within these
-	// bounds in 1/Pace, and no further than viabilityGrowth e-foldings of an unstable system. Past that it
+	// bounds in 1/Frequency, and no further than viabilityGrowth e-foldings of an unstable system. Past that it
 	// could miss the narrow ways, and so excuse a policy that should have done better.
 	shortestViability, longestViability, viabilityGrowth = 2.5, 20, 5
 
-	viabilityStep = 0.15 // between changes of input, in 1/Pace
+	viabilityStep = 0.15 // between changes of input, in 1/Frequency
 	beamWidth     = 96   // states kept at each step
 	// unlimitedInput stands for an input without limits, in units of the most that could pay.
 	unlimitedInput = 10
@@ -29,8 +29,8 @@ const (
 // reached without leaving. If that dies out, it names what the last of them left by. Otherwise it returns "".
 func escapeFrom(p *plant.Plant, g *goal.Goal, r *run) string {
 	growth := max(hanging.Growth(p.Spec, p, r.state), hanging.Growth(p.Spec, p, g.Centre()))
-	horizon := max(shortestViability/p.Pace, min(2*r.exit, longestViability/p.Pace, viabilityGrowth/growth))
-	step, inputs := max(p.Spec.Period, viabilityStep/p.Pace), extremeInputs(p, g)
+	horizon := max(shortestViability/p.Frequency, min(2*r.exit, longestViability/p.Frequency, viabilityGrowth/growth))
+	step, inputs := max(p.Spec.Period, viabilityStep/p.Frequency), extremeInputs(p, g)
 	beam := [][]float64{r.state}
 	for time := 0.0; time < horizon; time += step {
 		var inside [][]float64

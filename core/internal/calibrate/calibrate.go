@@ -33,9 +33,9 @@ type Problem struct {
 	Read    []bool
 	Delay   float64 // a first guess, in seconds
 
-	Position []bool    // A position's rate is its speed, so it has no process noise.
-	Scales   []float64 // how far each state, and then each input, typically strays
-	Pace     float64   // the seconds in which the liveliest state moves a good part of its scale
+	Position  []bool    // A position's rate is its speed, so it has no process noise.
+	Scales    []float64 // how far each state, and then each input, typically strays
+	Timescale float64   // the seconds in which the liveliest state moves a good part of its scale
 }
 
 // Family is a model with parameters.
@@ -120,7 +120,7 @@ func (f *Fit) chooseSteps() {
 		steps = append(steps, (piece.Times[len(piece.Times)-1]-piece.Times[0])/float64(len(piece.Times)-1))
 	}
 	longest := slices.Max(steps)
-	f.substeps = max(leastSubsteps, min(4*leastSubsteps, int(math.Round(longest/(longestSubstep*f.Pace)))))
+	f.substeps = max(leastSubsteps, min(4*leastSubsteps, int(math.Round(longest/(longestSubstep*f.Timescale)))))
 	f.step = longest / float64(f.substeps)
 	for i, used := range f.Read {
 		if used {

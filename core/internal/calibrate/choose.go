@@ -22,10 +22,10 @@ func (f *Fit) choose(ctx context.Context) (bool, error) {
 		was[c] = f.all[k].Free
 	}
 	chiSquare := floats.Dot(l.misses, l.misses)
-	price := leastGain*l.correlation() + leastShare*chiSquare
+	penalty := leastGain*l.correlation() + leastShare*chiSquare
 	free := was
 	for {
-		better := l.improve(free, price)
+		better := l.improve(free, penalty)
 		if better == nil {
 			break
 		}
@@ -58,14 +58,14 @@ func (f *Fit) choose(ctx context.Context) (bool, error) {
 
 // improve returns the best set that differs by one parameter or, failing that, by an exchange. It is nil if none is
 // better.
-func (l *linearised) improve(free []bool, price float64) (best []bool) {
-	least := l.criterion(free, price) - converged
+func (l *linearised) improve(free []bool, penalty float64) (best []bool) {
+	least := l.criterion(free, penalty) - converged
 	try := func(toggled ...int) {
 		other := slices.Clone(free)
 		for _, c := range toggled {
 			other[c] = !other[c]
 		}
-		if criterion := l.criterion(other, price); criterion < least {
+		if criterion := l.criterion(other, penalty); criterion < least {
 			best, least = other, criterion
 		}
 	}
@@ -89,15 +89,15 @@ func (l *linearised) improve(free []bool, price float64) (best []bool) {
 	return best
 }
 
-// criterion is χ², and the price of the optional parameters that are free.
-func (l *linearised) criterion(free []bool, price float64) float64 {
+// criterion is χ², and the penalty of the optional parameters that are free.
+func (l *linearised) criterion(free []bool, penalty float64) float64 {
 	const tooSmall = 1e12 // more than any gain
 	values, total := l.minimise(free, 0)
 	for c, k := range l.varied {
 		if p := l.all[k]; free[c] && math.Abs(values[k]) < p.Least {
 			total += tooSmall
 		} else if free[c] {
-			total += p.Cost * price
+			total += p.Cost * penalty
 		}
 	}
 	return total

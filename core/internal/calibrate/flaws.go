@@ -14,10 +14,10 @@ import (
 // A lag that the problem states for a sensor is fixed.
 func (f *Fit) addFlaws() {
 	spec := f.Spec
-	longest := min(MostDelay*max(f.Pace, spec.Period), problem.MaxDelayPeriods*spec.Period)
+	longest := min(MostDelay*max(f.Timescale, spec.Period), problem.MaxDelayPeriods*spec.Period)
 	duration := func(guess float64) Parameter {
 		return Parameter{
-			Value: min(guess, longest), Free: guess > 0, Within: problem.Interval{High: longest}, Unit: f.Pace,
+			Value: min(guess, longest), Free: guess > 0, Within: problem.Interval{High: longest}, Unit: f.Timescale,
 			Prior: longest, Cost: 1, Least: leastDelay * spec.Period, Doubt: spec.Period,
 		}
 	}

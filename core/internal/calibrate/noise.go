@@ -21,7 +21,7 @@ func (f *Fit) guessNoise() {
 			f.noise[i] += square(firstNoise * f.Scales[i])
 		}
 		if !f.Position[i] {
-			f.drift[i] = square(firstDrift*f.Scales[i]) / f.Pace
+			f.drift[i] = square(firstDrift*f.Scales[i]) / f.Timescale
 		}
 	}
 }
@@ -47,7 +47,7 @@ func (f *Fit) tuneNoise(ctx context.Context) (change float64, err error) {
 	}
 	least := loss(0, levels[0])
 	for k, first := range slices.Clone(levels) {
-		floor := square(leastDrift*f.Scales[k%n]) / f.Pace
+		floor := square(leastDrift*f.Scales[k%n]) / f.Timescale
 		if k < n {
 			floor = f.leastNoise(k)
 		}

@@ -121,10 +121,10 @@ func (p *predictor) filter(pieces []Piece) *pass {
 	}, func(at int, innovation float64) []float64 {
 		noise := p.noise[p.read[at-n]]
 		variance := cov.Variance(at) + noise
-		surprise := innovation * innovation / variance
+		chiSquare := innovation * innovation / variance
 		if counted {
 			result.loss += (math.Log(variance) +
-				(studentDegrees+1)*math.Log1p(surprise/(studentDegrees*studentScale))) / 2
+				(studentDegrees+1)*math.Log1p(chiSquare/(studentDegrees*studentScale))) / 2
 		}
 		cov.Admit(at, innovation, noise)
 		counts = append(counts, counted)
@@ -148,7 +148,7 @@ func (p *predictor) restart(cov *kalman.Covariance, column []float64) {
 		for r, state := range p.read {
 			if state == i {
 				column[n+r] = 1
-				cov.Add(i, variance*square(p.set.Sensors[i].Lag/p.Pace))
+				cov.Add(i, variance*square(p.set.Sensors[i].Lag/p.Timescale))
 			}
 		}
 		cov.Spread(column, variance)

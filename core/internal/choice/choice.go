@@ -141,7 +141,7 @@ func scores(
 ) ([]float64, error) {
 	runs, err := rollout.Trial{
 		Task: p.Task, Goal: s.Goal, NewActor: func() rollout.Actor { return s.Function.Actor(true) },
-		Starts: starts, Duration: seconds, Hasty: true,
+		Starts: starts, Duration: seconds, EndsAtGoal: true,
 	}.Run(ctx)
 	scores := make([]float64, len(runs))
 	for k := range runs {

@@ -31,7 +31,8 @@ func (c *Controller) detour(u, x []float64) {
 }
 
 func (c *Controller) nearObstacle(x []float64) bool {
-	return slices.ContainsFunc(c.obstacles, func(k int) bool { return c.plant.Slack(nil, k, x) < c.Tau*c.Task.Pace })
+	reach := c.Tau * c.Task.Frequency
+	return slices.ContainsFunc(c.obstacles, func(k int) bool { return c.plant.Slack(nil, k, x) < reach })
 }
 
 func (c *Controller) bellman(u, x []float64) float64 {

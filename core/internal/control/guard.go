@@ -37,7 +37,7 @@ func (g *guard) keep(u, x []float64, span float64, planned bool) {
 			g.floors[k] = plant.SlackTolerance - c.Clearance/c.Scale
 		}
 		if short := g.floors[k] - g.plant.Slack(nil, k, x); short > 0 {
-			g.floors[k] -= short * math.Exp(-recoveryRate*g.plant.Pace*span)
+			g.floors[k] -= short * math.Exp(-recoveryRate*g.plant.Frequency*span)
 		}
 	}
 	for range guardPasses * len(u) {

@@ -35,7 +35,7 @@ func solveBest(ctx context.Context, p value.Problem) (*value.Solution, error) {
 	spec, least := p.Task.Spec, math.Inf(1)
 	best := &value.Solution{
 		Goal: p.Goal.Scaled(0), // The paper hands over to nothing.
-		Runs: checkRuns, Patience: max(spec.Run.Duration, patience/p.Task.Pace),
+		Runs: checkRuns, Patience: max(spec.Run.Duration, patience/p.Task.Frequency),
 	}
 	candidates := Candidates(spec, samples)
 	var divergence error

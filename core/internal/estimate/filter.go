@@ -98,7 +98,7 @@ func (f *filter) newSensor(i int) sensor {
 }
 
 func (f *filter) typicalRate(i int) float64 {
-	return f.plant.Pace * f.plant.Spec.States[i].Range.Width() / 2
+	return f.plant.Frequency * f.plant.Spec.States[i].Range.Width() / 2
 }
 
 // start takes the first readings of a run. A state without a sensor is guessed to be as in rest.
@@ -203,7 +203,7 @@ func (f *filter) setTransition() {
 // and on its model, which smooths their counts, near rest.
 func (f *filter) addNoise(effect []float64) {
 	spec := f.plant.Spec
-	lasting := max(1, errorTime/f.plant.Pace/spec.Period) // in periods
+	lasting := max(1, errorTime/f.plant.Frequency/spec.Period) // in periods
 	for j, a := range f.set.Actuators {
 		size := square(inputError*effect[j]) + square(bandError*a.DeadBand) + square(bandError*a.Friction.Size)
 		f.spread(f.offsets+j, lasting*size)
@@ -234,7 +234,7 @@ func (f *filter) spread(at int, variance float64) {
 // drift lets a bias wander, up to the variance that it began with.
 func (f *filter) drift(at int) {
 	if prior := square(f.priors[at]); f.cov.Variance(at) < prior {
-		f.cov.Add(at, prior*f.plant.Spec.Period*f.plant.Pace/driftTime)
+		f.cov.Add(at, prior*f.plant.Spec.Period*f.plant.Frequency/driftTime)
 	}
 }
 

@@ -1,6 +1,7 @@
 package estimate
 
-// The filter's assumptions. A state's typical rate is its half-range times the task's Pace, and times are in 1/Pace.
+// The filter's assumptions. A state's typical rate is its half-range times the task's Frequency.
+// Times are in 1/Frequency.
 const (
 	// The model's error is taken as a noise of this size, which lasts for errorTime.
 	restingError = 0.01 // of a typical rate, at all times

@@ -30,7 +30,7 @@ func newTargets(p *plant.Plant, g *goal.Goal) (targets []target) {
 		normal, shift := make([]float64, size*size), make([]float64, size*n)
 		for i := range n {
 			row := append(append([]float64{}, a[i*n:(i+1)*n]...), b[i*m:(i+1)*m]...)
-			weight := stiffness / square(p.Pace*units[i])
+			weight := stiffness / square(p.Frequency*units[i])
 			for k, value := range row {
 				small.AddScaled(normal[k*size:(k+1)*size], weight*value, row)
 				shift[k*n+i] = -weight * value

@@ -64,7 +64,7 @@ func (r *Regulator) solve(p *plant.Plant, b []float64) []float64 {
 		} else {
 			width = 2 * p.Reach[i-len(r.State)]
 		}
-		system[i*(count+1)] += flatValue * p.CostScale / p.Pace / (width * width)
+		system[i*(count+1)] += flatValue * p.CostScale / p.Frequency / (width * width)
 	}
 	small.Solve(system, b, 1)
 	return b
@@ -98,7 +98,7 @@ func (r *Regulator) converges(p *plant.Plant, direction []float64, level float64
 	first := r.CostToGo(delta)
 	allowance := basinSlack*first + small.Dot(delta, r.Costate)
 	steady, u, decay := p.Cost(r.State)+p.InputCost(r.Input), make([]float64, len(r.Input)), 1.0
-	for time := 0.0; time < basinPatience/p.Pace; time += h {
+	for time := 0.0; time < basinPatience/p.Frequency; time += h {
 		r.Act(u, p.Spec, delta)
 		allowance -= decay * h * (p.StateCost(z[:n]) + p.InputCost(u) + p.ChangeCost(z[n:], u, h) - steady)
 		p.Flow(z[:n], u, h)

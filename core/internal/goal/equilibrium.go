@@ -85,7 +85,7 @@ func newSearch(p *plant.Plant) *search {
 	return s
 }
 
-func (s *search) driftUnit(i int) float64 { return s.Pace * s.bounds[i].Width() / 2 }
+func (s *search) driftUnit(i int) float64 { return s.Frequency * s.bounds[i].Width() / 2 }
 
 func (s *search) merit(z []float64) float64 {
 	_ = s.Derivative(s.drift, z[:s.n], z[s.n:])

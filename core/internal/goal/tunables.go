@@ -19,7 +19,7 @@ const (
 const (
 	// secantStep, in widths of the range, is a fifth of the usual tolerance: the cost's curvature is that felt there.
 	secantStep = 0.003
-	// flatValue, in CostScale/Pace over the box, is added to P so that it can be inverted along a free state.
+	// flatValue, in CostScale/Frequency over the box, is added to P so that it can be inverted along a free state.
 	flatValue       = 1e-3
 	noiseDeviations = 4  // of the closed loop, by which noise widens a tolerance
 	maxDoublings    = 40 // 2⁴⁰ periods is longer than any closed loop takes
@@ -30,7 +30,7 @@ const (
 	basinDirections = 24
 	// basinSlack is how much more than its own prediction LQR may cost before its model counts as wrong.
 	basinSlack = 1.25
-	// A trial has converged when δᵀPδ has fallen to this share, which it must within basinPatience/Pace.
+	// A trial has converged when δᵀPδ has fallen to this share, which it must within basinPatience/Frequency.
 	convergedShare, basinPatience = 0.02, 200
 	// boundaryTurns is how often a ray is turned towards the nearest point of a constraint's boundary.
 	boundaryTurns = 5

@@ -44,7 +44,7 @@ func (d *data) commands(t *track, j, from, to, later int) []float64 {
 
 // undoLag returns x = y + τẏ, for the output y of a first-order filter.
 func (d *data) undoLag(t *track, i int, lag float64) []float64 {
-	last, reach, x := len(t.Times)-1, max(1, t.rowsIn(d.pace*differenceReach)), slices.Clone(t.States[i])
+	last, reach, x := len(t.Times)-1, max(1, t.rowsIn(d.timescale*differenceReach)), slices.Clone(t.States[i])
 	for row := range x {
 		from, to := max(0, row-reach), min(last, row+reach)
 		x[row] += lag * d.spec.States[i].Difference(t.States[i][to], t.States[i][from]) / (t.Times[to] - t.Times[from])
@@ -56,7 +56,7 @@ func (d *data) undoLag(t *track, i int, lag float64) []float64 {
 func (d *data) calibration(family calibrate.Family, delay float64) *calibrate.Problem {
 	p := &calibrate.Problem{
 		Spec: d.spec, Pieces: d.pieces(), Family: family, Sensors: d.sensors, Delay: delay, Position: d.exact,
-		Scales: d.scales, Pace: d.pace,
+		Scales: d.scales, Timescale: d.timescale,
 	}
 	for i, sensor := range d.sensors {
 		guessed := slices.ContainsFunc(d.tracks, func(t track) bool { return t.estimated[i] })
@@ -71,7 +71,7 @@ func (d *data) pieces() []calibrate.Piece {
 	all := d.spans()
 	for len(all) > 0 {
 		first, count := all[0], 1
-		stride := max(1, first.rowsIn(d.pace*filterStep))
+		stride := max(1, first.rowsIn(d.timescale*filterStep))
 		for count < len(all) && all[count].track == first.track && all[count].from <= all[count-1].to &&
 			all[count].from-first.from < pieceSteps*stride {
 			count++
@@ -107,7 +107,7 @@ func (d *data) piece(spans []span, stride int) (p calibrate.Piece) {
 		p.Times, p.Readings = append(p.Times, t.Times[row]), append(p.Readings, readings)
 		p.HeldOut = append(p.HeldOut, isHeldOut(spans[0].block))
 	}
-	from = max(0, from-t.rowsIn(calibrate.MostDelay*max(d.pace, d.spec.Period)))
+	from = max(0, from-t.rowsIn(calibrate.MostDelay*max(d.timescale, d.spec.Period)))
 	p.CommandTimes = t.Times[from:to]
 	for j := range t.Inputs {
 		p.Commands = append(p.Commands, d.commands(t, j, from, to, -min(0, t.lag)))

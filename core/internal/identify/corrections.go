@@ -30,7 +30,7 @@ func (d *data) corrections(base model.Dynamics) calibrate.Family {
 		family.Parameters = append(family.Parameters, p)
 	}
 	for i := range d.spec.States {
-		rate := d.scales[i] * paceShare / d.pace
+		rate := d.scales[i] * timescaleShare / d.timescale
 		for range d.spec.Inputs {
 			gain := calibrate.Parameter{Within: problem.Unbounded, Unit: 1, Prior: filePrior, Free: !d.exact[i]}
 			family.Parameters = append(family.Parameters, gain)

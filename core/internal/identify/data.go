@@ -28,7 +28,7 @@ type data struct {
 
 	scales    []float64          // how far each state, and then each input, typically strays
 	plausible []problem.Interval // A value outside is a sensor's glitch.
-	pace      float64            // half a window, in seconds
+	timescale float64            // half a window, in seconds
 }
 
 type track struct {
@@ -70,7 +70,7 @@ func newData(spec *problem.Spec, recordings []Recording) (*data, error) {
 	}
 	d.inspectSensors()
 	d.measureScales()
-	d.pace = d.measurePace()
+	d.timescale = d.measureTimescale()
 	for k := range d.tracks {
 		if err := d.checkUnits(&d.tracks[k]); err != nil {
 			return nil, fmt.Errorf("%s: %w", d.tracks[k].Name, err)
@@ -78,7 +78,7 @@ func newData(spec *problem.Spec, recordings []Recording) (*data, error) {
 		d.estimateVelocities(&d.tracks[k])
 	}
 	d.measureScales()
-	d.pace = d.measurePace()
+	d.timescale = d.measureTimescale()
 	d.findPartners()
 	return d, nil
 }
@@ -126,7 +126,7 @@ func shortWay(angle float64) float64 {
 // estimateVelocities uses central differences. They only place the features: the
 // targets of the regression come from the positions themselves.
 func (d *data) estimateVelocities(t *track) {
-	last, reach := len(t.Times)-1, max(1, t.rowsIn(d.pace*differenceReach))
+	last, reach := len(t.Times)-1, max(1, t.rowsIn(d.timescale*differenceReach))
 	for v, q := range d.position {
 		if t.States[v] != nil {
 			continue
@@ -195,25 +195,25 @@ func (d *data) statedWidth(i int) float64 {
 	return d.spec.States[i].Range.Width()
 }
 
-// measurePace returns the time in which the liveliest state moves a good part of its scale, beyond its noise.
-func (d *data) measurePace() float64 {
-	pace := 0.1 / 1024
-	for ; pace < d.seconds/(2*leastWindows) || pace < 0.09; pace *= math.Sqrt2 {
+// measureTimescale returns the time in which the liveliest state moves a good part of its scale, beyond its noise.
+func (d *data) measureTimescale() float64 {
+	timescale := 0.1 / 1024
+	for ; timescale < d.seconds/(2*leastWindows) || timescale < 0.09; timescale *= math.Sqrt2 {
 		for i := range d.spec.States {
 			state, moved, count := &d.spec.States[i], 0.0, 0.0
 			d.everyFew(func(t *track, row int) {
-				if x, later := t.States[i], row+t.rowsIn(pace); later > row && later < len(x) {
+				if x, later := t.States[i], row+t.rowsIn(timescale); later > row && later < len(x) {
 					far, near := state.Difference(x[later], x[row]), state.Difference(x[row+1], x[row])
-					most := 100 * d.scales[i] * d.scales[i] // A glitch must not set the pace.
+					most := 100 * d.scales[i] * d.scales[i] // A glitch must not set the timescale.
 					moved, count = moved+min(far*far, most)-min(near*near, most), count+1
 				}
 			})
-			if moved > count*math.Pow(paceShare*d.scales[i], 2) {
-				return pace
+			if moved > count*math.Pow(timescaleShare*d.scales[i], 2) {
+				return timescale
 			}
 		}
 	}
-	return pace
+	return timescale
 }
 
 // findPartners spots a state that is the rate of another, where the problem names no joints.

@@ -65,7 +65,7 @@ func Learn(
 	}
 	if len(d.spans()) < leastWindows {
 		return nil, spec.Errorf("system.logs", "the recordings hold %.3g s in %d rows, too little to learn from; record at least %.3g s without a gap, and better a minute",
-			d.seconds, d.rows, 2*leastWindows*max(d.pace, d.seconds/float64(max(1, d.rows))))
+			d.seconds, d.rows, 2*leastWindows*max(d.timescale, d.seconds/float64(max(1, d.rows))))
 	}
 	l := learner{raw: d, view: newView(d)}
 	if l.Warnings, err = checkExcitation(ctx, l.library); err != nil {
@@ -243,7 +243,7 @@ func (l *learner) finishRigid(ctx context.Context) (err error) {
 
 func (l *learner) finishKernel(ctx context.Context) error {
 	judged := system{l.generator(l.kernel)}
-	if err := l.judge(ctx, func() integrate.System { return judged }, l.pace); err != nil {
+	if err := l.judge(ctx, func() integrate.System { return judged }, l.timescale); err != nil {
 		return err
 	}
 	final, before := l.windows(l.fitted), l.view

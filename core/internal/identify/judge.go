@@ -28,8 +28,8 @@ func (l *learner) judge(ctx context.Context, newSystem func() integrate.System, 
 	p := &summary.Forecast{
 		Horizon: 0.1, Model: make([]float64, n), Linear: make([]float64, n), Change: make([]float64, n),
 	}
-	if d.pace < 0.02 || d.pace > 0.5 {
-		p.Horizon = math.Pow(10, math.Round(math.Log10(d.pace)))
+	if d.timescale < 0.02 || d.timescale > 0.5 {
+		p.Horizon = math.Pow(10, math.Round(math.Log10(d.timescale)))
 	}
 	linear, err := d.fitLinear(ctx, d.trials(d.thin(l.training, searchWindows), p.Horizon))
 	if err != nil {
@@ -81,7 +81,7 @@ func (d *data) trials(spans []span, horizon float64) (trials []trial) {
 
 // denoise returns what to add to a state to make it the mean of the rows round it.
 func (d *data) denoise(t *track, state, row int) (shift float64) {
-	reach := min(t.rowsIn(d.pace/6), row, len(t.Times)-1-row)
+	reach := min(t.rowsIn(d.timescale/6), row, len(t.Times)-1-row)
 	for _, x := range t.States[state][row-reach : row+reach+1] {
 		shift += d.spec.States[state].Difference(x, t.States[state][row])
 	}

@@ -25,7 +25,7 @@ func (d *data) alignInputs(ctx context.Context, spans []span, miss func(windows)
 		return 0, nil
 	}
 	step := spans[len(spans)/2].step
-	step *= max(1, math.Round(d.pace*alignStep/step))
+	step *= max(1, math.Round(d.timescale*alignStep/step))
 	best := func(*track) int { return 0 }
 	d.setLag(best)
 	unshifted := miss(d.windows(spans))
@@ -39,7 +39,7 @@ func (d *data) alignInputs(ctx context.Context, spans []span, miss func(windows)
 		best, least = rows, now
 		return true
 	}
-	longest := calibrate.MostDelay * max(d.pace, d.spec.Period)
+	longest := calibrate.MostDelay * max(d.timescale, d.spec.Period)
 	for tried := step; tried <= min(longest, delay+alignPatience*step) && ctx.Err() == nil; tried += step {
 		if try(func(t *track) int { return t.rowsIn(tried) }, 1) {
 			delay = tried
@@ -48,7 +48,7 @@ func (d *data) alignInputs(ctx context.Context, spans []span, miss func(windows)
 	if try(func(*track) int { return -1 }, clearlyEarly) {
 		delay = 0
 	}
-	for tried := step; tried <= 2*d.pace && delay == 0 && tried <= alignPatience*step; tried += step {
+	for tried := step; tried <= 2*d.timescale && delay == 0 && tried <= alignPatience*step; tried += step {
 		try(func(t *track) int { return -t.rowsIn(tried) }, clearlyEarly)
 	}
 	d.setLag(best)

@@ -1,8 +1,8 @@
 package identify
 
-// Times are in the data's pace, which is half a window: the time in which the liveliest state moves paceShare of
-// how far it typically strays.
-const paceShare = 0.25
+// Times are in the data's timescale, which is half a window: the time in which the liveliest state moves
+// timescaleShare of how far it typically strays.
+const timescaleShare = 0.25
 
 // Windows.
 const (

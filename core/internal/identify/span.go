@@ -19,8 +19,8 @@ type span struct {
 func (d *data) spans() (all []span) {
 	for k := range d.tracks {
 		t := &d.tracks[k]
-		half := max(1, min(t.rowsIn(d.pace), (len(t.Times)-1)/2))
-		if 2*half < t.rowsIn(d.pace) {
+		half := max(1, min(t.rowsIn(d.timescale), (len(t.Times)-1)/2))
+		if 2*half < t.rowsIn(d.timescale) {
 			continue // So short a window would be mostly noise.
 		}
 		for from := 0; from+2*half < len(t.Times); from += half {

@@ -66,7 +66,7 @@ func (d *data) bestRatios(tracks []track, q, v int) (best []float64) {
 	for _, lag := range [...]float64{0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8, 1, 1.4, 2} {
 		var ratios []float64
 		for k := range tracks {
-			ratios = append(ratios, d.rateRatios(&tracks[k], q, v, lag*d.pace)...)
+			ratios = append(ratios, d.rateRatios(&tracks[k], q, v, lag*d.timescale)...)
 		}
 		if lag == 0 || offOne(ratios) < min(offOne(best), partnerMiss) {
 			best = ratios
@@ -80,7 +80,7 @@ func (d *data) bestRatios(tracks []track, q, v int) (best []float64) {
 
 // rateRatios returns ∫v dt / Δq over spans in which either shows clear motion, for a reading of v that has a lag.
 func (d *data) rateRatios(t *track, q, v int, lag float64) (ratios []float64) {
-	length := 2 * max(1, t.rowsIn(d.pace))
+	length := 2 * max(1, t.rowsIn(d.timescale))
 	count := (len(t.Times) - 1) / length
 	integral := func(span int) (sum float64) {
 		for row := span * length; row < (span+1)*length; row++ {

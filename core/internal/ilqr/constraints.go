@@ -99,5 +99,5 @@ func (d *Dynamics) tighten(p *Path, breach float64) {
 		p.rho = min(mostRho*d.Plant.CostScale, stiffening*p.rho)
 	}
 	p.lastBreach = breach
-	d.reprice(p)
+	d.evaluateCost(p)
 }

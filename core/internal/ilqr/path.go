@@ -69,7 +69,7 @@ func (d *Dynamics) Shoot(p *Path) {
 		d.Step(p, k)
 	}
 	d.Spent += p.Steps * d.Work.Forward
-	d.reprice(p)
+	d.evaluateCost(p)
 }
 
 // Stiffen raises ρ for a path that is known to be near an optimum that keeps
@@ -81,7 +81,7 @@ func (d *Dynamics) Stiffen(p *Path, firm bool) {
 	}
 	if p.constraints > 0 && p.rho < rho {
 		p.rho = rho
-		d.reprice(p)
+		d.evaluateCost(p)
 	}
 }
 
@@ -121,10 +121,10 @@ func (d *Dynamics) Price(p *Path) {
 	clear(p.gain[:p.Steps*d.m*d.size])
 	clear(p.multipliers[:(p.Steps+1)*p.constraints])
 	p.loose, p.rho, p.lastBreach = false, leastRho*d.Plant.CostScale, 0
-	d.reprice(p)
+	d.evaluateCost(p)
 }
 
-func (d *Dynamics) reprice(p *Path) {
+func (d *Dynamics) evaluateCost(p *Path) {
 	for k := range p.Steps + 1 {
 		p.q[k] = d.stateCost(p.Z(k), p, k)
 	}

@@ -20,7 +20,7 @@ func (o *Optimiser) beginRollout(alpha, allowed float64) {
 	o.allowed = allowed
 }
 
-// mostSaved bounds what the rest of a rollout can cost below zero, where holding the goal is dearer than q's least.
+// mostSaved bounds what the rest of a rollout can cost below zero, where holding the goal costs more than q's least.
 func (o *Optimiser) mostSaved() float64 {
 	return max(0, o.Goal.Rate-o.Plant.LeastCost) * float64(o.Steps) * o.Span(o.Plant.Task)
 }

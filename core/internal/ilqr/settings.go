@@ -20,7 +20,7 @@ const (
 	longestStep = 0.5
 	// A step shorter than joinLength is tried as a rollout, which may miss its forecast by joinSlack of the cost.
 	joinLength, joinSlack = 0.1, 0.03
-	// defectCharge is ρ of the merit function, in the path's own cost a second for a defect that grows at Pace.
+	// defectCharge is ρ of the merit function, in the path's own cost a second for a defect that grows at Frequency.
 	// It is low because the multipliers do the work: at 200, a guess takes twice the iterations.
 	defectCharge = 4
 	// barrierShare of the path's cost a second is μ, and so about what the barrier costs.
@@ -41,7 +41,7 @@ const (
 
 // The end of a path.
 const (
-	// kneeLevel, in CostScale/Pace, is the δᵀPδ beyond which the terminal cost grows only as a root. Far from the
+	// kneeLevel, in CostScale/Frequency, is the δᵀPδ beyond which the terminal cost grows only as a root. Far from the
 	// goal a quadratic would swamp the running cost, and make every line search short.
 	kneeLevel = 0.2
 	// trimShare of LQR's level is where a path is cut. It is under 1, so that a small change does not undo arrival.
@@ -55,7 +55,7 @@ const (
 	guessedDecay = 0.1
 	// holdParts is the most times that LQR acts within a step that is added.
 	holdParts = 5
-	// restTime, in 1/Pace, is how long the last running cost is taken to go on where there is no LQR.
+	// restTime, in 1/Frequency, is how long the last running cost is taken to go on where there is no LQR.
 	restTime = 3
 )
 

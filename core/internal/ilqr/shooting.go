@@ -41,7 +41,7 @@ func newNewton(d *Dynamics, width int) newton {
 
 func (p *Path) defect(k int) []float64 { return p.defects[k*p.size : (k+1)*p.size] }
 
-// Loosen prices a path whose steps need not join up, and lets its states move freely.
+// Loosen finds the cost of a path whose steps need not join up, and lets its states move freely.
 func (d *Dynamics) Loosen(p *Path) {
 	p.loose = true
 	for k := range p.Steps {
@@ -109,8 +109,8 @@ func (o *Optimiser) defectMerit(defect, costate []float64) float64 {
 	for i, value := range defect {
 		squares += value * value * o.inverseUnits[i] * o.inverseUnits[i]
 	}
-	pace := o.Plant.Pace
-	return small.Dot(defect, costate) + defectCharge*o.rate*squares/(o.Span(o.Plant.Task)*pace*pace)
+	frequency := o.Plant.Frequency
+	return small.Dot(defect, costate) + defectCharge*o.rate*squares/(o.Span(o.Plant.Task)*frequency*frequency)
 }
 
 func (o *Optimiser) beginShooting(alpha float64) {

@@ -18,8 +18,8 @@ func (d *Dynamics) Regulated() bool { return d.regulated }
 
 // Within reports whether z is under a share of the level at which LQR takes over.
 func (d *Dynamics) Within(z []float64, share float64) bool {
-	r, height := d.nearest(z)
-	return r != nil && height < share*r.Level
+	r, quadratic := d.nearest(z)
+	return r != nil && quadratic < share*r.Level
 }
 
 // nearest returns the regulator with the least δᵀPδ at z, and leaves its δ in d.delta.
@@ -30,9 +30,9 @@ func (d *Dynamics) nearest(z []float64) (best *goal.Regulator, least float64) {
 			continue
 		}
 		r.Offset(d.delta, d.Plant.Spec, z)
-		height := r.CostToGo(d.delta)
-		if best == nil || height < least {
-			best, least = r, height
+		quadratic := r.CostToGo(d.delta)
+		if best == nil || quadratic < least {
+			best, least = r, quadratic
 		}
 	}
 	if best != nil && len(d.Goal.Points) > 1 {
@@ -42,37 +42,37 @@ func (d *Dynamics) nearest(z []float64) (best *goal.Regulator, least float64) {
 }
 
 // soften returns φ(h) and φ′(h), where φ is h up to a knee L, and 2√(hL) − L beyond it.
-func (d *Dynamics) soften(r *goal.Regulator, height float64) (value, slope float64) {
-	knee := max(r.Level, kneeLevel*d.Plant.CostScale/d.Plant.Pace)
-	if height <= knee {
-		return height, 1
+func (d *Dynamics) soften(r *goal.Regulator, quadratic float64) (value, slope float64) {
+	knee := max(r.Level, kneeLevel*d.Plant.CostScale/d.Plant.Frequency)
+	if quadratic <= knee {
+		return quadratic, 1
 	}
-	slope = math.Sqrt(knee / height)
-	return 2*height*slope - knee, slope
+	slope = math.Sqrt(knee / quadratic)
+	return 2*quadratic*slope - knee, slope
 }
 
 // terminal returns the cost to go from the end of a path, where the state costs q: λᵀδ + φ(δᵀPδ) under LQR.
 func (d *Dynamics) terminal(z []float64, q float64) (cost float64, arrives bool) {
-	r, height := d.nearest(z)
+	r, quadratic := d.nearest(z)
 	if r == nil {
 		return d.restTime() * (q - d.Goal.Rate), true
 	}
-	cost, _ = d.soften(r, height)
-	return cost + small.Dot(d.delta, r.Costate), height < r.Level
+	cost, _ = d.soften(r, quadratic)
+	return cost + small.Dot(d.delta, r.Costate), quadratic < r.Level
 }
 
-func (d *Dynamics) restTime() float64 { return d.Plant.Discounted(restTime / d.Plant.Pace) }
+func (d *Dynamics) restTime() float64 { return d.Plant.Discounted(restTime / d.Plant.Frequency) }
 
 // expandTerminal sets Vx and Vxx at the end of a path. The Hessian leaves out φ″, which is negative.
 func (o *Optimiser) expandTerminal(p *Path) {
 	clear(o.value)
 	o.expandStateCost(p, p.Steps)
-	r, height := o.nearest(p.Z(p.Steps))
+	r, quadratic := o.nearest(p.Z(p.Steps))
 	if r == nil {
 		o.addExpanded(o.restTime())
 		return
 	}
-	_, slope := o.soften(r, height)
+	_, slope := o.soften(r, quadratic)
 	for i := range o.size {
 		row := r.Curvature[i*o.size:][:o.size]
 		o.Vx()[i] = r.Costate[i] + 2*slope*small.Dot(o.delta, row)

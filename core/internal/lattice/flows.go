@@ -72,7 +72,7 @@ func Shares(t *plant.Task, axis int) bool {
 }
 
 // Blends reports whether three flows can stand for all of an input's levels. Over one
-// step a flow is nearly affine in a bounded input, but only a dear model repays the error.
+// step a flow is nearly affine in a bounded input, but only an expensive model repays the error.
 func Blends(t *plant.Task) bool {
 	spec := t.Spec
 	return len(spec.Inputs) == 1 && !math.IsInf(spec.Inputs[0].Limits.Width(), 0) && len(spec.States) > 2 &&

@@ -39,7 +39,7 @@ func (s *solver) startHigh(fresh bool) {
 	for i := range s.now[:s.centres] {
 		s.now[i] *= coarseMargin
 		if fresh {
-			s.now[i] = float32(firstValue * s.task.CostScale / s.task.Pace)
+			s.now[i] = float32(firstValue * s.task.CostScale / s.task.Frequency)
 		}
 	}
 	s.applyPins()

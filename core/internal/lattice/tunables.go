@@ -10,7 +10,7 @@ const (
 
 // The first values of a solve with pins, which must be above the solution.
 const (
-	firstValue   = 30  // in CostScale/Pace
+	firstValue   = 30  // in CostScale/Frequency
 	coarseMargin = 1.2 // times a coarser solution
 )
 

@@ -87,7 +87,7 @@ func (p *Planner) sampleConstraints(t *plan) {
 				}
 				within = p.leastWithin(t, k, c, start, end)
 				if p.tunnels(c, from, to) {
-					t.cost += tunnelCharge * p.plant.CostScale / p.plant.Pace
+					t.cost += tunnelCharge * p.plant.CostScale / p.plant.Frequency
 				}
 			}
 			for e, s := range [2]sample{within, {part: 1, slack: end}} {

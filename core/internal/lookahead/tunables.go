@@ -48,6 +48,7 @@ const (
 	interiorEdge = 0.125
 	// A constraint is looked at within a step if its slack is under the step's length plus this.
 	nearSlack = 0.01
-	// A step through an obstacle, deeper than tunnelDepth, costs tunnelCharge in CostScale/Pace: more than a way round.
+	// A step through an obstacle, deeper than tunnelDepth, costs tunnelCharge in CostScale/Frequency:
+	// more than a way round.
 	tunnelDepth, tunnelCharge = 0.001, 100
 )

@@ -30,14 +30,14 @@ func stride(t *plant.Task, span float64) int {
 
 // firstGrid is a guess from the task's scales. Without LQR it also fixes how far every path looks ahead.
 func firstGrid(t *plant.Task, g *goal.Goal) ilqr.Grid {
-	grid := ilqr.Grid{Stride: stride(t, longestSpan/t.Pace), Substep: t.MaxStep, Steps: mostSteps}
+	grid := ilqr.Grid{Stride: stride(t, longestSpan/t.Frequency), Substep: t.MaxStep, Steps: mostSteps}
 	if growth := instability(t, g); ilqr.Regulated(g) && growth > 0 {
-		// Pace is that of the whole box. Where its ranges are wide, the goal's own rate says more.
-		span := max(longestSpan/t.Pace, min(growthSpan/growth, widestSpan/t.Pace))
+		// Frequency is that of the whole box. Where its ranges are wide, the goal's own rate says more.
+		span := max(longestSpan/t.Frequency, min(growthSpan/growth, widestSpan/t.Frequency))
 		grid.Stride, grid.Reserve = stride(t, span), reserve
 	}
 	if !ilqr.Regulated(g) {
-		horizon := cmp.Or(t.Spec.Solver.Horizon, t.Spec.Run.Duration, openHorizon/t.Pace)
+		horizon := cmp.Or(t.Spec.Solver.Horizon, t.Spec.Run.Duration, openHorizon/t.Frequency)
 		grid.Stride = min(grid.Stride, stride(t, horizon/usualSteps))
 		grid.Steps = max(brakeSteps, min(2*usualSteps, int(horizon/grid.Span(t))))
 		grid.Least = grid.Steps
@@ -58,7 +58,7 @@ func instability(t *plant.Task, g *goal.Goal) (growth float64) {
 		return 0
 	}
 	for _, value := range eigen.Values(nil) {
-		if real(value) > leastGrowth*t.Pace {
+		if real(value) > leastGrowth*t.Frequency {
 			growth = max(growth, real(value))
 		}
 	}
@@ -82,9 +82,9 @@ func survey(ctx context.Context, first *Library, s *starter, budget int) (*Libra
 		costs = append(costs, math.Abs(r.cost()))
 		seconds = append(seconds, float64(len(r.inputs)/pilot.m)*pilot.Grid.Span(t))
 	}
-	grid, typical := pilot.Grid, max(quantile(costs, 0.5), leastTypical*t.CostScale/t.Pace)
+	grid, typical := pilot.Grid, max(quantile(costs, 0.5), leastTypical*t.CostScale/t.Frequency)
 	if ilqr.Regulated(g) {
-		usual := max(quantile(seconds, usualQuantile), leastTime/t.Pace)
+		usual := max(quantile(seconds, usualQuantile), leastTime/t.Frequency)
 		grid.Stride = min(grid.Stride, stride(t, usual/usualSteps))
 		// A step that the integrator must cut up is too long to hold an input for.
 		for grid.Stride > 1 && !t.Stiff() && pilot.substep(grid.Span(t))*mostSubsteps < grid.Span(t) {

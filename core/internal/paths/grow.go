@@ -142,5 +142,5 @@ func (g *grower) measureTypical() {
 	for i := range costs {
 		costs[i] = math.Abs(g.records[i].cost())
 	}
-	g.Typical = max(quantile(costs, 0.5), leastTypical*g.task.CostScale/g.task.Pace)
+	g.Typical = max(quantile(costs, 0.5), leastTypical*g.task.CostScale/g.task.Frequency)
 }

@@ -12,8 +12,8 @@ var defaultSeconds = [...]float64{3, 3, 3, 6, 8, 15, 18, 60}
 const (
 	cores = 2 // of the nominal machine
 	// checkShare of the budget is left for the check, which makes from leastRuns to mostRuns. Under
-	// hurriedSeconds it may make half as many, since they would take longer than the solve.
-	checkShare, leastRuns, mostRuns, hurriedSeconds = 0.15, 16, 100, 10
+	// shortSeconds it may make half as many, since they would take longer than the solve.
+	checkShare, leastRuns, mostRuns, shortSeconds = 0.15, 16, 100, 10
 	// busyShare of its budget is what the actor spends, over the time of the longest path.
 	busyShare = 0.1
 	// patience is the time that a run may need, in longest paths.
@@ -26,11 +26,11 @@ const (
 	mostWorkers            = 32 // Each has about a megabyte of workspace.
 )
 
-// The grid. Times are in 1/Pace.
+// The grid. Times are in 1/Frequency.
 const (
 	// A step is at most longestSpan, and a usual path has about usualSteps of them.
 	longestSpan, usualSteps = 0.35, 110
-	// If the goal is unstable, at a rate of over leastGrowth·Pace, a step may instead be
+	// If the goal is unstable, at a rate of over leastGrowth·Frequency, a step may instead be
 	// growthSpan over that rate, up to widestSpan. Paths then keep a reserve of each input.
 	leastGrowth, growthSpan, widestSpan, reserve = 0.02, 0.3, 1.5, 0.1
 	// A path may have leastSteps to mostSteps, and be longestPath times as long as a usual one of at least leastTime.
@@ -47,7 +47,7 @@ const (
 	pilotPaths, pilotJobs, pilotParts = 12, 8, 10
 	// Paths end, and LQR takes over at the earliest, where handoverCost of a typical path's cost is left.
 	handoverCost = 0.01
-	// leastTypical, in CostScale/Pace, bounds that cost from below.
+	// leastTypical, in CostScale/Frequency, bounds that cost from below.
 	leastTypical = 1e-3
 	// mostArrival bounds the end of a path, in LQR's levels.
 	mostArrival = 100

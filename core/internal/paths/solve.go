@@ -63,7 +63,7 @@ type Solve struct {
 func Start(ctx context.Context, p value.Problem, seconds float64, guide func() rollout.Actor) (*Solve, error) {
 	p.Progress("finding the first paths", 0, 0)
 	starter := newStarter(p.Task, p.Goal)
-	first := newLibrary(p.Task, p.Goal, firstGrid(p.Task, p.Goal), p.Task.CostScale/p.Task.Pace)
+	first := newLibrary(p.Task, p.Goal, firstGrid(p.Task, p.Goal), p.Task.CostScale/p.Task.Frequency)
 	first.Guide = guide
 	l, spent, err := survey(ctx, first, starter, work(seconds))
 	if err != nil {
@@ -101,7 +101,7 @@ func (s *Solve) Grow(ctx context.Context, seconds float64) (*value.Solution, err
 	l.pack()
 	span, runs := s.Grid.Span(s.task), checkShare*seconds*cores*1e9/s.runWork()
 	least := float64(leastRuns)
-	if cmp.Or(s.task.Spec.Solver.Seconds, hurriedSeconds) < hurriedSeconds {
+	if cmp.Or(s.task.Spec.Solver.Seconds, shortSeconds) < shortSeconds {
 		least /= 2
 	}
 	return &value.Solution{

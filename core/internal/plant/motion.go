@@ -58,23 +58,23 @@ func (t *Task) rates(points [][]float64) (fastest, undamped float64) {
 	return usualOf(all), usualOf(ringing)
 }
 
-// measureMotion sets the pace, the inputs' reach and the step.
+// measureMotion sets the frequency, the inputs' reach and the step.
 func (t *Task) measureMotion() {
 	points := Scatter(Box(t.Spec), motionPoints, 0, 1)
 	fastest, undamped := t.rates(points)
 	stable, sizes := stableRate/fastest, t.entrySizes(points)
 	if !t.Spec.System.Sampled && stiffRatio*stable < min(t.Spec.Period, stableRate/undamped) {
 		t.Stiffness = &Stiffness{StableStep: stable, LeastSteps: leastImplicit}
-		t.measurePace(slowRows(t.entrySizes(points), sizes, len(t.Spec.States)))
-		t.MaxStep = min(accurateShare/t.Pace, implicitRate/undamped)
+		t.measureFrequency(slowRows(t.entrySizes(points), sizes, len(t.Spec.States)))
+		t.MaxStep = min(accurateShare/t.Frequency, implicitRate/undamped)
 		if stiffRatio*stable < t.MaxStep {
 			t.countImplicitSteps(points)
 			return
 		}
 		t.Stiffness = nil
 	}
-	t.measurePace(slices.Collect(slices.Chunk(sizes, 1+len(t.Spec.Inputs))))
-	t.MaxStep = min(accurateShare/t.Pace, stable)
+	t.measureFrequency(slices.Collect(slices.Chunk(sizes, 1+len(t.Spec.Inputs))))
+	t.MaxStep = min(accurateShare/t.Frequency, stable)
 }
 
 // entrySizes returns the root mean square of each entry of f and G, in half-ranges.

@@ -25,7 +25,7 @@ const maxStepsInPeriod = 100
 type Scales struct {
 	LeastCost float64    `json:"least_cost"`          // of q in the box
 	CostScale float64    `json:"cost_scale"`          // the mean of q above that
-	Pace      float64    `json:"pace"`                // half-ranges that the state crosses a second
+	Frequency float64    `json:"pace"`                // in 1/s: half-ranges that the state crosses a second
 	MaxStep   float64    `json:"max_step"`            // at which a flow is accurate
 	Reach     []float64  `json:"reach"`               // the largest size of each input that could pay
 	Stiffness *Stiffness `json:"stiffness,omitempty"` // nil unless flows take implicit steps
@@ -44,7 +44,7 @@ func New(spec *problem.Spec, dynamics model.Dynamics, doubts *spline.Field) (*Ta
 		return nil, err
 	}
 	t.measureMotion()
-	if !(t.Pace > 0) {
+	if !(t.Frequency > 0) {
 		return nil, spec.Errorf("system", "nothing moves: every sampled derivative is zero")
 	}
 	if t.MaxStep*maxStepsInPeriod < spec.Period {
@@ -61,7 +61,7 @@ func (t *Task) Prepare() error {
 		}
 	}
 	if len(t.Reach) != len(t.Spec.Inputs) || !t.constraintsFit() || !t.Stiffness.valid() ||
-		!(t.CostScale > 0 && t.Pace > 0 && t.MaxStep*maxStepsInPeriod >= t.Spec.Period) {
+		!(t.CostScale > 0 && t.Frequency > 0 && t.MaxStep*maxStepsInPeriod >= t.Spec.Period) {
 		return errors.New("the scales are out of range")
 	}
 	return t.Model.Prepare(t.Spec)
@@ -171,8 +171,8 @@ func SurveyCost(spec *problem.Spec) (where []float64, least, scale float64, err 
 	return where, least, scale, nil
 }
 
-// measurePace sets the pace and the inputs' reach, from the sizes of some states' rows of f and G.
-func (t *Task) measurePace(sizes [][]float64) {
+// measureFrequency sets the frequency and the inputs' reach, from the sizes of some states' rows of f and G.
+func (t *Task) measureFrequency(sizes [][]float64) {
 	n, m := len(sizes), len(t.Spec.Inputs)
 	speeds := make([]float64, n)
 	for i := range speeds {
@@ -195,7 +195,7 @@ func (t *Task) measurePace(sizes [][]float64) {
 	}
 	// The median passes over a fast state, such as a motor's current, or one that a cheap input drives.
 	slices.Sort(speeds)
-	t.Pace = min(floats.Norm(speeds, 2)/math.Sqrt(float64(n)), 3*speeds[(n-1)/2]+speeds[n-1]/20)
+	t.Frequency = min(floats.Norm(speeds, 2)/math.Sqrt(float64(n)), 3*speeds[(n-1)/2]+speeds[n-1]/20)
 }
 
 // InputRange returns the values of an input that could pay.
@@ -210,7 +210,7 @@ func (p *Plant) Holding(x []float64) (u []float64, holds bool) {
 	effects, drift := mat.NewDense(n, m, nil), mat.NewVecDense(n, nil)
 	for e, value := range p.Rows(x) {
 		i, j := e/(1+m), e%(1+m)-1
-		value /= p.Pace * p.Spec.States[i].Range.Width()
+		value /= p.Frequency * p.Spec.States[i].Range.Width()
 		if j < 0 {
 			drift.SetVec(i, -value)
 		} else {

@@ -6,7 +6,7 @@ const (
 	// A task is stiff if RK4 needs stiffRatio times as many steps as its slow modes and its period do.
 	// An implicit step costs about that many explicit ones.
 	stiffRatio = 4
-	// stableRate is h·|λ| for a step that RK4 takes well, and accurateShare is h·Pace.
+	// stableRate is h·|λ| for a step that RK4 takes well, and accurateShare is h·Frequency.
 	stableRate, accurateShare = 1.5, 0.4
 	// implicitRate is h·|λ| at which an implicit step follows a mode that rings or grows within 0.2%.
 	implicitRate = 0.5

@@ -13,7 +13,7 @@ import (
 )
 
 const (
-	// A free run lasts this long, in 1/Pace, and then starts again from its mean, up to so many times.
+	// A free run lasts this long, in 1/Frequency, and then starts again from its mean, up to so many times.
 	relaxSpan, relaxRounds = 4, 60
 	// stillSpeed is the speed under which a state is at rest, as a share of the usual one.
 	stillSpeed = 1e-4
@@ -58,14 +58,14 @@ func relax(p *plant.Plant, from []float64) []float64 {
 			if !p.Spec.States[i].Periodic && !side.Contains(x[i]) {
 				return nil
 			}
-			still = still && math.Abs(rate[i]) < stillSpeed*p.Pace*side.Width()
+			still = still && math.Abs(rate[i]) < stillSpeed*p.Frequency*side.Width()
 		}
 		if still {
 			return x
 		}
 		clear(mean)
 		for range samples {
-			p.Flow(x, idle, relaxSpan/p.Pace/samples)
+			p.Flow(x, idle, relaxSpan/p.Frequency/samples)
 			floats.AddScaled(mean, 1.0/samples, x)
 		}
 		if !small.Finite(mean) {

@@ -18,8 +18,8 @@ type Trial struct {
 	NewActor func() Actor
 	Starts   [][]float64
 	Duration float64
-	// Hasty ends a run as soon as LQR has it at the goal, and adds the cost that LQR predicts.
-	Hasty bool
+	// EndsAtGoal ends a run as soon as LQR has it at the goal, and adds the cost that LQR predicts.
+	EndsAtGoal bool
 }
 
 // Path is one run of a trial.
@@ -51,12 +51,12 @@ func (t Trial) Run(ctx context.Context) (Paths, error) {
 func (t Trial) follow(ctx context.Context, k int) Path {
 	spec, p := t.Task.Spec, t.Task.Plant(uint64(k))
 	path := Path{Start: t.Starts[k], LeastLate: math.Inf(1)}
-	every := max(1, int(0.05/t.Task.Pace/spec.Period))
+	every := max(1, int(0.05/t.Task.Frequency/spec.Period))
 	span := float64(every) * spec.Period
 	z, delta := make([]float64, len(spec.States)+len(spec.Inputs)), make([]float64, goal.Size(t.Task))
 	var periods, supported int
 	var penalty, rest float64
-	var home, lost bool
+	var arrived, lost bool
 	loop := Loop{Costs: p, Goal: t.Goal, Actor: t.NewActor(), Advance: p.Advance, Duration: t.Duration}
 	loop.Watch = func(time float64, x, u []float64, _ float64) bool {
 		periods++
@@ -79,10 +79,11 @@ func (t Trial) follow(ctx context.Context, k int) Path {
 			return true
 		}
 		copy(z[copy(z, x):], u)
-		if r := t.Goal.Holding(delta, spec, z); t.Hasty && r != nil && !t.Task.Noisy() && r.CostToGo(delta) < r.Level/8 {
-			home, rest = true, t.Task.Decay(time)*(r.CostToGo(delta)+small.Dot(delta, r.Costate))
+		r := t.Goal.Holding(delta, spec, z)
+		if t.EndsAtGoal && r != nil && !t.Task.Noisy() && r.CostToGo(delta) < r.Level/8 {
+			arrived, rest = true, t.Task.Decay(time)*(r.CostToGo(delta)+small.Dot(delta, r.Costate))
 		}
-		return !home
+		return !arrived
 	}
 	path.Result, _ = loop.Run(ctx, t.Starts[k]) // The model never fails, and Each reports a cancellation.
 	if lost {
@@ -93,7 +94,7 @@ func (t Trial) follow(ctx context.Context, k int) Path {
 		path.Supported = float64(supported) / float64(len(path.Visits))
 	}
 	path.Score = path.Cost + rest + penalty - t.Goal.Rate*t.Task.Discounted(path.Time)
-	if home {
+	if arrived {
 		path.EndRate, path.LeastLate = t.Goal.Rate, p.StateCost(path.State)
 	} else if !path.Settled && (len(t.Goal.Points) > 0 || spec.Finished != nil) {
 		path.Score += t.Task.Discounted(t.Duration) * max(0.02*t.Task.CostScale, (path.EndRate-t.Goal.Rate)/2)

@@ -42,7 +42,7 @@ func BenchmarkTimingModel(b *testing.B) {
 			shape := firstLayout(task, g)
 			settings := lattice.Settings{
 				Axes: shape.axes(task.Spec, shape.counts(task.Spec, centres, centres)), Levels: levels(task, g),
-				Tau: naturalTau(task, centres), Horizon: horizon / task.Pace,
+				Tau: naturalTau(task, centres), Horizon: horizon / task.Frequency,
 			}
 			for b.Loop() {
 				var solution *lattice.Solution
@@ -66,7 +66,7 @@ func runsOverModel(b *testing.B, law control.Law) float64 {
 	c := candidate{Law: law}
 	trial := rollout.Trial{
 		Task: law.Task, Goal: law.Goal, Starts: rollout.Scattered(law.Task, law.Goal, runs, 0),
-		Duration: leastHorizon / law.Task.Pace, NewActor: func() rollout.Actor { return law.Actor(true) },
+		Duration: leastHorizon / law.Task.Frequency, NewActor: func() rollout.Actor { return law.Actor(true) },
 	}
 	took := processorSeconds(func() { c.paths, _ = trial.Run(b.Context()) })
 	return took / nominalCores / (runs * c.runSeconds())

@@ -27,7 +27,7 @@ type layout struct {
 func firstLayout(t *plant.Task, g *goal.Goal) *layout {
 	l := &layout{
 		over: plant.Box(t.Spec), anchor: slices.Clone(g.Centre()), open: make([][2]bool, len(t.Spec.States)),
-		typical: t.CostScale / t.Pace,
+		typical: t.CostScale / t.Frequency,
 	}
 	for k, c := range t.Spec.Conditions {
 		over, edge := &l.over[c.State], c.Limit-c.Side*t.Constraints[k].Clearance
@@ -190,7 +190,7 @@ func typicalValue(value *lattice.Value) float64 {
 
 // naturalTau balances the error of holding an input against the blur that each step adds.
 func naturalTau(t *plant.Task, centres float64) float64 {
-	return wholePeriods(t, tauScale/t.Pace*math.Pow(centres, -2/(3*float64(len(t.Spec.States)))))
+	return wholePeriods(t, tauScale/t.Frequency*math.Pow(centres, -2/(3*float64(len(t.Spec.States)))))
 }
 
 func wholePeriods(t *plant.Task, span float64) float64 {

@@ -16,7 +16,7 @@ func usualPlan(t *plant.Task) *lookahead.Settings {
 	if len(spec.Inputs) == 0 || spec.Finished != nil || choice.Off {
 		return nil
 	}
-	periods := func(span float64) float64 { return max(1, math.Round(span/t.Pace/spec.Period)) }
+	periods := func(span float64) float64 { return max(1, math.Round(span/t.Frequency/spec.Period)) }
 	interval, step, steps := periods(planInterval), planStep, float64(planSteps)
 	if len(spec.States) <= fewStates {
 		step, steps = shortPlanStep, shortPlanSteps
@@ -70,7 +70,7 @@ func (t *tuner) lookingAhead(plain *candidate) *candidate {
 	}
 	// If the plain policy is lost, so is V near the goal. LQR's value is then the better guide, far past its basin.
 	if plain.paths.Settled() < lostShare && t.basin() > 0 {
-		c.handover = max(c.handover, guideLevel*t.task.CostScale/t.task.Pace/t.basin())
+		c.handover = max(c.handover, guideLevel*t.task.CostScale/t.task.Frequency/t.basin())
 	}
 	moving := plain.paths.Quantile(0.5, func(p *rollout.Path) float64 { return min(p.Time, t.horizon) })
 	perRun := moving / spec.Period * periodSeconds(t.task, c.Lookahead)

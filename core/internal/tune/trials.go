@@ -37,7 +37,8 @@ func (t *tuner) try(ctx context.Context, c *candidate) (err error) {
 		c.Release = t.basin() / c.Goal.Points[0].Level
 	}
 	trial := rollout.Trial{
-		Task: t.task, Goal: c.Goal, Starts: t.starts[:cmp.Or(c.runs, len(t.starts))], Duration: t.patience, Hasty: true,
+		Task: t.task, Goal: c.Goal, Starts: t.starts[:cmp.Or(c.runs, len(t.starts))], Duration: t.patience,
+		EndsAtGoal: true,
 	}
 	trial.NewActor = func() rollout.Actor { return c.Actor(true) }
 	c.paths, err = trial.Run(ctx)

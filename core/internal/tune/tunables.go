@@ -1,6 +1,6 @@
 package tune
 
-// Times are in units of 1/Pace, and values of V in CostScale/Pace, unless a comment says otherwise.
+// Times are in units of 1/Frequency, and values of V in CostScale/Frequency, unless a comment says otherwise.
 
 // The budget, in seconds of a nominal machine of two cores.
 var usualSeconds = [...]float64{3, 3, 6, 10, 15, 20} // by the number of states

@@ -52,8 +52,8 @@ type candidate struct {
 
 // solve returns the best policy that it finds within the problem's budgets.
 func solve(ctx context.Context, p value.Problem) (*value.Solution, error) {
-	t := &tuner{task: p.Task, steady: p.Goal, progress: p.Progress, stretch: 1, horizon: longestHorizon / p.Task.Pace}
-	t.patience = t.clampPatience(0)
+	t := &tuner{task: p.Task, steady: p.Goal, progress: p.Progress, stretch: 1}
+	t.horizon, t.patience = longestHorizon/p.Task.Frequency, t.clampPatience(0)
 	t.starts = t.chooseStarts()
 	best, err := t.refine(ctx)
 	if err != nil {
@@ -81,7 +81,7 @@ func solve(ctx context.Context, p value.Problem) (*value.Solution, error) {
 func (t *tuner) refine(ctx context.Context) (best *candidate, err error) {
 	spec, prior := t.task.Spec, firstLayout(t.task, t.steady)
 	shape, searched := prior, spec.Solver.Tau > 0 || len(spec.States) > searchStates || !canSearch(spec)
-	most := finest(t.task, cmp.Or(spec.Solver.Horizon, usualHorizon/t.task.Pace), t.stretch)
+	most := finest(t.task, cmp.Or(spec.Solver.Horizon, usualHorizon/t.task.Frequency), t.stretch)
 	for size := coarsest(spec, most); ; size = nextSize(spec, size, most) {
 		settings := lattice.Settings{
 			Axes: shape.axes(spec, shape.counts(spec, size, most)), Levels: levels(t.task, t.steady),
@@ -159,7 +159,7 @@ func (t *tuner) pins() *lattice.Pins {
 	if t.basin() == 0 || t.task.Noisy() || t.task.Spec.Solver.Handover.Off {
 		return nil
 	}
-	held := t.steady.Scaled(max(1, leastPinLevel*t.task.CostScale/t.task.Pace/t.basin()))
+	held := t.steady.Scaled(max(1, leastPinLevel*t.task.CostScale/t.task.Frequency/t.basin()))
 	return &lattice.Pins{
 		Rate: held.Rate, Each: func(visit func([]float64, float64)) { held.Held(t.task, pinSamples, visit) },
 	}
@@ -203,15 +203,17 @@ func (t *tuner) timeRuns(paths rollout.Paths, c *candidate) {
 	}
 	if float64(len(arrived)) > lostShare*float64(len(paths)) {
 		late := arrived.Quantile(lateShare, arrival)
-		t.horizon, t.patience = max(horizonMargin*late, leastHorizon/t.task.Pace), t.clampPatience(patienceMargin*late)
+		t.horizon = max(horizonMargin*late, leastHorizon/t.task.Frequency)
+		t.patience = t.clampPatience(patienceMargin * late)
 	} else {
-		t.horizon, t.patience = max(c.horizon, usualHorizon/t.task.Pace), max(t.patience, t.clampPatience(c.horizon))
+		t.horizon = max(c.horizon, usualHorizon/t.task.Frequency)
+		t.patience = max(t.patience, t.clampPatience(c.horizon))
 	}
 }
 
 func (t *tuner) clampPatience(span float64) float64 {
 	spec := t.task.Spec
-	return min(max(span, leastPatience/t.task.Pace, spec.Run.Duration, leastPeriods*spec.Period),
+	return min(max(span, leastPatience/t.task.Frequency, spec.Run.Duration, leastPeriods*spec.Period),
 		problem.MaxRunPeriods*spec.Period)
 }
 

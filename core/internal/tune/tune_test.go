@@ -58,7 +58,7 @@ func TestALayoutKeepsItsCountAndItsGoalAndStopsAtALimit(t *testing.T) {
 func TestTheFinestLatticeFitsBothBudgets(t *testing.T) {
 	most := func(solver string) float64 {
 		task := learn(t, "period", "solver: "+solver+"\nperiod")
-		return finest(task, usualHorizon/task.Pace, 1)
+		return finest(task, usualHorizon/task.Frequency, 1)
 	}
 	if less, more := most("{seconds: 0.05}"), most("{seconds: 0.2}"); more < 2*less || more > 4*less {
 		t.Errorf("four times the seconds buy %g centres in place of %g", more, less)

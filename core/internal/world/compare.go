@@ -26,7 +26,7 @@ func Misses(t *plant.Task, other integrate.System, batch []Probe) []float64 {
 	for k, p := range batch {
 		failed := other.Derivative(rate, p.State, p.Input) != nil
 		for i, state := range t.Spec.States {
-			usual := max(t.Pace*state.Range.Width()/2, math.Abs(rate[i]))
+			usual := max(t.Frequency*state.Range.Width()/2, math.Abs(rate[i]))
 			misses[k] = max(misses[k], math.Abs(rate[i]-p.Derivative[i])/usual)
 		}
 		if failed || math.IsNaN(misses[k]) {

@@ -22,7 +22,7 @@ type pose struct {
 }
 
 // State returns a state at rest with some of its angles turned by half a turn. Of those that cost more
-// than the cheapest, it is the most stable, and then the dearest: a double pendulum costs most when it is
+// than the cheapest, it is the most stable, and then the costliest: a double pendulum costs most when it is
 // folded, and does not hang so. Costs within negligible are equal. If all are, it returns rest and false.
 func State(spec *problem.Spec, system integrate.System, rest []float64, negligible float64) (x []float64, found bool) {
 	poses := halfTurns(spec, rest)
