@@ -18,7 +18,7 @@ func levelCount(spec *problem.Spec) int {
 		return spec.Solver.Levels
 	case m <= 1 && n <= 2:
 		return 15
-	case m <= 1 && n <= 4, m == 2 && n <= 2:
+	case m <= 1 && n <= 4, m == 2 && n <= 3:
 		return 7
 	case m <= 1, m == 2 && n <= 4:
 		return 5
