@@ -248,7 +248,7 @@ func (a *actor) judge(e *effort) {
 			a.losers = 0
 		}
 		a.plan.Set(e.Path)
-		a.o.Stiffen(a.plan, e.Breach < mostBreach)
+		a.o.Stiffen(a.plan, e.Breach < mostBreach && a.o.Regulated()) // A long horizon would stall on it.
 		if e.ahead < 0 {
 			a.o.Advance(a.plan, -e.ahead)
 		}

@@ -54,7 +54,7 @@ func (a *actor) recruit(z []float64) bool {
 func (a *actor) loadLead(z []float64) bool {
 	a.o.Spent += searchWork
 	hope := hopeFactor
-	if a.losers >= eagerRivals {
+	if a.losers >= eagerRivals && a.o.Regulated() {
 		hope = lateHope
 	}
 	for _, lead := range a.find(z) {
