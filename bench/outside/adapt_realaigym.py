@@ -87,8 +87,8 @@ def load(urdf: Path, about_joints: bool) -> mujoco.MjModel:
     if about_joints:
         # A URDF's inertias are about each centre of mass, and the leaderboard's equations use the
         # same numbers about each joint. The links' inertias are alike about every axis.
-        for link in ("Link1", "Link2"):
-            body = model.body(link)
+        for name in ("Link1", "Link2"):
+            body = model.body(name)
             body.inertia -= body.mass * (body.ipos[1] ** 2 + body.ipos[2] ** 2)
     model.jnt_limited[:] = model.dof_damping[:] = model.dof_frictionloss[:] = 0
     model.opt.timestep, model.opt.integrator = STEP, mujoco.mjtIntegrator.mjINT_RK4

@@ -64,7 +64,12 @@ def describe(policy: Path) -> dict[str, object]:
 
 def time_acting(policy: Path) -> dict[str, float]:
     """Return the metrics of the Go benchmark, by their units."""
-    command = [str(WORK / "core.test"), "-test.run=^$", "-test.bench=Planning", "-test.benchtime=2x"]
+    command = [
+        str(WORK / "core.test"),
+        "-test.run=^$",
+        "-test.bench=Planning",
+        "-test.benchtime=2x",
+    ]
     environment = os.environ | {"KHJB_POLICY": str(policy)}
     output = subprocess.check_output(command, env=environment, text=True)
     return {unit: float(value) for value, unit in re.findall(r"([\d.e+]+) (\S+/\S+)", output)}
@@ -114,7 +119,7 @@ def scale() -> bool:
         print_row(f"`seconds: {seconds}`", *(f"{value:.5g}" for value in rows[-1]))
     ratios = [large / small for small, large in zip(*rows, strict=True)]
     print_row("ratio", *(f"{ratio:.2f}" for ratio in ratios))
-    return max(ratios[1:3]) <= 1.2 * ratios[0] and ratios[3] <= 2
+    return bool(max(ratios[1:3]) <= 1.2 * ratios[0] and ratios[3] <= 2)
 
 
 def main() -> None:

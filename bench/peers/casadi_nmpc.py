@@ -28,7 +28,8 @@ def build(arguments: argparse.Namespace) -> Any:
     step = casadi.Function("step", [x, u], outputs, {"cse": True})
     start = casadi.MX.sym("start", STATES)
     states = [casadi.MX.sym(f"x{k}", STATES) for k in range(arguments.steps + 1)]
-    plan, gaps, cost = [], [], 0
+    plan: list[casadi.MX] = []
+    gaps, cost = [], 0
     for k, (here, after) in enumerate(zip(states, states[1:], strict=False)):
         force = casadi.MX.sym(f"u{k}")
         reached, stage = step(here, force)
@@ -59,9 +60,9 @@ def new_controller(solver: Any, steps: int, times: list[float]) -> Controller:
     given["lbx"], given["ubx"] = -high, high
     buffer, solve = solver.buffer()  # This leaves out the cost of a call from Python.
     for k, array in enumerate(given.values()):
-        buffer.set_arg(k, memoryview(array))
+        buffer.set_arg(k, array.data)
     for k, array in enumerate(found.values()):
-        buffer.set_res(k, memoryview(array))
+        buffer.set_res(k, array.data)
     periods = 0
 
     def act(x: list[float]) -> float:

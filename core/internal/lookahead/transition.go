@@ -12,9 +12,7 @@ func (p *Planner) linearise(t *plan, k int) {
 	p.plant.Linearise(p.a, p.b, p.x, p.held(t, k, 1))
 	for i := range n {
 		row := p.jacobian[i*p.width:][:p.width]
-		for l, value := range p.a[i*n:][:n] {
-			row[l] = value
-		}
+		copy(row, p.a[i*n:][:n])
 		for j, value := range p.b[i*m:][:m] {
 			row[p.size+j] = value
 		}

@@ -1,5 +1,7 @@
 package symbolic
 
+//lint:file-ignore S1001 For so few numbers, a loop is faster than a call of copy.
+
 import (
 	"github.com/khjb/khjb/core/internal/small"
 	"github.com/khjb/khjb/internal/spec/expression"
@@ -12,7 +14,6 @@ type evaluator struct {
 	ahead                           []float64
 }
 
-// set and get copy in a loop: for so few numbers, that is faster than a call of copy.
 func set(m *expression.Machine, x, u []float64) {
 	states, inputs := m.In[:len(x)], m.In[len(x):][:len(u)]
 	for i, value := range x {
