@@ -36,7 +36,7 @@ const (
 
 // Flaws.
 const (
-	// MostDelay is the longest delay or lag that is looked for, in Paces or periods, whichever is longer.
+	// MostDelay is the longest delay or lag that is looked for, in Timescales or periods, whichever is longer.
 	MostDelay  = 12
 	leastDelay = 0.15  // periods; a controller gains nothing from knowing of less
 	leastBand  = 0.005 // of an input's scale

@@ -34,6 +34,9 @@ func (d *data) chains() (all [][]mechanics.Joint) {
 			}
 		}
 	}
+	if len(joints) == 1 { // Near rest gravity hardly shows, and a lone joint is more often a pendulum than a slide.
+		slices.Reverse(all)
+	}
 	if len(joints) > 2 { // The dictionaries are then large, and states are nearly always listed from the base.
 		return all[:min(len(all), 2)]
 	}

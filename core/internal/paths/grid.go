@@ -34,7 +34,10 @@ func firstGrid(t *plant.Task, g *goal.Goal) ilqr.Grid {
 	if growth := instability(t, g); ilqr.Regulated(g) && growth > 0 {
 		// Frequency is that of the whole box. Where its ranges are wide, the goal's own rate says more.
 		span := max(longestSpan/t.Frequency, min(growthSpan/growth, widestSpan/t.Frequency))
-		grid.Stride, grid.Reserve = stride(t, span), reserve
+		grid.Stride = stride(t, span)
+		if len(t.Spec.States) >= reserveStates {
+			grid.Reserve = reserve
+		}
 	}
 	if !ilqr.Regulated(g) {
 		horizon := cmp.Or(t.Spec.Solver.Horizon, t.Spec.Run.Duration, openHorizon/t.Frequency)

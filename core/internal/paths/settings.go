@@ -31,8 +31,11 @@ const (
 	// A step is at most longestSpan, and a usual path has about usualSteps of them.
 	longestSpan, usualSteps = 0.35, 110
 	// If the goal is unstable, at a rate of over leastGrowth·Frequency, a step may instead be
-	// growthSpan over that rate, up to widestSpan. Paths then keep a reserve of each input.
-	leastGrowth, growthSpan, widestSpan, reserve = 0.02, 0.3, 1.5, 0.1
+	// growthSpan over that rate, up to widestSpan.
+	leastGrowth, growthSpan, widestSpan = 0.02, 0.3, 1.5
+	// With at least reserveStates, paths then keep a reserve of each input. With fewer, a plan is mended
+	// quickly, and a weak motor that pumps for long needs all that it has.
+	reserve, reserveStates = 0.1, 5
 	// A path may have leastSteps to mostSteps, and be longestPath times as long as a usual one of at least leastTime.
 	leastSteps, mostSteps, longestPath, leastTime = 16, 500, 2.5, 8
 	// openHorizon is the length of every path where there is no LQR, unless the problem gives one.

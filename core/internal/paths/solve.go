@@ -65,9 +65,6 @@ func Start(ctx context.Context, p value.Problem, seconds float64, guide func() r
 	starter := newStarter(p.Task, p.Goal)
 	first := newLibrary(p.Task, p.Goal, firstGrid(p.Task, p.Goal), p.Task.CostScale/p.Task.Frequency)
 	first.Guide = guide
-	if guide != nil {
-		first.Grid.Reserve = 0 // A weak motor that pumps for long needs all of it, and the guide catches a miss.
-	}
 	l, spent, err := survey(ctx, first, starter, work(seconds))
 	if err != nil {
 		return nil, err

@@ -153,7 +153,7 @@ func TestTheVerdictSaysWhereFrictionParksTheCart(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	p := parse(t, text+"solver: {seconds: 1.5}\n")
+	p := parse(t, text)
 	policy, err := core.Learn(t.Context(), p, core.Probed(openSystem(t, p)), nil)
 	if err != nil {
 		t.Fatal(err)

@@ -3,6 +3,7 @@
 package starter_test
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"os"
@@ -79,7 +80,27 @@ func TestAGearDoesNotChangeThePolicy(t *testing.T) {
 		t.Fatal(err)
 	}
 	geared := strings.Replace(string(plain), `ctrlrange="-1.5 1.5"`, `gear="100" ctrlrange="-0.015 0.015"`, 1)
-	want, got := run(t, save(t, string(plain)), 0.3, math.Pi, 0), run(t, save(t, geared), 0.3, math.Pi, 0)
+	// Both policies run on the geared robot, since a gear rounds the last bit of an effort.
+	var robot *core.Problem
+	var outcomes []*core.Outcome
+	for _, model := range []string{geared, string(plain)} {
+		text, err := start(t, save(t, model), starter.Options{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		p := parse(t, text+"solver: {seconds: 0.3}\n")
+		robot = cmp.Or(robot, p)
+		policy, err := core.Learn(t.Context(), p, core.Probed(openSystem(t, p)), nil)
+		if err != nil {
+			t.Fatal(err)
+		}
+		outcome, err := core.Run(t.Context(), robot, openSystem(t, robot), policy, []float64{math.Pi, 0})
+		if err != nil {
+			t.Fatal(err)
+		}
+		outcomes = append(outcomes, outcome)
+	}
+	got, want := outcomes[0], outcomes[1]
 	checkEnd(t, got, 0, 0)
 	if geared == string(plain) || fmt.Sprint(got.Inputs) != fmt.Sprint(want.Inputs) {
 		t.Errorf("the efforts differ: the run costs %v with the gear, and %v without", got.Cost, want.Cost)
