@@ -32,7 +32,12 @@ func storedPolicy(t testing.TB, name string) []byte {
 
 // These files are never rewritten: every later khjb must open them.
 func TestEachFormatVersionStillSwingsUp(t *testing.T) {
-	for _, name := range []string{"version1_lattice.khjb", "version1_dense.khjb"} {
+	for _, name := range []string{
+		"version1_lattice.khjb", "version1_dense.khjb",
+		"version2_lattice.khjb",       // packed, on mechanics, with flaws and a constraint
+		"version2_paths.khjb",         // on the problem's own equations
+		"version2_lattice_paths.khjb", // on mechanics
+	} {
 		policy, err := core.ParsePolicy(storedPolicy(t, name))
 		if err != nil {
 			t.Fatal(err)
