@@ -2,6 +2,7 @@
 controller_manager:
   ros__parameters:
     update_rate: 1000
+    use_sim_time: true    # Some releases of gz_ros2_control set it only after the manager has chosen its clock.
     joint_state_broadcaster:
       type: joint_state_broadcaster/JointStateBroadcaster
     effort_controller:
