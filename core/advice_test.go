@@ -42,6 +42,9 @@ func TestFollowingTheAdviceOfARefusalGivesAPass(t *testing.T) {
 			"one motor for two equal falls", edited("[v, u]", "[x + u, v + u]", "10*x^2", "x^2 + v^2"),
 			"no input can act on.*add an input", append([]string{"v + u]", "v + w]"}, secondInput...),
 		}, {
+			"a sum that no input changes", edited("[v, u]", "[u, -u]", "10*x^2", "x^2 + v^2"),
+			"no input acts on one of the motions.*add an input", append([]string{"-u]", "w - u]"}, secondInput...),
+		}, {
 			"impossible start",
 			edited("name: x,", "name: x, limits: [-2, 2],", "duration: 6", "duration: 6, starts: [[1, 0], [1.9, 2.9]]"),
 			`nothing can save run.starts\[1\].*remove that start`, []string{", [1.9, 2.9]", ""},

@@ -29,7 +29,7 @@ func (a *audit) advise(ctx context.Context) (string, error) {
 	if advice == "" && err == nil {
 		advice, err = a.blameFlaws(ctx, failed)
 	}
-	return cmp.Or(advice, a.stuckNearGoal(failed), a.outOfRange(failed), a.weakInput(failed),
+	return cmp.Or(advice, a.undrivenDrift(), a.stuckNearGoal(failed), a.outOfRange(failed), a.weakInput(failed),
 		a.finerSolve()+", or lower the inputs' weights"), err
 }
 

@@ -21,6 +21,8 @@ const (
 	noEffect = 1e-4
 	// weakAuthority is the speed that full inputs give, as a share of the drift's, under which they are weak.
 	weakAuthority = 0.05
+	// slowMode, in the task's Frequency, is the |Re λ| under which a mode neither grows nor dies away.
+	slowMode = 0.01
 )
 
 // missingMotor names what the inputs have no say in, or returns "".
@@ -30,11 +32,24 @@ func missingMotor(t *plant.Task, g *goal.Goal) string {
 		return fmt.Sprintf("no input moves %s; %s", strings.Join(names, ", "), fix)
 	}
 	if len(g.Points) > 0 {
-		if name := unstabilisable(t, &g.Points[0]); name != "" {
+		if name := unstabilisable(t, &g.Points[0], slowMode); name != "" {
 			return fmt.Sprintf("the machine falls from its goal in a way that no input can act on, mostly in %s; %s", name, fix)
 		}
 	}
 	return ""
+}
+
+// undrivenDrift names a mode that stays as it is, such as a momentum that no input changes, or returns "".
+// That is no proof: a car has such a mode, and still parks.
+func (a *audit) undrivenDrift() string {
+	if len(a.Goal.Points) == 0 {
+		return ""
+	}
+	name := unstabilisable(a.Task, &a.Goal.Points[0], -slowMode)
+	if name == "" {
+		return ""
+	}
+	return fmt.Sprintf("near the goal no input acts on one of the motions, mostly of %s; add an input that drives it or, if the machine can be steered there as a car is, %s", name, a.finerSolve())
 }
 
 // unmoved returns the states in the cost that take the same course whatever the inputs.
@@ -63,9 +78,9 @@ func unmoved(t *plant.Task) (names []string) {
 	return names
 }
 
-// unstabilisable is the Popov–Belevitch–Hautus test: a mode with Re λ > 0 whose left eigenvector w has
+// unstabilisable is the Popov–Belevitch–Hautus test: a mode with Re λ ≥ least whose left eigenvector w has
 // wᴴB = 0 cannot be held. A mode that repeats needs an input for each time. It returns the mode's main state.
-func unstabilisable(t *plant.Task, r *goal.Regulator) string {
+func unstabilisable(t *plant.Task, r *goal.Regulator, least float64) string {
 	n, m := len(r.State), len(r.Input)
 	a, b := mat.NewDense(n, n, nil), mat.NewDense(n, m, nil)
 	t.Plant(0).Linearise(a.RawMatrix().Data, b.RawMatrix().Data, r.State, r.Input)
@@ -77,7 +92,7 @@ func unstabilisable(t *plant.Task, r *goal.Regulator) string {
 		return ""
 	}
 	for _, lambda := range eigen.Values(nil) {
-		if real(lambda) < 0.01 {
+		if real(lambda) < least {
 			continue
 		}
 		// [A − λI, B] in real form loses rank just when the complex one does.
@@ -91,7 +106,7 @@ func unstabilisable(t *plant.Task, r *goal.Regulator) string {
 			pencil.Set(i, (i+n)%(2*n), imag(lambda)*float64(1-i/n*2))
 		}
 		var svd mat.SVD
-		if !svd.Factorize(pencil, mat.SVDThinU) || svd.Values(nil)[2*n-1] > noEffect*cmplx.Abs(lambda) {
+		if !svd.Factorize(pencil, mat.SVDThinU) || svd.Values(nil)[2*n-1] > noEffect*max(slowMode, cmplx.Abs(lambda)) {
 			continue
 		}
 		var left mat.Dense

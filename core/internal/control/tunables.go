@@ -32,7 +32,7 @@ const (
 const (
 	guardPasses    = 4                         // for each input: for a curved constraint, and inputs at a limit
 	guardTolerance = plant.SlackTolerance / 10 // a miss that is not worth another pass
-	// A state that is past a constraint must return at this many times Frequency. At once would throw it across the box.
+	// A state that is past a constraint must return at this rate, in Frequency. At once would throw it across the box.
 	recoveryRate = 10
 	// differenceStep is a share of an input's reach, well above rounding and well below curvature.
 	differenceStep = 1e-4
