@@ -62,23 +62,47 @@ func (p *Planner) held(t *plan, k int, part float64) []float64 {
 	return p.mean
 }
 
-// seed fills dst with a rollout of the guide from z. With a push, one input is at
-// one of its ends for the first steps. The inputs and their ends take turns.
-func (p *Planner) seed(dst *plan, z []float64, push bool) {
+// push holds one input at an end for the first steps of a plan, and then at its other end for some more.
+type push struct {
+	input, end     int // end is 0 for the high one
+	steps, reverse int
+}
+
+// nextPush returns the usual push. The inputs and their ends take turns.
+func (p *Planner) nextPush() push {
+	next := push{input: p.pushes / 2 % p.m, end: p.pushes % 2, steps: p.Steps / pushShare}
+	p.pushes++
+	return next
+}
+
+// bestBangBang returns the push and equal reverse whose rollout costs least. A swing that
+// only just succeeds depends on the time of that switch, so every one is tried.
+func (p *Planner) bestBangBang(z []float64, input, end int) (best push) {
+	least := math.Inf(1)
+	for steps := 1; steps <= p.Steps/longestBang; steps++ {
+		tried := push{input, end, steps, steps}
+		p.seed(p.rival, z, tried)
+		if p.rival.merit < least {
+			best, least = tried, p.rival.merit
+		}
+	}
+	return best
+}
+
+// seed fills dst with a rollout of the guide from z, after a push.
+func (p *Planner) seed(dst *plan, z []float64, first push) {
 	copy(dst.z[0], z)
 	dst.damping = 0
-	pushed, j := 0, p.pushes/2%p.m
-	within := p.plant.InputRange(j)
-	end := [2]float64{within.High, within.Low}[p.pushes%2]
-	if push && p.Steps >= pushShare {
-		pushed, p.pushes = p.Steps/pushShare, p.pushes+1
-	}
+	within := p.plant.InputRange(first.input)
+	ends := [2]float64{within.High, within.Low}
 	for k, u := range dst.u {
-		if k >= pushed || p.m > 1 {
+		if k >= first.steps+first.reverse || p.m > 1 {
 			p.guide.Propose(u, dst.z[k], p.span(k))
 		}
-		if k < pushed {
-			u[j] = end
+		if k < first.steps {
+			u[first.input] = ends[first.end]
+		} else if k < first.steps+first.reverse {
+			u[first.input] = ends[1-first.end]
 		}
 		clear(dst.gain[k])
 		p.advance(dst, k)

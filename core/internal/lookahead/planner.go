@@ -115,15 +115,22 @@ func (p *Planner) replan(z []float64) bool {
 		// A run's first choice matters most, so it has every kind of rival.
 		p.shiftMultipliers(p.Steps)
 		p.current.merit, p.current.violation = math.Inf(1), math.Inf(1)
-		p.challenge(z, true)
-		p.challenge(z, true)
+		p.challenge(z, p.nextPush())
+		p.challenge(z, p.nextPush())
+		for end := 0; end < 2 && p.m == 1 && !p.Version1; end++ {
+			p.challenge(z, p.bestBangBang(z, 0, end))
+		}
 	} else {
 		p.shiftMultipliers(shift)
 		p.follow(p.trial, z, p.current, shift, 0)
 		p.current, p.trial = p.trial, p.current
 	}
 	if p.replans%(p.Rest+1) == 0 || p.current.violation > 0 || !p.guide.Arrives(p.current.z[p.Steps]) {
-		p.challenge(z, p.rivals%2 == 1)
+		var first push
+		if p.rivals%2 == 1 {
+			first = p.nextPush()
+		}
+		p.challenge(z, first)
 		p.rivals++
 	}
 	p.converge()
@@ -152,8 +159,8 @@ func (p *Planner) converge() {
 
 // challenge replaces the plan if a rollout of the guide can do better. At a
 // run's start any cheaper one will do; later it must keep the constraints as well.
-func (p *Planner) challenge(z []float64, push bool) {
-	p.seed(p.rival, z, push)
+func (p *Planner) challenge(z []float64, first push) {
+	p.seed(p.rival, z, first)
 	p.improve(&p.rival)
 	for k := 1; k < firstRivalIterations && p.replans == 0 && !p.Version1; k++ {
 		p.improve(&p.rival)

@@ -10,6 +10,8 @@ const (
 const (
 	// A rival's push lasts for one part in this many of a plan: long enough to commit it to a swing.
 	pushShare = 5
+	// A push that is then reversed lasts for at most one part in this many, which leaves the guide a third.
+	longestBang = 3
 	// A step that expects to save less than this is not worth a rollout.
 	negligible = 1e-6
 	// A step that saves more than this is worth an Extra one. Until then a flat cost can hide a zigzag in the input.
