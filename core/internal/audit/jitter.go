@@ -37,7 +37,7 @@ func (s *Subject) AllowForSensors(ctx context.Context, actor rollout.Actor) erro
 			return true
 		},
 	}.WithFlaws(s.Flaws, point.State)
-	_, err := loop.Run(ctx, s.nudgedGoal())
+	_, err := loop.Run(ctx, s.nudgedGoal(marginOffset))
 	for i, variance := range variances {
 		tolerance, sigma := point.Tolerance[i], math.Sqrt(variance)
 		if sigma < mostJitter*tolerance && !t.Spec.Has(fmt.Sprintf("states[%d].tolerance", i)) {
@@ -49,16 +49,17 @@ func (s *Subject) AllowForSensors(ctx context.Context, actor rollout.Actor) erro
 	return err
 }
 
-// holdingTime is the length of a run that only holds the goal, and nudgedGoal is its start.
+// holdingTime is the length of a run that only holds the goal, and nudgedGoal is its start,
+// which is so many tolerances off in every state.
 func (s *Subject) holdingTime() float64 {
 	return marginHolds * max(holdTime/s.Task.Frequency, holdPeriods*s.Task.Spec.Period)
 }
 
-func (s *Subject) nudgedGoal() []float64 {
+func (s *Subject) nudgedGoal(offset float64) []float64 {
 	point := &s.Goal.Points[0]
 	from := slices.Clone(point.State)
 	for i, tolerance := range point.Tolerance {
-		from[i] += marginOffset * tolerance
+		from[i] += offset * tolerance
 	}
 	return from
 }

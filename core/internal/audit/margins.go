@@ -19,6 +19,8 @@ const (
 	// A run that holds the goal starts marginOffset tolerances from it, and lasts marginHolds times the usual hold.
 	// It has failed once it is marginLost tolerances away, or if it is outside them in the second half.
 	marginOffset, marginHolds, marginLost = 0.3, 6, 8
+	// Several poles may swing far out from such a start. It is then divided by offsetShrink, down to leastOffset.
+	offsetShrink, leastOffset = 3, 0.01
 	// marginRuns is how many runs the check must be able to afford, to try whole runs for the margins too.
 	marginRuns = 32
 )
@@ -37,9 +39,13 @@ type variation struct{ delay, noise, heavier, lighter float64 }
 // Holding the goal is cheap to try, so that is searched first, and whole runs only from there down.
 func (a *audit) measureMargins(ctx context.Context) error {
 	settled := filter(a.runs, (*run).settled)
-	holds, whole := len(a.Goal.Points) > 0 && a.Task.Spec.Finished == nil, a.Runs >= marginRuns
-	if len(settled) == 0 || len(a.Task.Spec.Inputs) == 0 || !holds && !whole {
+	if len(settled) == 0 || len(a.Task.Spec.Inputs) == 0 {
 		return nil
+	}
+	offset := a.heldOffset(ctx)
+	holds, whole := offset > 0, a.Runs >= marginRuns
+	if !holds && !whole {
+		return ctx.Err()
 	}
 	var found variation
 	ways := []struct {
@@ -59,7 +65,7 @@ func (a *audit) measureMargins(ctx context.Context) error {
 		}
 		passed := len(steps)
 		if holds {
-			passed = sort.Search(passed, func(step int) bool { return !a.holdsUnder(ctx, at(step)) })
+			passed = sort.Search(passed, func(step int) bool { return !a.holdsUnder(ctx, at(step), offset) })
 		}
 		fails := func(step int) bool { return !a.settlesUnder(ctx, at(step), settled[0].start) }
 		if whole && passed > 0 && fails(passed-1) {
@@ -129,8 +135,21 @@ func (a *audit) settlesUnder(ctx context.Context, v variation, from start) (sett
 	return settles
 }
 
-func (a *audit) holdsUnder(ctx context.Context, v variation) bool {
-	t, from, duration := a.Task, a.nudgedGoal(), a.holdingTime()
+// heldOffset returns an offset from which the goal is held on the rig as expected, or 0.
+func (a *audit) heldOffset(ctx context.Context) float64 {
+	if len(a.Goal.Points) == 0 || a.Task.Spec.Finished != nil {
+		return 0
+	}
+	for offset := marginOffset; offset >= leastOffset; offset /= offsetShrink {
+		if a.holdsUnder(ctx, variation{}, offset) {
+			return offset
+		}
+	}
+	return 0
+}
+
+func (a *audit) holdsUnder(ctx context.Context, v variation, offset float64) bool {
+	t, from, duration := a.Task, a.nudgedGoal(offset), a.holdingTime()
 	held, slack := true, 1.0
 	if t.Noisy() {
 		slack = noiseSlack
