@@ -3,6 +3,8 @@ package control
 import (
 	"math"
 	"slices"
+
+	"github.com/khjb/khjb/core/internal/plant"
 )
 
 // detour replaces an input that makes little progress near an obstacle by the best of the solver's own step:
@@ -39,7 +41,7 @@ func (c *Controller) bellman(u, x []float64) float64 {
 	copy(c.next, x)
 	c.plant.Flow(c.next, u, c.Tau)
 	for _, k := range c.obstacles {
-		if c.plant.Contact(c.probe, k, x, c.next, min(0, c.plant.Slack(nil, k, x))-guardTolerance) {
+		if c.plant.Contact(c.probe, k, x, c.next, min(0, c.plant.Slack(nil, k, x))-plant.GuardTolerance) {
 			return math.Inf(1)
 		}
 	}

@@ -64,7 +64,7 @@ func (l *Law) At(x []float64) float64 { return l.Value.At(x) }
 type Controller struct {
 	*Law
 	readout
-	guard     guard
+	guard     plant.Guard
 	obstacles []int
 	planner   *lookahead.Planner
 	// z is the state and then the last input.
@@ -82,7 +82,7 @@ func (l *Law) Actor(lookAhead bool) rollout.Actor {
 		z: make([]float64, n+m), delta: make([]float64, goal.Size(l.Task)), resting: make([]float64, m),
 		scratch: make([]float64, n*n),
 	}
-	c.guard, c.obstacles = newGuard(c.plant), l.Task.Obstacles()
+	c.guard, c.obstacles = plant.NewGuard(c.plant), l.Task.Obstacles()
 	for j, input := range l.Task.Spec.Inputs {
 		c.resting[j] = input.Limits.Clip(0)
 		if len(l.Goal.Points) > 0 {
@@ -117,7 +117,7 @@ func (c *Controller) Resume(last []float64) {
 func (c *Controller) Act(u, x []float64) {
 	copy(c.z, x)
 	if c.planner != nil && !c.Arrives(c.z) && c.planner.Act(u, c.z) {
-		c.guard.keep(u, x, c.Task.Spec.Period, true)
+		c.guard.Keep(u, x, c.Task.Spec.Period, true)
 	} else {
 		if c.planner != nil {
 			c.planner.Reset()
@@ -152,7 +152,7 @@ func (c *Controller) plain(u, z []float64, r *goal.Regulator, span float64) {
 		for j := 0; j < len(u) && smooth && span != spec.Period; j++ {
 			u[j] = spec.Inputs[j].Limits.Clip(z[n+j] + (u[j]-z[n+j])*span/spec.Period)
 		}
-		c.guard.keep(u, z[:n], span, true)
+		c.guard.Keep(u, z[:n], span, true)
 		return
 	}
 	c.act(u, z[:n], c.resting, span)
@@ -161,7 +161,7 @@ func (c *Controller) plain(u, z []float64, r *goal.Regulator, span float64) {
 		// The lattice knows nothing of the last input. This lag is what minimises weight·(u − u*)² + rate_weight·u̇².
 		u[j] += (z[n+j] - u[j]) * math.Exp(-span*math.Sqrt(spec.Inputs[j].Weight/spec.Inputs[j].RateWeight))
 	}
-	c.guard.keep(u, z[:n], span, false)
+	c.guard.Keep(u, z[:n], span, false)
 }
 
 // Terminal returns the cost to go from z. If gradient is not nil, it fills in

@@ -1,7 +1,5 @@
 package control
 
-import "github.com/khjb/khjb/core/internal/plant"
-
 // The search for an input that is not affine.
 const (
 	// searchPoints is the size of the grid of inputs that search starts from, but each has at least three levels.
@@ -26,16 +24,4 @@ const (
 const (
 	lostProgress = 0.5   // of the running cost; standing still loses all of it
 	valueRipple  = 0.005 // of CostScale, so that V's own error does not throw the input about near the goal
-)
-
-// The guard.
-const (
-	guardPasses    = 4                         // for each input: for a curved constraint, and inputs at a limit
-	guardTolerance = plant.SlackTolerance / 10 // a miss that is not worth another pass
-	// A state that is past a constraint must return at this rate, in Frequency. At once would throw it across the box.
-	recoveryRate = 10
-	// differenceStep is a share of an input's reach, well above rounding and well below curvature.
-	differenceStep = 1e-4
-	// An input whose whole reach moves a slack by less than this in a step is left alone: it would be thrown about.
-	leastEffect = 1e-5
 )

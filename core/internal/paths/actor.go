@@ -6,6 +6,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/ilqr"
+	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
 )
 
@@ -36,6 +37,7 @@ type actor struct {
 	running        *effort // whose iteration is under way, or nil
 	tried          []int32 // the last paths that were rivals
 	brake          *brake
+	guard          plant.Guard
 	guide          rollout.Actor // or nil
 	source         rand.PCG
 	random         *rand.Rand
@@ -50,12 +52,12 @@ type actor struct {
 func (l *Library) Actor(bool) rollout.Actor {
 	o := l.newOptimiser()
 	a := &actor{
-		finder: l.newFinder(neighbours, leaves), o: o, budget: actBudget(l.task), plan: o.NewPath(),
+		finder: l.newFinder(neighbours, leaves), o: o, plan: o.NewPath(),
 		refiner: effort{Search: o.NewSearch(actTolerance)}, rival: effort{Search: o.NewSearch(raceTolerance)},
 		tried: make([]int32, 0, remembered), brake: newBrake(l), guide: l.newGuide(),
 		z: make([]float64, len(l.units)+l.m), target: make([]float64, goal.Size(l.task)), u: make([]float64, l.m),
 	}
-	a.random = rand.New(&a.source)
+	a.random, a.guard = rand.New(&a.source), plant.NewGuard(l.task.Plant(0))
 	a.Reset()
 	return a
 }
@@ -94,6 +96,7 @@ func (a *actor) Act(u, x []float64) {
 		a.command(u, z)
 		a.tick()
 	}
+	a.guard.Keep(u, x, a.task.Spec.Period, true)
 	copy(a.z[len(x):], u)
 }
 
@@ -131,6 +134,7 @@ func (a *actor) tick() {
 
 // think spends the period's budget.
 func (a *actor) think(z []float64) {
+	a.budget = actBudget(a.task, a.urgency())
 	limit := a.o.Spent + a.budget
 	if a.planned && a.deviation(z) > shoved {
 		a.abandon()
@@ -155,6 +159,17 @@ func (a *actor) think(z []float64) {
 		a.aim(a.running, z, limit)
 		a.o.Begin(a.running.Search)
 	}
+}
+
+// urgency returns the factor on the most that a period may spend.
+func (a *actor) urgency() float64 {
+	switch {
+	case a.o.Regulated():
+		return 1
+	case a.planned && math.Abs(a.plan.Cost) < openStake*a.Typical:
+		return idleFactor
+	}
+	return openFactor
 }
 
 // deviation returns how far the robot is from its plan, in units.

@@ -22,7 +22,7 @@ func newBrake(l *Library) *brake {
 		g.Points[0].Level = 0
 	}
 	step := grid.Work(l.task)
-	grid.Steps = max(2, min(brakeSteps, actBudget(l.task)/2/(step.Backward+ilqr.Trials*step.Forward)))
+	grid.Steps = max(2, min(brakeSteps, actBudget(l.task, 1)/2/(step.Backward+ilqr.Trials*step.Forward)))
 	grid.Least = grid.Steps
 	o := ilqr.New(l.task, &g, grid)
 	o.Drag = make([]float64, len(l.units))

@@ -133,6 +133,9 @@ const (
 const (
 	// Each period it may spend periodShare of one on the nominal machine, and at most mostActWork nanoseconds.
 	periodShare, mostActWork = 0.25, 4e6
+	// Without LQR every plan is long, and there is one to the end of a run. So that bound is multiplied by
+	// openFactor while a plan costs over openStake of a typical path, and by idleFactor afterwards.
+	openFactor, idleFactor, openStake = 3, 0.15, 0.05
 	// LQR, once in charge, stays so up to releaseLevels of its own. Its path is a rival within lqrLevels of Arrival.
 	releaseLevels, lqrLevels = 2, 10
 	// Distances from the plan, in halves of a range: at which it is refined,
@@ -155,4 +158,6 @@ const (
 // Random streams.
 const streamVelocities, streamCosts, streamActor, streamJobs = 30, 31, 33, 1000
 
-func actBudget(t *plant.Task) int { return int(min(periodShare*t.Spec.Period*1e9, mostActWork)) }
+func actBudget(t *plant.Task, factor float64) int {
+	return int(min(periodShare*t.Spec.Period*1e9, factor*mostActWork))
+}

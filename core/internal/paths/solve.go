@@ -119,5 +119,5 @@ func (s *Solve) Grow(ctx context.Context, seconds float64) (*value.Solution, err
 
 // runWork is a model of the actor's work in one run.
 func (s *Solve) runWork() float64 {
-	return busyShare * float64(actBudget(s.task)) * float64(s.Grid.Steps*s.Grid.Stride)
+	return busyShare * float64(actBudget(s.task, 1)) * float64(s.Grid.Steps*s.Grid.Stride)
 }

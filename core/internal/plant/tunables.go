@@ -48,3 +48,16 @@ const (
 	surveyPoints   = 512 // enough for a mean within a few percent
 	boundaryPoints = 15  // of those, the nearest to a constraint's boundary give its scale
 )
+
+// The guard.
+const (
+	guardPasses = 4 // for each input: for a curved constraint, and inputs at a limit
+	// GuardTolerance is a miss that is not worth another pass.
+	GuardTolerance = SlackTolerance / 10
+	// A state that is past a constraint must return at this rate, in Frequency. At once would throw it across the box.
+	recoveryRate = 10
+	// guardStep is a share of an input's reach, well above rounding and well below curvature.
+	guardStep = 1e-4
+	// An input whose whole reach moves a slack by less than this in a step is left alone: it would be thrown about.
+	leastEffect = 1e-5
+)
