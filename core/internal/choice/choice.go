@@ -31,7 +31,7 @@ const (
 	// leastSeconds of solver.seconds leave room for one.
 	leastSeconds = 4
 	// Shares of the paths' budget: for the first few, which measure the lattice's gap, and for all.
-	probeShare, fullShare = 0.1, 0.5
+	probeShare, fullShare = 0.1, 0.7
 	// Without solver.seconds, paths that end in LQR, and so are quick to check, may take openShare.
 	openShare = 1.5
 	// The gap is measured from up to contestRuns starts. Runs on paths cost more, so about finalRuns confirm it.
