@@ -41,6 +41,7 @@ type Plant struct {
 	// Wall starts as WallStiffness. A solver that keeps the constraints by its own means may set it to 0.
 	Wall float64
 
+	affine           bool
 	doubt            spline.FieldReader
 	cost, finished   *expression.Evaluator
 	walls            []wall
@@ -49,6 +50,9 @@ type Plant struct {
 	tangent          tangent
 }
 
+// Affine is the task's, kept because the type assertion behind that allocates now and then.
+func (p *Plant) Affine() bool { return p.affine }
+
 // Plant returns a new evaluator, whose process noise follows from the seed.
 func (t *Task) Plant(seed uint64) *Plant {
 	n := len(t.Spec.States)
@@ -56,7 +60,7 @@ func (t *Task) Plant(seed uint64) *Plant {
 		Task: t, Evaluator: t.Model.Evaluator(), cost: t.Spec.StateCost.Evaluator(), walls: t.walls(),
 		wrapped: make([]float64, n), scratch: make([]float64, n*n), conditions: newConditions(t.Spec),
 	}
-	p.Wall = t.WallStiffness()
+	p.Wall, p.affine = t.WallStiffness(), t.Affine()
 	if t.Doubts != nil {
 		p.doubt = t.Doubts.Reader()
 	}
