@@ -18,8 +18,11 @@ type monitor struct {
 
 	window           float64   // its length so far, in seconds
 	residual, travel []float64 // Σ eₖ and Σ |F(xₖ, uₖ) − xₖ| over it
-	score            float64
-	stray            *problem.State // does not move as the model says, or nil
+	// against is how far each state moved against the expected way. A wrong sign can hold
+	// the robot still with an effort that alternates, and then its errors cancel too.
+	against []float64
+	score   float64
+	stray   *problem.State // does not move as the model says, or nil
 
 	still  float64   // seconds for which the readings have been equal
 	drift  []float64 // how far the model expects them to have moved meanwhile
@@ -30,7 +33,7 @@ func newMonitor(spec *problem.Spec) monitor {
 	states := func() []float64 { return make([]float64, len(spec.States)) }
 	return monitor{
 		readings: states(), present: states(), x: states(), u: make([]float64, len(spec.Inputs)), next: states(),
-		residual: states(), travel: states(), drift: states(),
+		residual: states(), travel: states(), against: states(), drift: states(),
 	}
 }
 
@@ -46,6 +49,7 @@ func (m *monitor) openWindow() {
 	m.window = 0
 	clear(m.residual)
 	clear(m.travel)
+	clear(m.against)
 }
 
 // repeats reports whether x is the last state, bit for bit. A state with no sensor is NaN in both.
@@ -119,7 +123,11 @@ func (m *monitor) accumulate(p *Plan, span float64) {
 	for i, x := range m.present {
 		state := &p.Spec.States[i]
 		m.residual[i] += difference(state, x, m.next[i])
-		m.travel[i] += math.Abs(difference(state, m.next[i], m.x[i]))
+		expected := difference(state, m.next[i], m.x[i])
+		m.travel[i] += math.Abs(expected)
+		if expected != 0 {
+			m.against[i] -= math.Copysign(1, expected) * difference(state, x, m.x[i])
+		}
 	}
 }
 
@@ -128,7 +136,7 @@ func (m *monitor) watchMotion(p *Plan, span float64) {
 	if !m.windowIsFull(p) {
 		return
 	}
-	stray := m.firstStray(p.Spec)
+	stray := m.firstStray(p.Spec, lateness(p) == 0)
 	m.openWindow()
 	if stray != nil {
 		m.score = min(alarmScore, m.score+1)
@@ -140,27 +148,35 @@ func (m *monitor) watchMotion(p *Plan, span float64) {
 	}
 }
 
-func (m *monitor) windowIsFull(p *Plan) bool {
-	spec := p.Spec
-	var delay, lag, moved float64
+// lateness returns the most seconds from a command to its effect on a reading.
+func lateness(p *Plan) float64 {
+	var delay, lag float64
 	for _, a := range p.Flaws.Actuators {
 		delay = max(delay, a.Delay+a.Lag)
 	}
+	for _, s := range p.Flaws.Sensors {
+		lag = max(lag, s.Lag)
+	}
+	return delay + lag
+}
+
+func (m *monitor) windowIsFull(p *Plan) bool {
+	spec, moved := p.Spec, 0.0
 	for i := range spec.States {
-		lag = max(lag, p.Flaws.Sensors[i].Lag)
 		moved = max(moved, max(m.travel[i], math.Abs(m.residual[i]))/spec.States[i].Range.Width())
 	}
-	long := m.window >= max(shortestWindow, windowPeriods*spec.Period, windowDelays*(delay+lag))
+	long := m.window >= max(shortestWindow, windowPeriods*spec.Period, windowDelays*lateness(p))
 	return long && (moved >= windowTravel || m.window >= longestWindow)
 }
 
 // firstStray returns a state whose error over the window is more than can be explained, or nil.
-func (m *monitor) firstStray(spec *problem.Spec) *problem.State {
+// Only a prompt robot must move the expected way in each period.
+func (m *monitor) firstStray(spec *problem.Spec, prompt bool) *problem.State {
 	for i := range spec.States {
 		state := &spec.States[i]
 		allowed := errorFloor*state.Range.Width() + errorShare*m.travel[i] + 2*state.Resolution +
 			noiseSigmas*math.Sqrt(2*state.Noise*m.window)
-		if math.Abs(m.residual[i]) > allowed {
+		if math.Abs(m.residual[i]) > allowed || prompt && m.against[i] > allowed {
 			return state
 		}
 	}
