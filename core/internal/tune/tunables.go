@@ -43,6 +43,7 @@ const (
 	// Without solver.seconds, a lattice of at least ampleStates stops at ampleCentres if the plain policy works on a
 	// coarser one. The look-ahead then gains no more from it: the cartpole costs the same from 0.6 to 3 million.
 	ampleStates, ampleCentres = 4, 1.2e6
+	ampleCheckRuns            = 32     // keep its check short beside so quick a solve; a close call gets more
 	mostLevels                = 10_000 // combinations of the inputs' levels
 	// The first lattice has this many centres on each axis, or in all: enough for runs that show where to refine.
 	firstPerAxis, firstCentres = 45, 20_000

@@ -71,6 +71,9 @@ func solve(ctx context.Context, p value.Problem) (*value.Solution, error) {
 	t.settleMotion(best)
 	best.Value.Pack()
 	runs := checkShare * seconds(t.task.Spec) / best.runSeconds()
+	if t.ample(best) {
+		runs = min(runs, ampleCheckRuns)
+	}
 	return &value.Solution{
 		Function: &best.Law, Goal: best.Goal, Summary: t.describe(best),
 		Runs: int(max(leastCheckRuns, min(mostCheckRuns, runs))), Patience: t.patience, Warnings: t.warnings(best),
