@@ -129,3 +129,6 @@ class Node(Process):
 
     def __init__(self, peer: Peer, name: str) -> None:
         self.peer, self.name = peer, name
+
+    def log(self) -> str:
+        return ""

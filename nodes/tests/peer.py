@@ -61,9 +61,14 @@ class Process:
 
     def call(self, service: str, kind: Any, **request: Any) -> Any:
         client = self.peer.client(kind, f"{self.name}/{service}")
+        # Fast DDS drops an answer to a client that is not yet matched, and the node says so.
+        lost = f"{service}: cannot respond"
+        before = self.log().count(lost)
         future = client.call_async(kind.Request(**request))
-        self.peer.until(future.done, f"an answer from {service}")
-        return future.result()
+        self.peer.until(
+            lambda: future.done() or self.log().count(lost) > before, f"an answer from {service}"
+        )
+        return future.result() if future.done() else self.call(service, kind, **request)
 
     def trigger(self, service: str) -> Trigger.Response:
         return self.call(service, Trigger)

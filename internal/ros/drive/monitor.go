@@ -136,7 +136,7 @@ func (m *monitor) watchMotion(p *Plan, span float64) {
 	if !m.windowIsFull(p) {
 		return
 	}
-	stray := m.firstStray(p.Spec, lateness(p) == 0)
+	stray := m.firstStray(p)
 	m.openWindow()
 	if stray != nil {
 		m.score = min(alarmScore, m.score+1)
@@ -170,13 +170,14 @@ func (m *monitor) windowIsFull(p *Plan) bool {
 }
 
 // firstStray returns a state whose error over the window is more than can be explained, or nil.
-// Only a prompt robot must move the expected way in each period.
-func (m *monitor) firstStray(spec *problem.Spec, prompt bool) *problem.State {
+// Only an estimate on a prompt robot must move the expected way in each period: a noisy reading need not.
+func (m *monitor) firstStray(p *Plan) *problem.State {
+	spec, prompt := p.Spec, lateness(p) == 0
 	for i := range spec.States {
 		state := &spec.States[i]
 		allowed := errorFloor*state.Range.Width() + errorShare*m.travel[i] + 2*state.Resolution +
 			noiseSigmas*math.Sqrt(2*state.Noise*m.window)
-		if math.Abs(m.residual[i]) > allowed || prompt && m.against[i] > allowed {
+		if math.Abs(m.residual[i]) > allowed || prompt && p.Flaws.Sensors[i].Absent && m.against[i] > allowed {
 			return state
 		}
 	}
