@@ -75,12 +75,12 @@ func (p *Planner) nextPush() push {
 	return next
 }
 
-// bestBangBang returns the push and equal reverse whose rollout costs least. A swing that
+// bestBangBang returns the lone input's push and equal reverse whose rollout costs least. A swing that
 // only just succeeds depends on the time of that switch, so every one is tried.
-func (p *Planner) bestBangBang(z []float64, input, end int) (best push) {
+func (p *Planner) bestBangBang(z []float64, end int) (best push) {
 	least := math.Inf(1)
 	for steps := 1; steps <= p.Steps/longestBang; steps++ {
-		tried := push{input, end, steps, steps}
+		tried := push{end: end, steps: steps, reverse: steps}
 		p.seed(p.rival, z, tried)
 		if p.rival.merit < least {
 			best, least = tried, p.rival.merit

@@ -118,7 +118,7 @@ func (p *Planner) replan(z []float64) bool {
 		p.challenge(z, p.nextPush())
 		p.challenge(z, p.nextPush())
 		for end := 0; end < 2 && p.m == 1 && !p.Version1; end++ {
-			p.challenge(z, p.bestBangBang(z, 0, end))
+			p.challenge(z, p.bestBangBang(z, end))
 		}
 	} else {
 		p.shiftMultipliers(shift)

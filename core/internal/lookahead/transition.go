@@ -13,9 +13,7 @@ func (p *Planner) linearise(t *plan, k int) {
 	for i := range n {
 		row := p.jacobian[i*p.width:][:p.width]
 		copy(row, p.a[i*n:][:n])
-		for j, value := range p.b[i*m:][:m] {
-			row[p.size+j] = value
-		}
+		copy(row[p.size:], p.b[i*m:][:m])
 	}
 }
 

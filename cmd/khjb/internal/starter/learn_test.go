@@ -3,7 +3,6 @@
 package starter_test
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"os"
@@ -19,22 +18,37 @@ import (
 // run learns the problem that is written for a model, on a small budget, and runs it from a start.
 func run(t *testing.T, path string, seconds float64, from ...float64) *core.Outcome {
 	t.Helper()
+	return learnAndRun(t, written(t, path), seconds, from...)
+}
+
+func written(t *testing.T, path string) string {
+	t.Helper()
 	text, err := start(t, path, starter.Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
-	return learnAndRun(t, text, seconds, from...)
+	return text
 }
 
 func learnAndRun(t *testing.T, text string, seconds float64, from ...float64) *core.Outcome {
 	t.Helper()
+	p, policy := learnQuickly(t, text, seconds)
+	return runOn(t, p, policy, from...)
+}
+
+func learnQuickly(t *testing.T, text string, seconds float64) (*core.Problem, *core.Policy) {
+	t.Helper()
 	p := parse(t, text+fmt.Sprintf("solver: {seconds: %g}\n", seconds))
-	system := openSystem(t, p)
-	policy, err := core.Learn(t.Context(), p, core.Probed(system), nil)
+	policy, err := core.Learn(t.Context(), p, core.Probed(openSystem(t, p)), nil)
 	if err != nil {
 		t.Fatal(err)
 	}
-	outcome, err := core.Run(t.Context(), p, system, policy, from)
+	return p, policy
+}
+
+func runOn(t *testing.T, p *core.Problem, policy *core.Policy, from ...float64) *core.Outcome {
+	t.Helper()
+	outcome, err := core.Run(t.Context(), p, openSystem(t, p), policy, from)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -81,26 +95,9 @@ func TestAGearDoesNotChangeThePolicy(t *testing.T) {
 	}
 	geared := strings.Replace(string(plain), `ctrlrange="-1.5 1.5"`, `gear="100" ctrlrange="-0.015 0.015"`, 1)
 	// Both policies run on the geared robot, since a gear rounds the last bit of an effort.
-	var robot *core.Problem
-	var outcomes []*core.Outcome
-	for _, model := range []string{geared, string(plain)} {
-		text, err := start(t, save(t, model), starter.Options{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		p := parse(t, text+"solver: {seconds: 0.3}\n")
-		robot = cmp.Or(robot, p)
-		policy, err := core.Learn(t.Context(), p, core.Probed(openSystem(t, p)), nil)
-		if err != nil {
-			t.Fatal(err)
-		}
-		outcome, err := core.Run(t.Context(), robot, openSystem(t, robot), policy, []float64{math.Pi, 0})
-		if err != nil {
-			t.Fatal(err)
-		}
-		outcomes = append(outcomes, outcome)
-	}
-	got, want := outcomes[0], outcomes[1]
+	robot, withGear := learnQuickly(t, written(t, save(t, geared)), 0.3)
+	_, without := learnQuickly(t, written(t, save(t, string(plain))), 0.3)
+	got, want := runOn(t, robot, withGear, math.Pi, 0), runOn(t, robot, without, math.Pi, 0)
 	checkEnd(t, got, 0, 0)
 	if geared == string(plain) || fmt.Sprint(got.Inputs) != fmt.Sprint(want.Inputs) {
 		t.Errorf("the efforts differ: the run costs %v with the gear, and %v without", got.Cost, want.Cost)
