@@ -29,6 +29,7 @@ type robot struct {
 
 	pending   param.Values // that the loader is working with
 	commanded []string     // nil until there is a plan
+	plan      *drive.Plan
 	memory    arena
 	wiring    C.khjb_description
 	reported  C.progress
@@ -115,6 +116,51 @@ func goDriveSet(handle uint64, list C.uintptr_t, count C.size_t) C.khjb_result {
 	})
 }
 
+//export goDriveCheck
+func goDriveCheck(handle uint64, list C.uintptr_t, count C.size_t) C.khjb_result {
+	return withRobot(handle, func(r *robot) error {
+		changes, err := readSettings(list, count)
+		if err != nil {
+			return err
+		}
+		var changed []string
+		for _, change := range changes {
+			changed = append(changed, change.Name)
+		}
+		table, loader := *r.table, r.loader
+		loader.Host = rehearsal{r}
+		return table.Set(changes, func(values param.Values) error { return loader.Adopt(values, changed) })
+	})
+}
+
+// rehearsal is a host that installs nothing.
+type rehearsal struct{ *robot }
+
+func (r rehearsal) Took(*core.Policy, string) {}
+
+func (r rehearsal) Install(plan *drive.Plan) error {
+	commanded, _ := plan.SafeCommand()
+	if r.commanded != nil && !slices.Equal(commanded, r.commanded) {
+		return fmt.Errorf("the joints that get efforts cannot change from %s to %s",
+			param.Format(r.commanded), param.Format(commanded))
+	}
+	return nil
+}
+
+//export goDriveLimits
+func goDriveLimits(handle uint64, least, most C.uintptr_t, count C.size_t) C.khjb_result {
+	return withRobot(handle, func(r *robot) error {
+		if r.commanded == nil {
+			return errNoPolicy
+		}
+		if count != r.wiring.input_count {
+			return misuse("the drive gives %d efforts, not %d", r.wiring.input_count, count)
+		}
+		r.plan.Reach(array[float64](least, count, "the least efforts"), array[float64](most, count, "the most efforts"))
+		return nil
+	})
+}
+
 //export goDriveOffer
 func goDriveOffer(handle uint64, bytes C.uintptr_t, size C.size_t) C.khjb_result {
 	return withRobot(handle, func(r *robot) error {
@@ -141,6 +187,7 @@ func (r *robot) Install(plan *drive.Plan) error {
 	if r.commanded == nil {
 		r.wire(readings, commanded, inputsOf(plan.Spec))
 	}
+	r.plan = plan
 	r.wiring.period = C.double(plan.Spec.Period)
 	limits := C.limits{
 		reading_count: r.wiring.state_count, effort_count: r.wiring.input_count, period: r.wiring.period,

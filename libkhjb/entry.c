@@ -90,6 +90,14 @@ khjb_result khjb_drive_set(khjb_drive drive, const khjb_setting *settings, size_
   return ENTER(goDriveSet(drive, ADDRESS(settings), count));
 }
 
+khjb_result khjb_drive_check(khjb_drive drive, const khjb_setting *settings, size_t count) {
+  return ENTER(goDriveCheck(drive, ADDRESS(settings), count));
+}
+
+khjb_result khjb_drive_limits(khjb_drive drive, double *least, double *most, size_t effort_count) {
+  return ENTER(goDriveLimits(drive, ADDRESS(least), ADDRESS(most), effort_count));
+}
+
 khjb_result khjb_drive_offer(khjb_drive drive, const void *policy_bytes, size_t size) {
   return ENTER(goDriveOffer(drive, ADDRESS(policy_bytes), size));
 }

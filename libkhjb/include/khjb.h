@@ -82,6 +82,12 @@ khjb_result khjb_drive_open(const khjb_setting *settings, size_t count, khjb_dri
 khjb_result khjb_drive_set(khjb_drive drive, const khjb_setting *settings, size_t count);
 khjb_result khjb_drive_offer(khjb_drive drive, const void *policy_bytes, size_t size);
 
+/* Fails where khjb_drive_set would, and changes nothing. */
+khjb_result khjb_drive_check(khjb_drive drive, const khjb_setting *settings, size_t count);
+
+/* Gives the least and the most effort that each joint may now be sent, in the robot's own sign. */
+khjb_result khjb_drive_limits(khjb_drive drive, double *least, double *most, size_t effort_count);
+
 /* Gives the readings that khjb_drive_update takes as states, and its efforts as inputs. It is refused until
  * there is a policy. From then on they never change, and they last until khjb_drive_close. */
 khjb_result khjb_drive_describe(khjb_drive drive, khjb_description *description);

@@ -146,6 +146,23 @@ func (p *Plan) SafeCommand() (joints []string, efforts []float64) {
 	return p.layout.Commanded, efforts
 }
 
+// Reach sets the least and the most effort that each joint of a command may be sent.
+func (p *Plan) Reach(least, most []float64) {
+	low, high := make([]float64, len(p.safeEffort)), make([]float64, len(p.safeEffort))
+	for j, input := range p.Spec.Inputs {
+		low[j], high[j] = input.Limits.Low, input.Limits.High
+	}
+	p.layout.Flip(low)
+	p.layout.Flip(high)
+	for j, safe := range p.safeEffort {
+		limits := problem.Interval{Low: -p.effortLimit[j], High: p.effortLimit[j]}
+		a, b := limits.Clip(low[j]), limits.Clip(high[j])
+		low[j], high[j] = min(a, b, safe), max(a, b, safe)
+	}
+	p.layout.Spread(least, low)
+	p.layout.Spread(most, high)
+}
+
 func seconds(s float64) time.Duration { return time.Duration(math.Round(s * float64(time.Second))) }
 
 // strayed returns the first state that is outside its range, or nil.
