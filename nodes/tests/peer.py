@@ -28,6 +28,8 @@ PATIENCE = 90.0  # Only a test that fails waits this long.
 def keep_local(logs: Path) -> None:
     """Gives this process and its children a DDS domain that stays on this machine."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    if os.environ.get("ROS_DISTRO") == "humble":  # It has only this, which later ones warn of.
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
     os.environ["ROS_DOMAIN_ID"] = str(random.randint(1, 101))
     os.environ["ROS_LOG_DIR"] = str(logs)
     for name in ("ROS_STATIC_PEERS", "ROS_DISCOVERY_SERVER"):
