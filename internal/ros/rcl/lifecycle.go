@@ -2,7 +2,29 @@
 
 package rcl
 
-// #include <rcl_lifecycle/rcl_lifecycle.h>
+/*
+#include <rcl_lifecycle/rcl_lifecycle.h>
+
+typedef rcl_lifecycle_state_machine_t machine;
+typedef const rcl_lifecycle_state_machine_options_t *settings;
+typedef const rosidl_message_type_support_t *topic;
+typedef const rosidl_service_type_support_t *service;
+
+// From Lyrical on, a state machine takes a clock. Humble has no version macro, so the function's type decides.
+typedef rcl_ret_t (*timed_init)(
+	machine *, rcl_node_t *, rcl_clock_t *, topic, service, service, service, service, service, settings);
+typedef rcl_ret_t (*plain_init)(machine *, rcl_node_t *, topic, service, service, service, service, service, settings);
+
+static rcl_ret_t init_machine(machine *m, rcl_node_t *node, rcl_clock_t *clock, topic event,
+		service change, service state, service states, service transitions) {
+	const rcl_lifecycle_state_machine_options_t options = rcl_lifecycle_get_default_state_machine_options();
+	__auto_type init = &rcl_lifecycle_state_machine_init;
+	timed_init timed = _Generic(init, timed_init: init, plain_init: NULL);
+	plain_init plain = _Generic(init, timed_init: NULL, plain_init: init);
+	return timed ? timed(m, node, clock, event, change, state, states, transitions, transitions, &options)
+		: plain(m, node, event, change, state, states, transitions, transitions, &options);
+}
+*/
 import "C"
 
 import (
@@ -55,12 +77,16 @@ func NewLifecycle(l *Loop, perform func(transition string) error) (*Lifecycle, e
 	if err != nil {
 		return nil, err
 	}
+	clock, allocator := alloc[C.rcl_clock_t](n), C.rcutils_get_default_allocator()
+	if err := n.open("start the lifecycle's clock",
+		func() C.rcl_ret_t { return C.rcl_system_clock_init(clock, &allocator) },
+		func() C.rcl_ret_t { return C.rcl_system_clock_fini(clock) }); err != nil {
+		return nil, err
+	}
 	*c.machine = C.rcl_lifecycle_get_zero_initialized_state_machine()
-	options := C.rcl_lifecycle_get_default_state_machine_options()
 	if err := n.open("start the lifecycle",
 		func() C.rcl_ret_t {
-			return C.rcl_lifecycle_state_machine_init(c.machine, n.handle, (*C.rosidl_message_type_support_t)(event),
-				change, state, states, transitions, transitions, &options)
+			return C.init_machine(c.machine, n.handle, clock, C.topic(event), change, state, states, transitions)
 		},
 		func() C.rcl_ret_t { return C.rcl_lifecycle_state_machine_fini(c.machine, n.handle) }); err != nil {
 		return nil, err
