@@ -81,6 +81,9 @@ type Joint struct {
 	Commands   string  // what its motor takes, if that is not an effort
 	Delay, Lag float64 // of its motor, in seconds: a dead time, and a first-order time constant
 
+	// Enforced are the URDF's limits that are read as none here, but that ros2_control holds the motor to.
+	Enforced []EnforcedLimit
+
 	Mimic  *Mimic
 	Welded string // its type in the file, if that is one such as ball, which is Fixed here
 

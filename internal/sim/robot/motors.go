@@ -53,6 +53,9 @@ func (j *draftJoint) readInterfaces(r *reader) {
 	if leader := text(r.Element, "param[@name='mimic']"); leader != "" && j.Mimic == nil {
 		j.Mimic = &Mimic{Leader: leader, Multiplier: r.number("param[@name='multiplier']", 1)}
 	}
+	if disablesLimits(r.Element) {
+		j.Enforced = nil
+	}
 	var commands []string
 	for _, e := range r.SelectElements("command_interface") {
 		commands = append(commands, nameOf(e))

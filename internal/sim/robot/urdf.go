@@ -88,9 +88,10 @@ func (d *draft) addURDFJoint(r *reader, scope, base string) error {
 		joint.Damping, joint.Friction = r.number("dynamics@damping", 0), r.number("dynamics@friction", 0)
 		joint.limit(r.number("limit@effort", 0), r.number("limit@velocity", 0))
 		joint.zeroEffort = r.number("limit@effort", -1) == 0
-		if !strings.EqualFold(attribute(r.Element, ".", "type"), "continuous") {
+		if !isContinuous(r) {
 			joint.readURDFStops(r)
 		}
+		joint.findEnforced(r)
 		joint.doubtAttributes(r)
 		if leader := attribute(r.Element, "mimic", "joint"); leader != "" {
 			joint.Mimic = &Mimic{leader, r.number("mimic@multiplier", 1), r.number("mimic@offset", 0)}

@@ -41,7 +41,8 @@ type draft struct {
 func Write(r *systems.Robot, options Options) (text string, warnings []string, err error) {
 	d := &draft{Options: options, robot: r, home: r.Home()}
 	for _, step := range []func() error{
-		d.chooseJoints, d.chooseGoal, d.chooseScales, d.avoidContact, d.chooseStarts, d.addGuesses,
+		d.chooseJoints, d.chooseGoal, d.chooseScales, d.avoidContact, d.chooseStarts,
+		d.addGuesses, d.warnOfEnforcedLimits,
 	} {
 		if err := step(); err != nil {
 			return "", nil, err
@@ -69,4 +70,17 @@ func (d *draft) addGuesses() error {
 		}
 	}
 	return err
+}
+
+// warnOfEnforcedLimits leaves out the joints that get no effort: ros2_control limits only commands.
+func (d *draft) warnOfEnforcedLimits() error {
+	for _, joint := range d.joints {
+		for _, limit := range joint.Enforced {
+			if joint.driven {
+				d.warnf("joint %q has %s, which khjb reads as none, but from Kilted on ros2_control enforces it, and %s: "+
+					"%s, or set the controller manager's enforce_command_limits to false", joint.Name, limit.What, limit.Effect, limit.Fix)
+			}
+		}
+	}
+	return nil
 }
