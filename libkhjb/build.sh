@@ -3,6 +3,7 @@
 # Builds libkhjb into FOLDER/lib, with its header in FOLDER/include. It needs neither ROS nor MuJoCo.
 set -eu
 source=$(cd "$(dirname "$0")" && pwd)
+"$source/../scripts/check-go.sh"
 mkdir -p "$1/lib" "$1/include"
 folder=$(cd "$1" && pwd)
 unset CGO_CFLAGS CGO_LDFLAGS # The nodes' flags would link ROS in.

@@ -40,4 +40,5 @@ PLATFORMS := linux-amd64 linux-arm64 darwin-arm64 darwin-amd64 windows-amd64
 portable: $(addprefix portable-,$(PLATFORMS))
 
 portable-%:
+	@scripts/check-go.sh
 	CGO_ENABLED=0 GOOS=$(word 1,$(subst -, ,$*)) GOARCH=$(word 2,$(subst -, ,$*)) go build -buildvcs=auto -o dist/$*/ ./cmd/khjb

@@ -6,10 +6,7 @@ python=$1
 staged=$2
 root=$(cd "$(dirname "$0")/.." && pwd)
 programs=$staged/lib/khjb
-command -v go >/dev/null || {
-	echo "khjb needs Go 1.26 or later on the PATH: see https://go.dev/doc/install" >&2
-	exit 1
-}
+"$root/scripts/check-go.sh"
 mkdir -p "$programs" "$staged/bin"
 
 tags=ros,netgo,osusergo

@@ -6,7 +6,7 @@ missing() {
 	status=1
 }
 
-command -v go >/dev/null || missing "Go 1.26 or later: see https://go.dev/doc/install"
+"$(dirname "$0")/check-go.sh" || status=1
 for compiler in gcc g++; do
 	command -v $compiler >/dev/null || missing "$compiler (Debian and Ubuntu: apt install $compiler)"
 done
