@@ -18,6 +18,8 @@ else ifeq ($(origin ROS_DISTRO),command line)
   $(error this shell has sourced the ROS 2 in $(SOURCED_ROS): leave out ROS_DISTRO, or use a fresh shell)
 else
   VENV := .deps/sourced$(subst /,-,$(SOURCED_ROS))
+  # ROS's own plugins, such as Humble's launch_testing, keep a recent pytest from starting.
+  export PYTEST_DISABLE_PLUGIN_AUTOLOAD := 1
 endif
 
 PYTHON := $(VENV)/bin/python
@@ -64,7 +66,7 @@ go-test: build deps $(TEST_NEEDS)
 clean:
 	rm -rf bin build dist
 
-$(VENV)/.fetched: scripts/fetch.sh scripts/requirements/simulators.txt $(wildcard scripts/requirements/$(FETCHED_ROS).txt)
+$(VENV)/.fetched: scripts/fetch.sh scripts/fetch-mujoco.sh scripts/requirements/simulators.txt $(wildcard scripts/requirements/$(FETCHED_ROS).txt)
 	@scripts/fetch.sh $(VENV) $(FETCHED_ROS)
 	@touch $@
 

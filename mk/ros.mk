@@ -14,7 +14,7 @@ demo: build
 # The peers are rclpy programs. The nodes that they talk to run under the race detector.
 ros-test: build deps
 	$(WITH_DEPS) go build -race $(GO_TAGS) -o build/race/ ./nodes/learner ./nodes/controller ./nodes/simulator
-	$(WITH_DEPS) KHJB_NODES=build/race $(PYTHON) -m pytest --quiet nodes/tests $(OPTIONS)
+	$(WITH_DEPS) KHJB_NODES=build/race $(PYTHON) -m pytest --quiet -p xdist nodes/tests $(OPTIONS)
 
 bench-latency bench-soak: bench-%: build
 	$(WITH_DEPS) go run $(GO_TAGS) ./bench/ros $* $(OPTIONS)

@@ -24,7 +24,7 @@ trap 'rm -rf "$build"' EXIT
 echo "Building khjb" >&2
 unset MAKEFLAGS
 (
-	export PATH="$runtime/bin:$PATH" CMAKE_PREFIX_PATH="$runtime${AMENT_PREFIX_PATH:+:$AMENT_PREFIX_PATH}"
+	export PATH="$runtime/bin:$PATH" CMAKE_PREFIX_PATH="$runtime${AMENT_PREFIX_PATH:+:$AMENT_PREFIX_PATH}${CMAKE_PREFIX_PATH:+:$CMAKE_PREFIX_PATH}"
 	cmake -S "$root/packaging" -B "$build" -DCMAKE_INSTALL_PREFIX="$prefix" -DPython3_EXECUTABLE="$runtime/bin/python" -DBUILD_TESTING=OFF &&
 		cmake --build "$build" && cmake --install "$build"
 ) >"$build/log" 2>&1 || {

@@ -12,17 +12,15 @@ mkdir -p "$programs" "$staged/bin"
 tags=ros,netgo,osusergo
 if [ "$3" = 1 ]; then
 	tags=$tags,mujoco
-	version=$(sed -n 's/^mujoco==//p' "$root/scripts/requirements/simulators.txt")
-	wheel=$staged-mujoco-$version
+	wheel=$staged-mujoco
 	export PYTHONPATH="$wheel${PYTHONPATH:+:$PYTHONPATH}"
-	"$python" -c "import importlib.metadata as m; assert m.version('mujoco-core') == '$version'" 2>/dev/null ||
-		"$python" -m pip install --quiet --disable-pip-version-check --no-deps --target "$wheel" "mujoco-core==$version" || {
-		echo "cannot fetch MuJoCo $version with pip; to do without it, add --cmake-args -DKHJB_MUJOCO=OFF" >&2
+	"$root/scripts/fetch-mujoco.sh" "$python" "$wheel" || {
+		echo "cannot fetch MuJoCo with pip; to do without it, add --cmake-args -DKHJB_MUJOCO=OFF" >&2
 		exit 1
 	}
 	# The programs keep a copy beside them, so that an upgrade of Python's does not break them.
 	folder=$("$python" -c "import importlib.util as u; print(u.find_spec('mujoco').submodule_search_locations[0])")
-	cp -p "$folder/libmujoco.so.$version" "$programs"
+	cp -p "$folder"/libmujoco.so.* "$programs"
 fi
 
 flags=$("$python" "$root/scripts/environment.py" --build)

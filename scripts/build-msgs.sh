@@ -10,7 +10,7 @@ trap 'rm -rf "$build"' EXIT
 echo "Building khjb_msgs" >&2
 export PATH="$venv/bin:$PATH"
 export AMENT_PREFIX_PATH="$venv${AMENT_PREFIX_PATH:+:$AMENT_PREFIX_PATH}"
-export CMAKE_PREFIX_PATH="$AMENT_PREFIX_PATH"
+export CMAKE_PREFIX_PATH="$AMENT_PREFIX_PATH${CMAKE_PREFIX_PATH:+:$CMAKE_PREFIX_PATH}"
 unset MAKEFLAGS
 {
 	cmake -S "$source" -B "$build" -DCMAKE_INSTALL_PREFIX="$venv" -DBUILD_TESTING=OFF \

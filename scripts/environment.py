@@ -27,7 +27,8 @@ def ros_prefixes() -> list[Path]:
 def mujoco_flags() -> tuple[list[str], list[str]]:
     """Returns the compiler's and the linker's flags for MuJoCo; none if it is not installed."""
     package = importlib.util.find_spec("mujoco")
-    for folder in map(Path, package and package.submodule_search_locations or []):
+    folders = map(Path, package and package.submodule_search_locations or [])
+    for folder in [OWN_PREFIX / "mujoco-library/mujoco", *folders]:  # See fetch-mujoco.sh.
         for library in folder.glob("libmujoco.so*"):
             link = [f"-L{folder}", f"-Wl,-rpath,{folder}", f"-l:{library.name}"]
             return [f"-I{folder / 'include'}"], link

@@ -21,6 +21,7 @@ fi
 install() {
 	"$venv/bin/python" -m pip install --quiet --no-cache-dir --no-compile --disable-pip-version-check \
 		-r "$scripts/requirements/simulators.txt" "$@"
+	"$scripts/fetch-mujoco.sh" "$venv/bin/python" "$venv/mujoco-library"
 }
 
 if [ -z "$distro" ]; then
