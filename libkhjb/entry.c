@@ -7,6 +7,7 @@
 
 #include "_cgo_export.h"
 #include "exchange.h"
+#include "memlock.h"
 
 enum { MAX_ERROR = 2048 };
 
@@ -55,7 +56,7 @@ khjb_result check_process(void) {
 
 /* Go gets each of the caller's pointers as a number, because its runtime ends the process on some bad pointers. */
 #define ADDRESS(pointer) ((uintptr_t)(pointer))
-#define ENTER(call) (check_process() == KHJB_OK ? (call) : KHJB_MISUSE)
+#define ENTER(call) (check_process() != KHJB_OK ? KHJB_MISUSE : require_runtime() != KHJB_OK ? KHJB_REFUSED : (call))
 
 khjb_result khjb_open(const char *path, khjb_controller *controller) {
   return ENTER(goOpen(ADDRESS(path), ADDRESS(controller)));
@@ -83,7 +84,8 @@ khjb_result khjb_drive_settings(const khjb_setting **defaults, const char *const
 }
 
 khjb_result khjb_drive_open(const khjb_setting *settings, size_t count, khjb_drive *drive) {
-  return ENTER(goDriveOpen(ADDRESS(settings), count, ADDRESS(drive)));
+  return ENTER(require_room_for_drive() != KHJB_OK ? KHJB_REFUSED
+                                                   : goDriveOpen(ADDRESS(settings), count, ADDRESS(drive)));
 }
 
 khjb_result khjb_drive_set(khjb_drive drive, const khjb_setting *settings, size_t count) {
