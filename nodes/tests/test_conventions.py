@@ -1,13 +1,14 @@
 """What ROS 2 expects of every node."""
 
+import os
 import re
 
 import problems
 import pytest
 from peer import ROOT
 from problems import near
-from rcl_interfaces import srv
-from rcl_interfaces.msg import Log, LoggerLevel, ParameterEvent
+from rcl_interfaces import msg, srv
+from rcl_interfaces.msg import Log, ParameterEvent
 from rclpy.parameter import Parameter
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from robot import Robot, stamp_at
@@ -52,7 +53,9 @@ def test_parameters_time_and_logging(peer, program):
     peer.node.create_timer(0.05, lambda: clock.publish(Clock(clock=stamp_at(42))))
     peer.until(lambda: any(report.header.stamp == stamp_at(42) for report in peer.diagnostics))
 
-    quiet = [LoggerLevel(name=logger, level=40)]
+    if os.environ.get("ROS_DISTRO") == "humble":  # It has no services for a logger's level.
+        return
+    quiet = [msg.LoggerLevel(name=logger, level=40)]
     assert node.call("set_logger_levels", srv.SetLoggerLevels, levels=quiet).results[0].successful
     assert node.call("get_logger_levels", srv.GetLoggerLevels, names=[logger]).levels == quiet
     assert not node.set("use_sim_time", 3).successful
