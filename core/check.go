@@ -131,7 +131,7 @@ func check(
 		Flaws: c.Summary.Flaws, Logs: e.logs,
 	}
 	if s.Flaws != nil {
-		if err := s.AllowForSensors(ctx, runActor{newController(c, true)}); err != nil {
+		if err := s.AllowForSensors(ctx, runActor{newPilot(c, true)}); err != nil {
 			return nil, err
 		}
 	}

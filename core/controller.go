@@ -1,15 +1,11 @@
 package core
 
 import (
-	"errors"
 	"fmt"
-	"math"
 
 	"github.com/khjb/khjb/core/internal/archive"
-	"github.com/khjb/khjb/core/internal/estimate"
-	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/small"
-	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/spec/acting"
 )
 
 // Controller follows a policy through one run at a time. One goroutine may use it at a time.
@@ -17,10 +13,14 @@ import (
 // If the policy's sensors or actuators have flaws, such as a delay, it filters
 // the readings through the learned model and acts on a predicted state.
 type Controller struct {
-	spec     *problem.Spec
-	actor    rollout.Actor
-	readings []float64
+	actingHandle
+	pilot *pilot
+	next  acting.Step // what Sent and Resume have said
+
+	applied, nominal []float64
 }
+
+type actingHandle = acting.Handle
 
 // Controller returns a controller at the start of a run. It looks ahead if the policy does.
 func (p *Policy) Controller() *Controller { return newController(p.contents, true) }
@@ -29,79 +29,47 @@ func (p *Policy) Controller() *Controller { return newController(p.contents, tru
 func (p *Policy) PlainController() *Controller { return newController(p.contents, false) }
 
 func newController(c *archive.Contents, lookAhead bool) *Controller {
-	spec := c.Task.Spec.AsWritten()
-	actor := estimate.Behind(c.Task, c.Goal, c.Summary.Flaws, c.Value.Actor(lookAhead))
-	return &Controller{spec, actor, make([]float64, len(spec.States))}
+	p, m := newPilot(c, lookAhead), len(c.Task.Spec.Inputs)
+	return &Controller{
+		actingHandle: acting.NewHandle(p), pilot: p, applied: make([]float64, m), nominal: make([]float64, m),
+	}
 }
-
-var (
-	errStateNotFinite = errors.New("the state is not finite")
-	errInputNotFinite = errors.New("the policy has no finite input so far outside its ranges")
-)
 
 // Act sets dst to the input for the state x, as the sensors read it. Call it once a period. It does not allocate.
 // It ignores the entry of a state with measured: false. After an error dst holds the input nearest to zero.
 func (c *Controller) Act(dst, x []float64) error {
-	if len(x) != len(c.spec.States) || len(dst) != len(c.spec.Inputs) {
-		return fmt.Errorf("the policy takes %d states and gives %d inputs, not %d and %d", len(c.spec.States), len(c.spec.Inputs), len(x), len(dst))
+	if spec := c.pilot.spec; len(x) != len(spec.States) || len(dst) != len(spec.Inputs) {
+		return fmt.Errorf("the policy takes %d states and gives %d inputs, not %d and %d", len(spec.States), len(spec.Inputs), len(x), len(dst))
 	}
-	err := errStateNotFinite
-	if c.read(x) {
-		c.actor.Act(dst, c.readings)
-		if small.Finite(dst) {
-			return nil
-		}
-		err = errInputNotFinite
-	}
-	c.Reset()
-	for j := range dst {
-		dst[j] = c.spec.Inputs[j].Limits.Clip(0)
-	}
-	return err
-}
-
-// read keeps the readings, and reports whether they are finite.
-func (c *Controller) read(x []float64) bool {
-	for i := range x {
-		state := &c.spec.States[i]
-		switch {
-		case !state.Measured:
-		case math.IsNaN(x[i]) || math.IsInf(x[i], 0):
-			return false
-		default:
-			c.readings[i] = state.Wrap(x[i])
-		}
-	}
-	return true
+	step := c.next
+	step.Readings, c.next = x, acting.Step{}
+	return c.pilot.Act(dst, step)
 }
 
 // Sent says which input the robot was given after the last Act, if that was not Act's own: it may have been
 // limited, or have had noise added. A controller that predicts needs to know. It does not allocate.
 func (c *Controller) Sent(u []float64) {
-	estimator, estimates := c.actor.(*estimate.Actor)
-	if estimates && len(u) == len(c.spec.Inputs) && small.Finite(u) {
-		estimator.Sent(u)
+	if len(u) == len(c.applied) && small.Finite(u) {
+		c.next.Applied = append(c.applied[:0], u...)
 	}
 }
 
 // Estimate sets dst to the state at the last Act, with the states that no sensor reports.
 // It does not allocate, and panics if dst is too short.
-func (c *Controller) Estimate(dst []float64) {
-	copy(dst[:len(c.readings)], c.readings)
-	if estimator, estimates := c.actor.(*estimate.Actor); estimates {
-		estimator.Estimate(dst[:len(c.readings)])
-		c.spec.Wrap(dst, dst)
-	}
-}
+func (c *Controller) Estimate(dst []float64) { c.pilot.Estimate(dst) }
 
 // Reset starts a new run: it forgets the plan, the estimate and the last input.
-func (c *Controller) Reset() { c.actor.Reset() }
+func (c *Controller) Reset() {
+	c.next = acting.Step{}
+	c.pilot.Reset()
+}
 
 // Resume is Reset for a robot that is already under an input, as when one
 // policy takes over from another. An input with a rate_weight carries on from there.
 func (c *Controller) Resume(last []float64) {
 	c.Reset()
-	if len(last) == len(c.spec.Inputs) && small.Finite(last) {
-		c.actor.Resume(last)
+	c.Sent(last)
+	if c.next.Applied != nil {
+		c.next.Nominal = append(c.nominal[:0], last...)
 	}
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/small"
+	"github.com/khjb/khjb/internal/spec/acting"
 	"github.com/khjb/khjb/internal/spec/flaws"
 	"github.com/khjb/khjb/internal/spec/integrate"
 	"github.com/khjb/khjb/internal/spec/problem"
@@ -118,9 +119,9 @@ func withTolerances(g *goal.Goal, spec *problem.Spec) *goal.Goal {
 }
 
 // closedLoop returns the actor of a run or of the check: it sees the true state of a problem's system.
-func (p *Policy) closedLoop(*problem.Spec) rollout.Actor { return runActor{p.Controller()} }
+func (p *Policy) closedLoop(*problem.Spec) rollout.Actor { return runActor{newPilot(p.contents, true)} }
 
-type runActor struct{ *Controller }
+type runActor struct{ *pilot }
 
 // Act goes on with the safe input after an error, as a robot would.
-func (a runActor) Act(u, x []float64) { _ = a.Controller.Act(u, x) }
+func (a runActor) Act(u []float64, step acting.Step) { _ = a.pilot.Act(u, step) }

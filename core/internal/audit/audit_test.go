@@ -9,6 +9,7 @@ import (
 	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/internal/spec/acting"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
 
@@ -30,7 +31,8 @@ type scripted struct {
 	start   float64
 }
 
-func (s *scripted) Act(u, x []float64) {
+func (s *scripted) Act(u []float64, step acting.Step) {
+	x := step.Readings
 	if s.periods == 0 {
 		s.start = x[0]
 	}
@@ -38,8 +40,7 @@ func (s *scripted) Act(u, x []float64) {
 	s.periods++
 }
 
-func (s *scripted) Reset()         { s.periods = 0 }
-func (*scripted) Resume([]float64) {}
+func (s *scripted) Reset() { s.periods = 0 }
 
 func optimal(x, v float64) float64 { return -x - math.Sqrt(3)*v }
 

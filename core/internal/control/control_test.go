@@ -10,6 +10,7 @@ import (
 	"github.com/khjb/khjb/core/internal/lookahead"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/internal/spec/acting"
 )
 
 // With ẋ = u, V = |x|² and u = −x solve the HJB equation.
@@ -48,7 +49,7 @@ func TestBothActorsFindTheClosedFormWithoutAllocating(t *testing.T) {
 		actor, u := law.Actor(planned), make([]float64, 2)
 		for _, x := range plant.Scatter(plant.Box(law.Task.Spec), 50, 0, 0) {
 			actor.Reset()
-			if count := testing.AllocsPerRun(1, func() { actor.Act(u, x) }); count > 0 {
+			if count := testing.AllocsPerRun(1, func() { actor.Act(u, acting.Step{Readings: x}) }); count > 0 {
 				t.Fatalf("acting allocates %g times", count)
 			}
 			for j := range u {

@@ -12,6 +12,7 @@ import (
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/small"
+	"github.com/khjb/khjb/internal/spec/acting"
 )
 
 // Law is all that acting needs. It is immutable.
@@ -67,6 +68,7 @@ type Controller struct {
 	guard     plant.Guard
 	obstacles []int
 	planner   *lookahead.Planner
+	periods   acting.Metronome
 	// z is the state and then the last input.
 	z, delta, resting, scratch []float64
 }
@@ -101,21 +103,22 @@ func (c *Controller) Reset() {
 	for j, input := range c.Task.Spec.Inputs {
 		c.z[len(c.next)+j] = input.Limits.Clip(0)
 	}
+	c.periods = acting.Metronome{}
 	if c.planner != nil {
 		c.planner.Reset()
 	}
 }
 
-// Resume sets the last input.
-func (c *Controller) Resume(last []float64) {
-	for j, input := range c.Task.Spec.Inputs {
-		c.z[len(c.next)+j] = input.Limits.Clip(last[j])
-	}
-}
-
 // Act sets the input for the next period.
-func (c *Controller) Act(u, x []float64) {
+func (c *Controller) Act(u []float64, step acting.Step) {
+	x := step.Readings
 	copy(c.z, x)
+	for j, last := range step.Nominal {
+		c.z[len(x)+j] = c.Task.Spec.Inputs[j].Limits.Clip(last)
+	}
+	if c.planner != nil {
+		c.planner.Skip(c.periods.Count(step.Seconds(c.Task.Spec.Period), c.Task.Spec.Period) - 1)
+	}
 	if c.planner != nil && !c.Arrives(c.z) && c.planner.Act(u, c.z) {
 		c.guard.Keep(u, x, c.Task.Spec.Period, true)
 	} else {

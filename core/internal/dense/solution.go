@@ -9,6 +9,7 @@ import (
 	"github.com/khjb/khjb/core/internal/kernel"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
+	"github.com/khjb/khjb/internal/spec/acting"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -53,9 +54,10 @@ func (s *Solution) Actor(bool) rollout.Actor { return actor{s} }
 
 type actor struct{ solution *Solution }
 
-func (a actor) Act(u, x []float64) { a.solution.Act(u, x, a.solution.inputs) }
-func (actor) Reset()               {}
-func (actor) Resume([]float64)     {}
+func (a actor) Act(u []float64, step acting.Step) {
+	a.solution.Act(u, step.Readings, a.solution.inputs)
+}
+func (actor) Reset() {}
 
 // Act sets dst to u*(λ(x)), where uⱼ = clip(−λⱼ / 2Rⱼ).
 func (s *Solution) Act(dst, x []float64, inputs []problem.Input) {

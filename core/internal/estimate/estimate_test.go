@@ -12,6 +12,7 @@ import (
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/internal/spec/acting"
 	"github.com/khjb/khjb/internal/spec/flaws"
 	"github.com/khjb/khjb/internal/testing/testrig"
 )
@@ -33,7 +34,8 @@ func newRegulator(t *testing.T, text string) *regulator {
 	return &regulator{task: task, goal: g, delta: make([]float64, len(task.Spec.States))}
 }
 
-func (r *regulator) Act(u, x []float64) {
+func (r *regulator) Act(u []float64, step acting.Step) {
+	x := step.Readings
 	if r.asked != nil {
 		r.asked = append(r.asked, slices.Clone(x))
 	}
@@ -41,8 +43,7 @@ func (r *regulator) Act(u, x []float64) {
 	r.goal.Points[0].Act(u, r.task.Spec, r.delta)
 }
 
-func (*regulator) Reset()           {}
-func (*regulator) Resume([]float64) {}
+func (*regulator) Reset() {}
 
 // world is a rig that is simulated here, in steps of a tenth of a period, with no code of package flaws.
 type world struct {
@@ -64,10 +65,13 @@ func (w world) run(r *regulator, actor rollout.Actor, x []float64, periods int) 
 		if w.sense != nil {
 			w.sense(readings)
 		}
-		actor.Act(command, readings)
+		step := acting.Step{Readings: readings}
+		if w.limit > 0 && k > 0 {
+			step.Applied = commands[k-1]
+		}
+		actor.Act(command, step)
 		if w.limit > 0 {
 			command[0] = max(-w.limit, min(w.limit, command[0]))
-			actor.(*estimate.Actor).Sent(command)
 		}
 		commands = append(commands, command)
 		for tick := k * parts; tick < (k+1)*parts; tick++ {
@@ -91,9 +95,11 @@ func (w world) run(r *regulator, actor rollout.Actor, x []float64, periods int) 
 }
 
 func TestWithoutFlawsThePolicyActsByItself(t *testing.T) {
-	r := &regulator{}
-	if estimate.Behind(nil, nil, nil, r) != r {
-		t.Error("it is wrapped")
+	r := newRegulator(t, testrig.Pendulum)
+	r.asked = [][]float64{}
+	estimate.Behind(nil, nil, nil, r).Act([]float64{0}, acting.Step{Readings: []float64{0.1, 2}})
+	if !slices.Equal(r.asked[0], []float64{0.1, 2}) {
+		t.Errorf("it is asked about %g", r.asked)
 	}
 }
 
@@ -152,8 +158,8 @@ func TestTheCartpoleBalancesWithNoOffset(t *testing.T) {
 				break
 			}
 		}
-		u, readings := make([]float64, 1), make([]float64, 4)
-		if count := testing.AllocsPerRun(10, func() { actor.Act(u, readings) }); count > 0 {
+		u, step := make([]float64, 1), acting.Step{Readings: make([]float64, 4), Elapsed: 0.012}
+		if count := testing.AllocsPerRun(10, func() { actor.Act(u, step) }); count > 0 {
 			t.Errorf("with %s, acting allocates %g times", name, count)
 		}
 	}
@@ -162,7 +168,7 @@ func TestTheCartpoleBalancesWithNoOffset(t *testing.T) {
 func TestTheEstimateFollowsAJumpAtOnce(t *testing.T) {
 	r := newRegulator(t, testrig.Pendulum)
 	set := &flaws.Set{Sensors: []flaws.Sensor{{Resolution: 0.01}, {Absent: true}}, Actuators: make([]flaws.Actuator, 1)}
-	actor, x := estimate.Behind(r.task, r.goal, set, r).(*estimate.Actor), make([]float64, 2)
+	actor, x := estimate.Behind(r.task, r.goal, set, r), make([]float64, 2)
 	world{late: []int{0}}.run(r, actor, []float64{0, 0}, 100)
 	states := world{late: []int{0}}.run(r, actor, []float64{0.1, 2}, 8)
 	actor.Estimate(x)

@@ -6,6 +6,7 @@ import (
 	"github.com/khjb/khjb/core/internal/kalman"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/small"
+	"github.com/khjb/khjb/internal/spec/acting"
 	"github.com/khjb/khjb/internal/spec/flaws"
 )
 
@@ -20,7 +21,8 @@ type filter struct {
 	cov   *kalman.Covariance
 	step  *kalman.Discretiser
 
-	z        []float64 // the estimate
+	z        []float64      // the estimate
+	labels   []acting.Label // of its coordinates
 	sensors  []sensor
 	speedOf  []int // see positions
 	offsets  int   // the coordinate of the first input's offset
@@ -41,8 +43,6 @@ type sensor struct {
 	state, at int // at is the coordinate that it reads
 	variance  float64
 	late      float64 // seconds by which the reading may be older than is stated
-
-	keep, before, after float64 // see flaws.Follow
 }
 
 func newFilter(t *plant.Task, set *flaws.Set) *filter {
@@ -52,8 +52,11 @@ func newFilter(t *plant.Task, set *flaws.Set) *filter {
 		priors: make([]float64, n), rate: make([]float64, n), a: make([]float64, n*n), b: make([]float64, n*m),
 		gb: make([]float64, n*m), before: make([]float64, n), input: make([]float64, m),
 	}
-	add := func(prior float64) int {
-		f.priors = append(f.priors, prior)
+	for i := range n {
+		f.labels = append(f.labels, acting.Label{Kind: acting.State, Index: i})
+	}
+	add := func(kind acting.Kind, index int, prior float64) int {
+		f.priors, f.labels = append(f.priors, prior), append(f.labels, acting.Label{Kind: kind, Index: index})
 		return len(f.priors) - 1
 	}
 	for i, given := range set.Sensors {
@@ -62,20 +65,20 @@ func newFilter(t *plant.Task, set *flaws.Set) *filter {
 		}
 		s := f.newSensor(i)
 		if given.Lag > 0 {
-			s.at = add(0)
+			s.at = add(acting.LaggedState, i, 0)
 		}
 		f.sensors = append(f.sensors, s)
 	}
 	f.offsets = len(f.priors)
-	for _, reach := range t.Reach {
-		add(offsetPrior * reach)
+	for j, reach := range t.Reach {
+		add(acting.InputOffset, j, offsetPrior*reach)
 	}
 	for i, state := range t.Spec.States {
 		if state.Periodic && t.Model.Uses(i) && !set.Sensors[i].Absent {
-			f.zeros = append(f.zeros, bias{add(zeroPrior), i})
+			f.zeros = append(f.zeros, bias{add(acting.SensorZero, i, zeroPrior), i})
 		}
 		if f.speedOf[i] < 0 {
-			f.pushes = append(f.pushes, bias{add(disturbancePrior * f.typicalRate(i)), i})
+			f.pushes = append(f.pushes, bias{add(acting.Disturbance, i, disturbancePrior*f.typicalRate(i)), i})
 		}
 	}
 	f.z, f.column = make([]float64, len(f.priors)), make([]float64, f.offsets)
@@ -86,7 +89,6 @@ func newFilter(t *plant.Task, set *flaws.Set) *filter {
 func (f *filter) newSensor(i int) sensor {
 	spec, given := f.plant.Spec, f.set.Sensors[i]
 	s := sensor{state: i, at: i, variance: given.Variance() + square(exactSensor*spec.States[i].Range.Width())}
-	s.keep, s.before, s.after = flaws.Follow(given.Lag, spec.Period)
 	for q, v := range f.speedOf {
 		// Beside an encoder, a speed is most often the difference of its counts, whatever the problem says.
 		if count := f.set.Sensors[q].Resolution; v == i && count > 0 {
@@ -153,33 +155,34 @@ func (f *filter) push(x []float64, span float64) {
 	}
 }
 
-// advance is the time update over one period.
-func (f *filter) advance(effect []float64) {
-	n, period := len(f.before), f.plant.Spec.Period
+// advance is the time update over about a period.
+func (f *filter) advance(effect []float64, span float64) {
+	n := len(f.before)
 	x := f.column[:n]
 	f.state(f.before)
 	copy(x, f.before)
-	f.flow(x, effect, period)
+	f.flow(x, effect, span)
 	for i := range x {
-		f.rate[i] = (x[i] - f.before[i]) / period
+		f.rate[i] = (x[i] - f.before[i]) / span
 	}
 	f.plant.Linearise(f.a, f.b, f.before, f.input)
-	f.setTransition()
+	f.setTransition(span)
 	for _, s := range f.sensors {
 		if s.at != s.state {
-			f.z[s.at] = s.keep*f.z[s.at] + (1-s.keep)*f.z[s.state] + s.after*period*f.rate[s.state]
-			f.cov.Lag(s.at, s.state, s.keep, s.before, s.after)
+			keep, before, after := flaws.Follow(f.set.Sensors[s.state].Lag, span)
+			f.z[s.at] = keep*f.z[s.at] + (1-keep)*f.z[s.state] + after*span*f.rate[s.state]
+			f.cov.Lag(s.at, s.state, keep, before, after)
 		}
 	}
-	small.AddScaled(f.z[:n], period, f.rate)
+	small.AddScaled(f.z[:n], span, f.rate)
 	f.cov.Propagate()
-	f.addNoise(effect)
+	f.addNoise(effect, span)
 }
 
 // setTransition fills in the states' rows of F: Φ for x, ΓB for an offset, I − Φ for a zero and Γ for a disturbance.
-func (f *filter) setTransition() {
+func (f *filter) setTransition(span float64) {
 	n, m := len(f.before), len(f.input)
-	f.step.Set(f.a, f.plant.Spec.Period)
+	f.step.Set(f.a, span)
 	if m > 0 {
 		small.Mul(f.gb, f.step.Gamma, f.b, m)
 	}
@@ -201,29 +204,29 @@ func (f *filter) setTransition() {
 
 // addNoise adds Q. The model's error grows with the motion, so the filter leans on its sensors during a swing,
 // and on its model, which smooths their counts, near rest.
-func (f *filter) addNoise(effect []float64) {
+func (f *filter) addNoise(effect []float64, span float64) {
 	spec := f.plant.Spec
-	lasting := max(1, errorTime/f.plant.Frequency/spec.Period) // in periods
+	lasting := max(1, errorTime/f.plant.Frequency/span) // in spans
 	for j, a := range f.set.Actuators {
 		size := square(inputError*effect[j]) + square(bandError*a.DeadBand) + square(bandError*a.Friction.Size)
 		f.spread(f.offsets+j, lasting*size)
-		f.drift(f.offsets + j)
+		f.drift(f.offsets+j, span)
 	}
 	for _, push := range f.pushes {
 		size := square(restingError*f.typicalRate(push.state)) + square(motionError*f.rate[push.state])
 		f.spread(push.at, lasting*size)
-		f.drift(push.at)
+		f.drift(push.at, span)
 	}
 	for i := range spec.States {
 		state := &spec.States[i]
-		f.cov.Add(i, 2*state.Noise*spec.Period+square(exactSensor*state.Range.Width()))
+		f.cov.Add(i, 2*state.Noise*span+square(exactSensor*state.Range.Width()))
 		if v := f.speedOf[i]; v >= 0 { // The input changes within a period, and the model holds its mean.
-			f.cov.Add(i, square(motionError*f.rate[v]*spec.Period*spec.Period))
+			f.cov.Add(i, square(motionError*f.rate[v]*span*span))
 		}
 	}
 }
 
-// spread adds a noise that acts as a bias does, for one period.
+// spread adds a noise that acts as a bias does, for one span.
 func (f *filter) spread(at int, variance float64) {
 	for i := range f.column {
 		f.column[i] = f.cov.Row(i)[at]
@@ -232,9 +235,9 @@ func (f *filter) spread(at int, variance float64) {
 }
 
 // drift lets a bias wander, up to the variance that it began with.
-func (f *filter) drift(at int) {
+func (f *filter) drift(at int, span float64) {
 	if prior := square(f.priors[at]); f.cov.Variance(at) < prior {
-		f.cov.Add(at, prior*f.plant.Spec.Period*f.plant.Frequency/driftTime)
+		f.cov.Add(at, prior*span*f.plant.Frequency/driftTime)
 	}
 }
 

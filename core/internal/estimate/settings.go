@@ -19,6 +19,10 @@ const (
 	// mostBias bounds each of the three, in its prior's deviations, so that a robot that is held does not wind them up.
 	mostBias = 12.0
 
+	// After a gap in the readings that is longer than both of these, the estimate starts afresh.
+	blindTime    = 3.0
+	blindPeriods = 8
+
 	exactSensor = 1e-6 // of a range: the noise of a sensor without flaws, which keeps the filter regular
 	nearGoal    = 0.15 // of each range: the distance within which a disturbance moves the target
 

@@ -65,7 +65,8 @@ type Planner struct {
 	replans               int // since the run's first plan; −1 if there is none
 	// Steps keep their place in time, so the first shrinks: this many periods of it are gone.
 	elapsed        int
-	rivals, pushes int // so far, which says whose turn it is
+	skipped        bool // Periods have passed with no call, so a re-plan is due.
+	rivals, pushes int  // so far, which says whose turn it is
 
 	delta, mean []float64
 	backward
@@ -90,9 +91,22 @@ func New(t *plant.Task, settings Settings, guide Guide) *Planner {
 // Reset forgets the plan.
 func (p *Planner) Reset() { p.replans, p.elapsed, p.rivals, p.pushes = -1, 0, 0, 0 }
 
+// Skip moves the plan on by periods in which Act was not called. It forgets one that is half gone.
+func (p *Planner) Skip(periods int) {
+	if periods <= 0 || p.replans < 0 {
+		return
+	}
+	p.elapsed, p.skipped = p.elapsed+periods, true
+	if p.elapsed > p.Steps*p.Interval*p.Stride/2 {
+		p.Reset()
+	}
+}
+
 // Act sets the input for the next period. It reports false if it has no finite plan.
 func (p *Planner) Act(u, z []float64) bool {
-	if p.elapsed%p.Interval == 0 && !p.replan(z[:p.size]) {
+	due := p.elapsed%p.Interval == 0 || p.skipped
+	p.skipped = false
+	if due && !p.replan(z[:p.size]) {
 		return false
 	}
 	copy(u, p.current.u[0])

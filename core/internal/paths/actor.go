@@ -8,6 +8,7 @@ import (
 	"github.com/khjb/khjb/core/internal/ilqr"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
+	"github.com/khjb/khjb/internal/spec/acting"
 )
 
 // effort is a search whose path starts some periods from now, where the robot will be when an iteration ends.
@@ -21,8 +22,9 @@ type effort struct {
 // of that plan, and on one rival at a time from the library. The plan changes only for one that is whole.
 type actor struct {
 	*finder
-	o      *ilqr.Optimiser
-	budget int
+	o       *ilqr.Optimiser
+	budget  int
+	periods acting.Metronome
 
 	plan *ilqr.Path
 	// planned says that the plan reaches the goal from about where the robot is.
@@ -65,16 +67,16 @@ func (l *Library) Actor(bool) rollout.Actor {
 // Reset forgets the plan and the last input.
 func (a *actor) Reset() {
 	clear(a.u)
-	a.Resume(a.u)
-	a.holding = false
+	a.resume(a.u)
+	a.holding, a.periods = false, acting.Metronome{}
 	a.source.Seed(uint64(a.task.Spec.Solver.Seed), streamActor)
 	a.forget()
 }
 
-// Resume sets the last input.
-func (a *actor) Resume(last []float64) {
-	for j, input := range a.task.Spec.Inputs {
-		a.z[len(a.units)+j] = input.Limits.Clip(last[j])
+// resume sets the last input, unless it is nil.
+func (a *actor) resume(last []float64) {
+	for j, u := range last {
+		a.z[len(a.units)+j] = a.task.Spec.Inputs[j].Limits.Clip(u)
 	}
 }
 
@@ -84,8 +86,13 @@ func (a *actor) forget() {
 }
 
 // Act sets the input for the next period.
-func (a *actor) Act(u, x []float64) {
+func (a *actor) Act(u []float64, step acting.Step) {
+	x := step.Readings
 	copy(a.z, x)
+	a.resume(step.Nominal)
+	for range a.periods.Count(step.Seconds(a.task.Spec.Period), a.task.Spec.Period) - 1 {
+		a.tick()
+	}
 	z := a.z[:a.size]
 	a.holding = a.o.Within(z, 1/a.Arrival) || a.holding && a.o.Within(z, releaseLevels/a.Arrival)
 	if a.holding {
@@ -107,8 +114,7 @@ func (a *actor) command(u, z []float64) {
 	case a.hopeful():
 		a.o.Input(u, a.rival.Path, a.rival.Path.Z(0))
 	case a.guide != nil:
-		a.guide.Resume(a.z[len(a.units):])
-		a.guide.Act(u, z[:len(a.units)])
+		a.guide.Act(u, acting.Step{Readings: z[:len(a.units)], Nominal: a.z[len(a.units):]})
 	default:
 		a.brake.act(u, z)
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/ilqr"
 	"github.com/khjb/khjb/core/internal/rollout"
+	"github.com/khjb/khjb/internal/spec/acting"
 )
 
 // steer fills in a loose path from z that follows a guide until it is near the goal, or has the most steps.
@@ -14,10 +15,7 @@ func (l *Library) steer(o *ilqr.Optimiser, p *ilqr.Path, z []float64, guide roll
 	p.Steps, p.Elapsed = 0, 0
 	copy(p.Z(0), z)
 	for ; p.Steps < max(1, l.Grid.Least) || p.Steps < most && !o.Within(p.Z(p.Steps), steerLevels); p.Steps++ {
-		if l.size > n {
-			guide.Resume(p.Z(p.Steps)[n:])
-		}
-		guide.Act(p.U(p.Steps), p.Z(p.Steps)[:n])
+		guide.Act(p.U(p.Steps), acting.Step{Readings: p.Z(p.Steps)[:n], Nominal: p.Z(p.Steps)[n:l.size]})
 		o.Step(p, p.Steps)
 		l.confine(p.Z(p.Steps+1), p.Z(p.Steps))
 	}

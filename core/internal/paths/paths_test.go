@@ -9,6 +9,7 @@ import (
 	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/testplant"
 	"github.com/khjb/khjb/core/internal/value"
+	"github.com/khjb/khjb/internal/spec/acting"
 )
 
 const pendulum = `
@@ -61,7 +62,7 @@ func TestAnIterationIsSpreadOverShortPeriods(t *testing.T) {
 	const periods = 30000
 	for range periods {
 		before := a.o.Spent
-		a.Act(u, x)
+		a.Act(u, acting.Step{Readings: x})
 		if a.o.Spent-before > 2*a.budget {
 			over++
 		}

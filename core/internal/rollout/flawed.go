@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/khjb/khjb/internal/spec/acting"
 	"github.com/khjb/khjb/internal/spec/flaws"
 )
 
@@ -36,9 +37,10 @@ type sensing struct {
 	readings []float64
 }
 
-func (s *sensing) Act(u, x []float64) {
-	s.sensors.Read(s.readings, x)
-	s.Actor.Act(u, s.readings)
+func (s *sensing) Act(u []float64, step acting.Step) {
+	s.sensors.Read(s.readings, step.Readings)
+	step.Readings = s.readings
+	s.Actor.Act(u, step)
 }
 
 func (s *sensing) Reset() {

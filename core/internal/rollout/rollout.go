@@ -9,16 +9,15 @@ import (
 	"github.com/khjb/khjb/core/internal/goal"
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/small"
+	"github.com/khjb/khjb/internal/spec/acting"
 )
 
 // Actor gives the input for each period of a run.
 type Actor interface {
-	// Act sets the input for the state x. It does not allocate.
-	Act(u, x []float64)
+	// Act sets the input until the next step. It does not allocate.
+	Act(u []float64, step acting.Step)
 	// Reset starts a new run.
 	Reset()
-	// Resume says, after a Reset, which input the system is already under.
-	Resume(last []float64)
 }
 
 // Loop is a closed loop. One goroutine may use it at a time.
@@ -58,7 +57,7 @@ func (l *Loop) Run(ctx context.Context, start []float64) (Result, error) {
 		if err := ctx.Err(); err != nil {
 			return r, err
 		}
-		l.Actor.Act(u, x)
+		l.Actor.Act(u, acting.Step{Readings: x})
 		rate := l.Costs.StateCost(x) + l.Costs.InputCost(u) + l.Costs.ChangeCost(last, u, spec.Period)
 		if l.Watch != nil && !l.Watch(r.Time, x, u, rate) {
 			break

@@ -10,6 +10,7 @@ import (
 	"github.com/khjb/khjb/core/internal/plant"
 	"github.com/khjb/khjb/core/internal/rollout"
 	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/internal/spec/acting"
 )
 
 func pose(t *testing.T, text string) (*plant.Task, *goal.Goal) {
@@ -24,9 +25,8 @@ func pose(t *testing.T, text string) (*plant.Task, *goal.Goal) {
 
 type gain float64
 
-func (k gain) Act(u, x []float64) { u[0] = -float64(k) * x[0] }
-func (gain) Reset()               {}
-func (gain) Resume([]float64)     {}
+func (k gain) Act(u []float64, s acting.Step) { u[0] = -float64(k) * s.Readings[0] }
+func (gain) Reset()                           {}
 
 // Under u = −kx held for h, xₙ = (1 − kh)ⁿx₀, and the cost is a geometric series.
 func TestARunCostsWhatItsClosedFormSays(t *testing.T) {

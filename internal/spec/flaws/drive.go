@@ -69,6 +69,12 @@ func (d *Drive) Send(command []float64) {
 	copy(d.commands[d.latest], command)
 }
 
+// Retract makes the next command take the place of the latest, which has lasted for much less than a period.
+func (d *Drive) Retract() { d.latest = (d.latest + len(d.commands) - 1) % len(d.commands) }
+
+// Kept returns how many of the last commands Sent has.
+func (d *Drive) Kept() int { return len(d.commands) }
+
 // Sent returns the command of some periods before the latest. It may be changed.
 func (d *Drive) Sent(age int) []float64 {
 	return d.commands[(d.latest-max(0, age)+len(d.commands))%len(d.commands)]
