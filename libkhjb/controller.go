@@ -9,8 +9,8 @@ import (
 	"sync/atomic"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/ros/drive"
-	"github.com/khjb/khjb/internal/ros/joints"
+	"github.com/khjb/khjb/internal/drive/wiring"
+	"github.com/khjb/khjb/internal/ros/loader"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -28,27 +28,22 @@ var (
 	errBusy     = &failure{C.KHJB_BUSY, "another thread is using the controller; open one for each thread"}
 )
 
-func statesOf(spec *problem.Spec) (states []channel) {
-	for i := range spec.States {
-		state := &spec.States[i]
-		joint, quantity := joints.OfState(state)
-		if !state.Measured {
-			quantity = ""
+func channelsOf(spec *problem.Spec) (states, inputs []channel) {
+	layout, _ := wiring.NewLayout(spec, wiring.Robot{}) // A controller alone does not need distinct joints.
+	for i, c := range layout.States {
+		states = append(states, channel{spec.States[i].Name, c.Joint, c.Quantity.String()})
+		if c.Absent {
+			states[i].quantity = ""
 		}
-		states = append(states, channel{state.Name, joint, quantity})
 	}
-	return states
-}
-
-func inputsOf(spec *problem.Spec) (inputs []channel) {
-	for j := range spec.Inputs {
-		inputs = append(inputs, channel{spec.Inputs[j].Name, joints.OfInput(&spec.Inputs[j]), "effort"})
+	for j, c := range layout.Inputs {
+		inputs = append(inputs, channel{spec.Inputs[j].Name, c.Joint, c.Quantity.String()})
 	}
-	return inputs
+	return states, inputs
 }
 
 func openController(policy *core.Policy, source string) (handle uint64, err error) {
-	err = drive.CheckFit(policy, source)
+	err = loader.CheckFit(policy, source)
 	if err != nil {
 		return 0, err
 	}
@@ -56,7 +51,8 @@ func openController(policy *core.Policy, source string) (handle uint64, err erro
 	c := &controller{
 		Controller: policy.Controller(), x: make([]float64, len(spec.States)), u: make([]float64, len(spec.Inputs)),
 	}
-	c.description = c.memory.describe(spec.Period, statesOf(spec), inputsOf(spec))
+	states, inputs := channelsOf(spec)
+	c.description = c.memory.describe(spec.Period, states, inputs)
 	handle, err = controllers.add(c)
 	if err != nil {
 		c.memory.free()

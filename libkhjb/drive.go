@@ -6,7 +6,6 @@ package main
 import "C"
 
 import (
-	"errors"
 	"fmt"
 	"runtime"
 	"runtime/debug"
@@ -14,25 +13,26 @@ import (
 	"sync"
 
 	"github.com/khjb/khjb/core"
-	"github.com/khjb/khjb/internal/ros/drive"
-	"github.com/khjb/khjb/internal/ros/msg"
+	"github.com/khjb/khjb/internal/drive"
+	"github.com/khjb/khjb/internal/drive/wiring"
+	"github.com/khjb/khjb/internal/ros/loader"
 	"github.com/khjb/khjb/internal/ros/param"
 )
 
-// robot is a khjb_drive, as seen by the threads that configure it. They take turns; the planner never waits for them.
+// robot is a khjb_drive, as seen by the threads that configure it. They take turns; the planner waits for
+// them only while a plan changes hands.
 type robot struct {
 	*planner
 	mutex  sync.Mutex
 	closed bool
 	table  *param.Table
-	loader drive.Loader
+	loader loader.Loader
 
 	pending   param.Values // that the loader is working with
-	commanded []string     // nil until there is a plan
-	plan      *drive.Plan
+	plan      *drive.Plan  // nil until there is a policy
 	memory    arena
-	wiring    C.khjb_description
-	reported  C.progress
+	described C.khjb_description
+	reported  mark
 }
 
 var (
@@ -40,8 +40,6 @@ var (
 
 	// A planner must find a free processor slot while a policy is parsed and garbage is collected.
 	widen = sync.OnceFunc(func() { runtime.GOMAXPROCS(runtime.GOMAXPROCS(0) + 2) })
-
-	errNoPolicy = errors.New("there is no policy yet; set the parameter policy, or start a learner")
 )
 
 // withRobot guards a call that configures a drive.
@@ -67,6 +65,7 @@ func goDriveOpen(list C.uintptr_t, count C.size_t, result C.uintptr_t) C.khjb_re
 		}
 		widen()
 		r := &robot{planner: newPlanner(), table: param.NewTable(settings...)}
+		r.reported.at = C.monotonic_seconds()
 		r.loader.Host = r
 		handle, err := robots.add(r)
 		if err != nil {
@@ -92,71 +91,52 @@ func (r *robot) configure(changes []param.Change) error {
 		return err
 	}
 	for _, warning := range warnings {
-		r.say(msg.Warn, warning)
+		r.say(drive.Warning, warning)
 	}
 	r.pending = r.table.Values()
-	return r.loader.Adopt(r.pending, []string{drive.PolicyFile.Name()})
+	return r.loader.Adopt(r.pending, []string{loader.PolicyFile.Name()})
 }
 
 //export goDriveSet
 func goDriveSet(handle uint64, list C.uintptr_t, count C.size_t) C.khjb_result {
-	return withRobot(handle, func(r *robot) error {
-		changes, err := readSettings(list, count)
-		if err != nil {
-			return err
-		}
-		var changed []string
-		for _, change := range changes {
-			changed = append(changed, change.Name)
-		}
-		return r.table.Set(changes, func(values param.Values) error {
-			r.pending = values
-			return r.loader.Adopt(values, changed)
-		})
-	})
+	return withRobot(handle, func(r *robot) error { return r.change(r.table, list, count, r.loader.Adopt) })
 }
 
 //export goDriveCheck
 func goDriveCheck(handle uint64, list C.uintptr_t, count C.size_t) C.khjb_result {
-	return withRobot(handle, func(r *robot) error {
-		changes, err := readSettings(list, count)
-		if err != nil {
-			return err
-		}
-		var changed []string
-		for _, change := range changes {
-			changed = append(changed, change.Name)
-		}
-		table, loader := *r.table, r.loader
-		loader.Host = rehearsal{r}
-		return table.Set(changes, func(values param.Values) error { return loader.Adopt(values, changed) })
-	})
+	return withRobot(handle, func(r *robot) error { return r.change(new(*r.table), list, count, r.loader.Check) })
 }
 
-// rehearsal is a host that installs nothing.
-type rehearsal struct{ *robot }
-
-func (r rehearsal) Took(*core.Policy, string) {}
-
-func (r rehearsal) Install(plan *drive.Plan) error {
-	commanded, _ := plan.SafeCommand()
-	if r.commanded != nil && !slices.Equal(commanded, r.commanded) {
-		return fmt.Errorf("the joints that get efforts cannot change from %s to %s",
-			param.Format(r.commanded), param.Format(commanded))
+// change sets the caller's settings in a table, if take takes the values that result.
+func (r *robot) change(
+	table *param.Table, list C.uintptr_t, count C.size_t, take func(param.Values, []string) error,
+) error {
+	changes, err := readSettings(list, count)
+	if err != nil {
+		return err
 	}
-	return nil
+	var changed []string
+	for _, change := range changes {
+		changed = append(changed, change.Name)
+	}
+	return table.Set(changes, func(values param.Values) error {
+		r.pending = values
+		return take(values, changed)
+	})
 }
 
 //export goDriveLimits
 func goDriveLimits(handle uint64, least, most C.uintptr_t, count C.size_t) C.khjb_result {
 	return withRobot(handle, func(r *robot) error {
-		if r.commanded == nil {
-			return errNoPolicy
+		if r.plan == nil {
+			return drive.ErrNoPolicy
 		}
-		if count != r.wiring.input_count {
-			return misuse("the drive gives %d efforts, not %d", r.wiring.input_count, count)
+		if count != r.described.input_count {
+			return misuse("the drive gives %d efforts, not %d", r.described.input_count, count)
 		}
-		r.plan.Reach(array[float64](least, count, "the least efforts"), array[float64](most, count, "the most efforts"))
+		_, lows, highs := r.plan.Efforts()
+		copy(array[float64](least, count, "the least efforts"), lows)
+		copy(array[float64](most, count, "the most efforts"), highs)
 		return nil
 	})
 }
@@ -169,53 +149,65 @@ func goDriveOffer(handle uint64, bytes C.uintptr_t, size C.size_t) C.khjb_result
 	})
 }
 
-// Install hands a plan to both sides. The first one fixes the readings and the efforts.
-func (r *robot) Install(plan *drive.Plan) error {
-	readings := slices.DeleteFunc(statesOf(plan.Spec), func(c channel) bool { return c.quantity == "" })
-	commanded, safe := plan.SafeCommand()
+func isAbsent(c wiring.Channel) bool { return c.Absent }
+
+// Admits holds a plan to the readings and the efforts of the first.
+func (r *robot) Admits(plan *drive.Plan) error {
+	readings, commanded := slices.DeleteFunc(slices.Clone(plan.Layout.States), isAbsent), plan.Layout.Commanded
 	switch {
 	case max(len(readings), len(commanded)) > maxChannels:
 		return fmt.Errorf("there are %d readings and %d efforts; a drive has at most %d of each", len(readings), len(commanded), maxChannels)
-	case r.commanded != nil && !slices.Equal(commanded, r.commanded):
+	case r.plan != nil && !slices.Equal(commanded, r.plan.Layout.Commanded):
 		return fmt.Errorf("the joints that get efforts cannot change from %s to %s; to change joints, deactivate and clean up first",
-			param.Format(r.commanded), param.Format(commanded))
+			param.Format(r.plan.Layout.Commanded), param.Format(commanded))
 	}
-	err := r.driver.Install(plan, false)
-	if err != nil {
+	r.driving.Lock()
+	defer r.driving.Unlock()
+	return r.drive.Admits(plan, false)
+}
+
+// Install hands a plan to both sides.
+func (r *robot) Install(plan *drive.Plan) error {
+	if err := r.Admits(plan); err != nil {
 		return err
 	}
-	if r.commanded == nil {
-		r.wire(readings, commanded, inputsOf(plan.Spec))
+	r.driving.Lock()
+	defer r.driving.Unlock()
+	if r.drive.Install(plan) {
+		r.wire(slices.DeleteFunc(slices.Clone(plan.Layout.States), isAbsent))
+		r.describe(plan)
 	}
-	r.plan = plan
-	r.wiring.period = C.double(plan.Spec.Period)
+	r.plan, r.described.period = plan, C.double(plan.Spec.Period)
 	limits := C.limits{
-		reading_count: r.wiring.state_count, effort_count: r.wiring.input_count, period: r.wiring.period,
-		timeout: C.double(plan.Timeout().Seconds()), max_wait: C.double(maxWait.In(r.pending)),
+		reading_count: r.described.state_count, effort_count: r.described.input_count, period: r.described.period,
+		lease: C.double(plan.Lease().Seconds()), max_wait: C.double(maxWait.In(r.pending)),
 	}
-	for j, effort := range safe {
-		limits.safe[j] = C.double(effort)
+	safe, least, most := plan.Efforts()
+	for j := range safe {
+		limits.safe[j], limits.least[j], limits.most[j] = C.double(safe[j]), C.double(least[j]), C.double(most[j])
 	}
 	C.exchange_limit(r.handle, &limits)
 	return nil
 }
 
-func (r *robot) wire(readings []channel, commanded []string, inputs []channel) {
+func (r *robot) describe(plan *drive.Plan) {
+	states, inputs := channelsOf(plan.Spec)
+	commanded := plan.Layout.Commanded
 	efforts := make([]channel, len(commanded))
 	for j, joint := range commanded {
-		efforts[j] = channel{"", joint, "effort"}
+		efforts[j] = channel{"", joint, wiring.Effort.String()}
 	}
 	for _, input := range inputs {
 		efforts[slices.Index(commanded, input.joint)] = input
 	}
-	r.commanded, r.wiring = commanded, r.memory.describe(0, readings, efforts)
-	r.sensors.Store(newSensors(readings))
+	readings := slices.DeleteFunc(states, func(c channel) bool { return c.quantity == "" })
+	r.described = r.memory.describe(0, readings, efforts)
 }
 
 func (r *robot) Took(policy *core.Policy, source string) {
-	r.say(msg.OK, "took the policy from "+source)
+	r.say(drive.OK, "took the policy from "+source)
 	for _, warning := range policy.Warnings() {
-		r.say(msg.Warn, warning)
+		r.say(drive.Warning, warning)
 	}
 	go debug.FreeOSMemory() // The old policy's, which would otherwise be kept for a long time.
 }
@@ -224,10 +216,10 @@ func (r *robot) Took(policy *core.Policy, source string) {
 func goDriveDescribe(handle uint64, result C.uintptr_t) C.khjb_result {
 	return withRobot(handle, func(r *robot) error {
 		description := output[C.khjb_description](result, "the description")
-		if r.commanded == nil {
-			return errNoPolicy
+		if r.plan == nil {
+			return drive.ErrNoPolicy
 		}
-		*description = r.wiring
+		*description = r.described
 		return nil
 	})
 }

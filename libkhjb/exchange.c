@@ -1,6 +1,7 @@
 //go:build linux
 
-/* The real-time side of a drive. One request is under way at a time: the loop owns the request and the reply
+/* The real-time side of a drive: a mailbox, and a dead man's switch for when the planning thread does not reply.
+ * All other decisions are the drive's. One request is under way at a time: the loop owns the request and the reply
  * unless the phase is ASKED, and the planning thread owns them while it is. */
 #define _GNU_SOURCE
 #include "exchange.h"
@@ -16,6 +17,8 @@ enum phase { IDLE, ASKED, ANSWERED };
 
 /* Seconds. A longer cycle is a jump of the clock, which must not use up the precision of our own. */
 #define LONGEST_CYCLE 3600.0
+/* Seconds. The drive rounds times to nanoseconds, and must find a lease over whenever the loop does. */
+#define ROUNDING 2e-9
 
 typedef struct exchange {
   _Atomic khjb_drive handle;
@@ -24,7 +27,7 @@ typedef struct exchange {
 
   /* The limits. Each is read on its own, so one cycle may see some of the old and some of the new. */
   atomic_size_t reading_count, effort_count;
-  _Atomic double period, timeout, max_wait, safe[MAX_CHANNELS];
+  _Atomic double period, lease, max_wait, safe[MAX_CHANNELS], least[MAX_CHANNELS], most[MAX_CHANNELS];
 
   _Atomic enum phase phase;
   sem_t asked, answered;
@@ -37,8 +40,11 @@ typedef struct exchange {
   _Atomic uint64_t skipped, late, stale;
   uint64_t seen_run;
   double due;
-  bool holding; /* efforts are from this run */
+  bool rewound, lapsed; /* since the last request */
+  double lapsed_at;
+  bool holding; /* efforts are in force */
   double efforts[MAX_CHANNELS];
+  double requested_at; /* those efforts */
 } exchange;
 
 static exchange exchanges[MAX_DRIVES];
@@ -73,9 +79,13 @@ void exchange_open(khjb_drive drive) {
 void exchange_limit(khjb_drive drive, const limits *next) {
   exchange *e = slot(drive);
   e->period = next->period;
-  e->timeout = next->timeout;
+  e->lease = next->lease;
   e->max_wait = next->max_wait;
-  for (size_t j = 0; j < next->effort_count; j++) e->safe[j] = next->safe[j];
+  for (size_t j = 0; j < next->effort_count; j++) {
+    e->safe[j] = next->safe[j];
+    e->least[j] = next->least[j];
+    e->most[j] = next->most[j];
+  }
   e->reading_count = next->reading_count;
   e->effort_count = next->effort_count; /* last: it says that there is a policy */
 }
@@ -89,6 +99,7 @@ void exchange_close(khjb_drive drive) {
   exchange *e = slot(drive);
   e->handle = 0;
   sem_post(&e->asked);
+  sem_post(&e->answered); /* No answer will come. */
   while (e->updating) nanosleep(&(struct timespec){.tv_nsec = 100000}, NULL);
 }
 
@@ -148,30 +159,45 @@ khjb_result khjb_drive_stop(khjb_drive drive, double *efforts, size_t effort_cou
   return begin(drive, efforts, effort_count);
 }
 
-/* Ends the run that update has seen, unless a start or a stop has done so already. */
-static void end_run(exchange *e, bool restart) {
-  uint64_t run = e->seen_run;
-  atomic_compare_exchange_strong(&e->run, &run, run + (restart ? 2 : 1));
+static bool has_expired(const exchange *e, double requested_at) { return e->time - requested_at > e->lease + ROUNDING; }
+
+/* Goes over to the safe efforts. No reply counts until the drive has been told. */
+static void lapse(exchange *e) {
+  if (!e->lapsed) e->lapsed_at = e->time;
+  e->lapsed = true;
   e->holding = false;
 }
 
 static void collect(exchange *e) {
   if (e->phase != ANSWERED) return;
   e->phase = IDLE;
-  if (e->request.run != e->run) return;
-  if (e->time - e->request.time > 0.99 * e->period) e->stale++;
-  if (e->reply.tripped) {
-    end_run(e, false);
-  } else if (e->reply.has_efforts) {
+  uint64_t run = e->request.run;
+  if (run != e->run || e->reply.order == KEEP) return;
+  if (e->reply.order == STOP) { /* However late it is. Only a start that has come meanwhile overrules it. */
+    atomic_compare_exchange_strong(&e->run, &run, run + 1);
+  } else if (e->reply.order == SAFE) {
+    e->holding = false;
+  } else if (has_expired(e, e->request.time)) {
+    e->late++;
+    lapse(e);
+  } else if (!e->lapsed) {
+    if (e->time - e->request.time > 0.99 * e->period) e->stale++;
     memcpy(e->efforts, e->reply.efforts, e->effort_count * sizeof(double));
+    e->requested_at = e->request.time;
     e->holding = true;
   }
+}
+
+static void watch(exchange *e) {
+  bool asking = e->phase != IDLE && e->request.run == e->seen_run;
+  if ((e->holding && has_expired(e, e->requested_at)) || (asking && has_expired(e, e->request.time))) lapse(e);
+  if (e->lapsed && asking && !e->rewound && e->time - e->request.time > e->period / 2) e->late++;
 }
 
 static void await_answer(exchange *e, double until) {
   time_t whole = (time_t)until;
   struct timespec deadline = {whole, (long)((until - (double)whole) * 1e9)};
-  while (e->phase == ASKED) {
+  while (e->phase == ASKED && e->handle != 0) {
     if (sem_clockwait(&e->answered, CLOCK_MONOTONIC, &deadline) != 0 && errno != EINTR) return;
   }
 }
@@ -181,6 +207,10 @@ static void ask(exchange *e, const double *readings) {
   e->request.run = e->seen_run;
   e->request.time = e->time;
   e->request.made_at = now;
+  e->request.rewound = e->rewound;
+  e->request.lapsed = e->lapsed;
+  e->request.lapsed_at = e->lapsed_at;
+  e->rewound = e->lapsed = false;
   memcpy(e->request.readings, readings, e->reading_count * sizeof(double));
   e->awaited = max_wait > 0;
   e->phase = ASKED;
@@ -208,20 +238,30 @@ static void ask_if_due(exchange *e, double elapsed, const double *readings) {
 
 static void cycle(exchange *e, double elapsed, const double *readings) {
   uint64_t run = e->run;
+  bool rewound = elapsed < 0; /* A simulation has been reset. */
+  elapsed = rewound ? e->period : elapsed < LONGEST_CYCLE ? elapsed : LONGEST_CYCLE;
   e->time = e->time + elapsed;
   if (run != e->seen_run) {
     e->seen_run = run;
     e->due = e->time;
-    e->holding = false;
+    e->holding = e->lapsed = e->rewound = false;
+  } else if (rewound) {
+    e->due = e->time;
+    e->rewound = true;
+    lapse(e);
   }
   collect(e);
-  if (!is_started(e->run) || e->run != run) return;
-  if (e->phase == ASKED && e->request.run == run && e->time - e->request.time > e->timeout) {
-    e->late++;
-    end_run(e, true); /* so that the answer is dropped, and the rate limit starts from the safe effort */
-    return;
-  }
+  if (!is_started(run) || e->run != run) return;
   ask_if_due(e, elapsed, readings);
+  watch(e);
+}
+
+/* A limit may have been narrowed since the efforts were chosen. */
+static void give_held(const exchange *e, double *efforts, size_t count) {
+  for (size_t j = 0; j < count; j++) {
+    double least = e->least[j], most = e->most[j], effort = e->efforts[j];
+    efforts[j] = effort < least ? least : effort > most ? most : effort;
+  }
 }
 
 khjb_result khjb_drive_update(khjb_drive drive, double elapsed, const double *readings, size_t reading_count,
@@ -237,12 +277,9 @@ khjb_result khjb_drive_update(khjb_drive drive, double elapsed, const double *re
   }
   if (!isfinite(elapsed)) return fail(KHJB_MISUSE, "elapsed must be a number of seconds");
   if (atomic_exchange(&e->updating, true)) return fail(KHJB_BUSY, "another thread is updating the drive");
-  if (e->handle == drive) {
-    if (elapsed < 0 && is_started(e->seen_run)) end_run(e, true); /* A simulation has been reset. */
-    cycle(e, elapsed < 0 ? e->period : elapsed < LONGEST_CYCLE ? elapsed : LONGEST_CYCLE, copy);
-  }
+  if (e->handle == drive) cycle(e, elapsed, copy);
   uint64_t run = e->run;
-  if (e->holding && run == e->seen_run) memcpy(efforts, e->efforts, effort_count * sizeof(double));
+  if (e->holding && run == e->seen_run) give_held(e, efforts, effort_count);
   e->updating = false;
   return is_started(run) ? KHJB_OK : fail(KHJB_STOPPED, "the drive is not started, or has stopped itself");
 }

@@ -9,30 +9,34 @@
 
 enum { MAX_DRIVES = 64, MAX_CHANNELS = 64 };
 
-/* A run is odd while the drive is started. Each start makes a new one. */
+/* A run is odd while the drive is started. Only a start makes a new one. */
 typedef struct request {
   uint64_t run;
-  double time;    /* the loop's, in seconds */
-  double made_at; /* by monotonic_seconds */
+  double time;      /* the loop's, in seconds */
+  double made_at;   /* by monotonic_seconds */
+  bool rewound;     /* The robot's time has jumped back since the last request. */
+  bool lapsed;      /* The loop has gone over to the safe efforts by itself since then, */
+  double lapsed_at; /* at this time. */
   double readings[MAX_CHANNELS];
 } request;
 
 typedef struct reply {
-  bool has_efforts, tripped;
-  double efforts[MAX_CHANNELS];
+  enum order { KEEP, APPLY, SAFE, STOP } order;
+  double efforts[MAX_CHANNELS]; /* to APPLY */
 } reply;
 
 typedef struct limits {
   size_t reading_count, effort_count;
-  double period, timeout, max_wait;
-  double safe[MAX_CHANNELS];
+  double period, max_wait;
+  double lease; /* how long after its request a reply may be applied */
+  double safe[MAX_CHANNELS], least[MAX_CHANNELS], most[MAX_CHANNELS];
 } limits;
 
 typedef struct progress {
   uint64_t run;
   double time;
   uint64_t skipped; /* periods in which the planning thread was still busy, ever */
-  uint64_t late;    /* times that it took longer than the timeout, ever */
+  uint64_t late;    /* cycles that had the safe efforts for want of its reply, ever */
   uint64_t stale;   /* replies that were applied a whole period after their request, ever */
 } progress;
 

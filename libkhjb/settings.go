@@ -11,7 +11,7 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/khjb/khjb/internal/ros/drive"
+	"github.com/khjb/khjb/internal/ros/loader"
 	"github.com/khjb/khjb/internal/ros/param"
 )
 
@@ -19,7 +19,7 @@ var (
 	maxWait = param.Declare("max_wait", 0.0,
 		"Seconds that a cycle may wait for the answer to its own readings. With 0, a later cycle applies it.").Within(0, 60)
 
-	settings = slices.Concat(drive.Parameters, []param.Declared{maxWait})
+	settings = slices.Concat(loader.Parameters, []param.Declared{maxWait})
 )
 
 func readSettings(list C.uintptr_t, count C.size_t) (changes []param.Change, err error) {

@@ -19,6 +19,7 @@ var floors = [][]string{
 	{"internal/base/"},
 	{"internal/spec/"},
 	{"core/"},
+	{"internal/drive/"},
 	{"internal/sim/", "internal/files/", "internal/ros/"},
 	{"internal/testing/"},
 	{"cmd/", "nodes/", "libkhjb/", "bench/", "scripts/"},

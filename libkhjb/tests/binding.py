@@ -1,6 +1,7 @@
 """libkhjb through ctypes, as a user would write it."""
 
 import ctypes as c
+import math
 import subprocess
 from pathlib import Path
 
@@ -64,6 +65,14 @@ class Drive:
     def set(self, **settings):
         check(khjb.khjb_drive_set(self.handle, *self.listed(settings)))
 
+    def check(self, **settings):
+        check(khjb.khjb_drive_check(self.handle, *self.listed(settings)))
+
+    def limits(self):
+        (least, count), (most, _) = (sized([0.0] * self.describe().input_count) for _ in range(2))
+        check(khjb.khjb_drive_limits(self.handle, least, most, count))
+        return list(least), list(most)
+
     def offer(self, data):
         check(khjb.khjb_drive_offer(self.handle, data, c.c_size_t(len(data))))
 
@@ -102,3 +111,14 @@ class Drive:
 
     def close(self):
         check(khjb.khjb_drive_close(self.handle))
+
+
+def swing(update, seconds, step=0.001, motor=1):
+    """Runs the true pendulum from hanging, and returns its states and efforts."""
+    theta, speed, rows = math.pi, 0.0, []
+    for _ in range(round(seconds / step)):
+        [torque] = update(theta, speed, elapsed=step)
+        rows.append((theta, speed, torque))
+        speed += step * (5 * math.sin(theta) - 0.1 * speed + motor * torque)
+        theta += step * speed
+    return rows

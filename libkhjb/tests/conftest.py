@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 import pytest
-from binding import ROOT
+from binding import ROOT, Drive
 
 PENDULUM = """
 states:
@@ -35,3 +35,17 @@ def learn(tmp_path_factory):
 @pytest.fixture
 def policy(learn):
     return learn()
+
+
+@pytest.fixture
+def drive(policy):
+    """Returns a function that opens a drive. By default, each cycle waits for its answer."""
+    opened = []
+
+    def make(**settings):
+        opened.append(Drive(**({"policy": policy, "max_wait": 60} | settings)))
+        return opened[-1]
+
+    yield make
+    for each in opened:
+        each.close()

@@ -6,35 +6,10 @@ import random
 import re
 import threading
 import time
-from itertools import count, pairwise
+from itertools import count, cycle, pairwise
 
 import pytest
-from binding import ERROR, OK, ROOT, STOPPED, WARN, Drive, by_command, check, khjb
-
-
-@pytest.fixture
-def drive(policy):
-    """Returns a function that opens a drive. By default, each cycle waits for its answer."""
-    opened = []
-
-    def make(**settings):
-        opened.append(Drive(**({"policy": policy, "max_wait": 60} | settings)))
-        return opened[-1]
-
-    yield make
-    for each in opened:
-        each.close()
-
-
-def swing(update, seconds, step=0.001, motor=1):
-    """Runs the true pendulum from hanging, and returns its states and efforts."""
-    theta, speed, rows = math.pi, 0.0, []
-    for _ in range(round(seconds / step)):
-        [torque] = update(theta, speed, elapsed=step)
-        rows.append((theta, speed, torque))
-        speed += step * (5 * math.sin(theta) - 0.1 * speed + motor * torque)
-        theta += step * speed
-    return rows
+from binding import ERROR, OK, ROOT, STOPPED, WARN, by_command, check, khjb, swing
 
 
 def test_a_fast_loop_swings_up_with_the_efforts_of_khjb_act(drive, policy):
@@ -63,11 +38,11 @@ def test_without_a_speed_sensor_it_swings_up_and_notices_a_reversed_motor(drive,
     assert "as the model says" in d.log()
 
 
-@pytest.mark.parametrize("cycle", [0.02, 0.013, 0.003])
-def test_a_loop_with_jitter_acts_once_a_period(drive, cycle):
+@pytest.mark.parametrize("step", [0.02, 0.013, 0.003])
+def test_a_loop_with_jitter_acts_once_a_period(drive, step):
     d, seeded = drive().start(), random.Random(3)
-    for k in range(round(10 / cycle)):
-        d.update(1e-6 * math.sin(k), 0, elapsed=cycle * seeded.uniform(0.8, 1.2))
+    for k in range(round(10 / step)):
+        d.update(1e-6 * math.sin(k), 0, elapsed=step * seeded.uniform(0.8, 1.2))
     assert float(re.findall(r"rate \(Hz\)=(.*)", d.status()[1])[0]) == pytest.approx(50, rel=0.03)
 
 
@@ -192,3 +167,31 @@ def test_the_settings_take_their_own_defaults_and_are_documented(drive):
     assert all(f"| `{name.replace('*', 'JOINT')}`" in manual for name in defaults)
     assert all(meanings[: size.value])
     drive(**{name: value for name, value in defaults.items() if "*" not in name})
+
+
+def test_settings_can_be_checked_and_limits_read(drive, learn):
+    d = drive(joints="[n, hinge]", safe_effort=0.5).start()
+    assert d.limits() == ([0, -3], [0, 3])
+    d.check(effort_limit=1, policy=learn(weight=1))
+    with pytest.raises(ValueError, match="within the effort_limit"):
+        d.check(effort_limit=0.25)
+    with pytest.raises(ValueError, match="cannot change"):
+        d.check(policy=learn(joint="elbow"), joints="[elbow]")
+    assert (d.limits(), d.log().count("took the policy")) == (([0, -3], [0, 3]), 1)
+    assert d.update(0.4, 0) == [0, -3]
+    d.set(effort_limit=1)
+    assert (d.limits(), d.update(0.4, 0, elapsed=0.001)) == (([0, -1], [0, 1]), [0, -1])
+
+
+def test_a_setting_or_the_same_policy_leaves_the_estimate_alone(drive, learn):
+    policy = learn(measured="false")
+    calm, busy = (drive(policy=policy, lookahead="false").start() for _ in range(2))
+    changes = cycle([{"timeout": 1}, {"policy": policy}, {"timeout": 2}, {"mismatch": "safe"}])
+
+    def update(theta, _, elapsed):
+        busy.set(**next(changes))
+        efforts = calm.update(theta, elapsed=elapsed)
+        assert busy.update(theta, elapsed=elapsed) == efforts
+        return efforts
+
+    swing(update, 2, step=0.02)

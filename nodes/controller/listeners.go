@@ -9,8 +9,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/khjb/khjb/internal/ros/drive"
 	"github.com/khjb/khjb/internal/ros/rcl"
+	"github.com/khjb/khjb/nodes/internal/relay"
 )
 
 const (
@@ -21,17 +21,17 @@ const (
 	patience  = 3 * time.Second        // with a subscriber that does not answer, before commands are sent anyway
 )
 
-// listeners tells the driver who subscribes to its commands. It has a loop of its own.
+// listeners tells the relay who subscribes to its commands. It has a loop of its own.
 type listeners struct {
 	output   *output
-	driver   *drive.Driver
+	relay    *relay.Relay
 	known    map[string]*subscriber // by endpoint
-	departed *drive.Forwarder       // the last ros2_control controller, if it has gone and none has come since
-	audience drive.Audience
+	departed *relay.Forwarder       // the last ros2_control controller, if it has gone and none has come since
+	audience relay.Audience
 }
 
-func newListeners(o *output, driver *drive.Driver) (*listeners, error) {
-	l := &listeners{output: o, driver: driver, known: map[string]*subscriber{}}
+func newListeners(o *output, r *relay.Relay) (*listeners, error) {
+	l := &listeners{output: o, relay: r, known: map[string]*subscriber{}}
 	l.audience.Absent = "starting"
 	l.look()
 	loop, err := o.NewLoop()
@@ -42,7 +42,7 @@ func newListeners(o *output, driver *drive.Driver) (*listeners, error) {
 }
 
 func (l *listeners) look() {
-	var audience drive.Audience
+	var audience relay.Audience
 	if l.output.array != nil {
 		audience = l.survey(l.output.array.Topic())
 	}
@@ -52,11 +52,11 @@ func (l *listeners) look() {
 	}
 	if !reflect.DeepEqual(audience, l.audience) {
 		l.audience = audience
-		l.driver.SetAudience(audience)
+		l.relay.SetAudience(audience)
 	}
 }
 
-func (l *listeners) survey(topic string) (audience drive.Audience) {
+func (l *listeners) survey(topic string) (audience relay.Audience) {
 	l.update(topic)
 	// A newcomer does not interrupt those who already listen.
 	open := l.audience.Absent == "" && len(l.audience.Controllers) == 0
@@ -74,7 +74,7 @@ func (l *listeners) survey(topic string) (audience drive.Audience) {
 		}
 	}
 	if l.departed != nil {
-		audience.Controllers = []drive.Forwarder{*l.departed}
+		audience.Controllers = []relay.Forwarder{*l.departed}
 	}
 	return audience
 }

@@ -3,16 +3,14 @@
 package main
 
 import (
-	"time"
-
-	"github.com/khjb/khjb/internal/ros/clock"
-	"github.com/khjb/khjb/internal/ros/drive"
+	"github.com/khjb/khjb/internal/base/clock"
+	"github.com/khjb/khjb/internal/ros/loader"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/node"
 	"github.com/khjb/khjb/internal/ros/rcl"
 )
 
-// output is the driver's outlet: one array for ros2_control, or one number a joint for ros_gz_bridge.
+// output is the relay's outlet: one array for ros2_control, or one number a joint for ros_gz_bridge.
 type output struct {
 	*node.Node
 	tripped func()
@@ -27,13 +25,12 @@ type output struct {
 type publisher interface {
 	Topic() string
 	Subscribers() int
-	Flush(time.Duration)
 }
 
 func newOutput(n *node.Node, tripped func()) (o *output, err error) {
 	o = &output{Node: n, tripped: tripped}
 	qos := rcl.QoS{Depth: 10}
-	for _, topic := range drive.Topics.In(n.Values()) {
+	for _, topic := range loader.Topics.In(n.Values()) {
 		single, err := rcl.NewPublisher[msg.Float64](n.Node, topic, qos)
 		if err != nil {
 			return nil, err
@@ -76,14 +73,4 @@ func (o *output) unheard() string {
 		}
 	}
 	return ""
-}
-
-// flush gives the last command time to arrive: a subscriber drops what it has
-// not yet taken from a publisher that is gone.
-func (o *output) flush() {
-	time.Sleep(200 * time.Millisecond)
-	deadline := time.Now().Add(time.Second)
-	for _, p := range o.all {
-		p.Flush(max(time.Millisecond, time.Until(deadline)))
-	}
 }

@@ -7,10 +7,10 @@ import (
 	"slices"
 	"time"
 
-	"github.com/khjb/khjb/internal/ros/drive"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/node"
 	"github.com/khjb/khjb/internal/ros/rcl"
+	"github.com/khjb/khjb/nodes/internal/relay"
 )
 
 type (
@@ -24,7 +24,7 @@ type (
 // subscriber finds out whether a subscriber to the commands is one of ros2_control's forward controllers and,
 // if it is, follows its state. Such a controller stays subscribed while it is inactive.
 type subscriber struct {
-	drive.Forwarder // Joints is nil unless it is one.
+	relay.Forwarder // Joints is nil unless it is one.
 	node            *node.Node
 	since, asked    time.Time
 

@@ -7,6 +7,8 @@ import (
 	"time"
 
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/base/clock"
+	"github.com/khjb/khjb/internal/drive/wiring"
 	"github.com/khjb/khjb/internal/files/logs"
 	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/msg"
@@ -33,7 +35,7 @@ type recording struct {
 func newRecording(l *learner) (*recording, error) {
 	values, spec := l.Values(), problem.Of(l.first)
 	r := &recording{learner: l, path: recordingFile.In(values)}
-	layout, err := joints.NewLayout(spec, values)
+	layout, err := wiring.NewLayout(spec, joints.RobotOf(values))
 	if err != nil {
 		return nil, err
 	}
@@ -51,18 +53,18 @@ func newRecording(l *learner) (*recording, error) {
 			return nil, err
 		}
 	}
-	r.recorder = record.New(spec, layout, r.commands != nil, r.write, l.Complain)
+	r.recorder = record.New(layout, r.commands != nil, r.write, l.Complain)
 	r.writer, err = logs.Append(r.path, l.first)
 	return r, err
 }
 
 func (r *recording) hearCommand(m *msg.Float64MultiArray, a rcl.Arrival) {
-	r.recorder.Command(m.Data, record.Trip(a))
+	r.recorder.Command(m.Data, clock.Trip(a))
 }
 
 func (r *recording) hearState(m *msg.JointState, a rcl.Arrival) {
 	heard := joints.Heard{JointState: m, Publisher: a.Publisher, At: r.Clock.Now().Before(a.Waited())}
-	r.recorder.State(heard, record.Trip(a))
+	r.recorder.State(heard, clock.Trip(a))
 }
 
 // holdBack is how long a row waits for messages that were sent before it and are still on their way.

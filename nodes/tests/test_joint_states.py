@@ -1,10 +1,13 @@
 """What real robots send."""
 
 import math
+import signal
 import subprocess
+import time
 
 import problems
 import pytest
+from builtin_interfaces.msg import Time
 from peer import BEST_EFFORT, ROOT
 from problems import act, near
 from rclpy.qos import QoSProfile, ReliabilityPolicy
@@ -150,3 +153,35 @@ def test_a_speed_that_is_not_measured_may_be_absent(peer, learned):
     assert math.cos(theta) > 0.999 and abs(speed) < 0.1
     line = subprocess.check_output([ROOT / "bin/khjb", "act", policy], input="0.01,\n", text=True)
     assert float(line) < 0
+
+
+def test_stamps_that_crawl_are_counted_by_arrival(peer, integrators):
+    controller = peer.start("controller", policy=integrators, timeout=1)
+    robot, start = Robot(peer), time.monotonic()
+
+    def tell():
+        seconds = time.monotonic() - start
+        state = robot.state(y=0.01 * math.sin(seconds), on=0.0)
+        state.header.stamp = Time(sec=int(seconds), nanosec=int(seconds % 1 * 1e6))
+        robot.publisher.publish(state)
+
+    peer.node.create_timer(0.02, tell)
+    level, _ = controller.reports("counted by arrival", rate=lambda rate: float(rate) > 10)
+    assert level == 1
+    controller.says("nanosec is in nanoseconds")
+
+
+def test_states_that_queued_in_a_stall_are_not_answered(peer, integrators):
+    """While the process is stopped, no middleware can stamp what arrives."""
+    controller = peer.start("controller", policy=integrators, timeout=0.5)
+    robot = Robot(peer).connect(y=0.1, on=0.0)
+    controller.popen.send_signal(signal.SIGSTOP)
+    peer.pause(0.1)
+    for _ in range(20):
+        robot.tell(y=-0.1, on=0.0)
+    peer.pause(1)
+    controller.popen.send_signal(signal.SIGCONT)
+    peer.until(lambda: any(list(command.data) == [0, 0] for command in robot.commands))
+    assert all(command[0] <= 0 for command in robot.drain())
+    robot.tell(y=0.2, on=0.0)
+    peer.until(lambda: robot.commands and list(robot.commands[-1].data) == near(-0.2, 0))

@@ -154,12 +154,49 @@ def test_joints_in_another_order_are_refused_until_they_are_mended(peer, integra
     assert peer.until(lambda: forwarder.commands)[0] == pytest.approx([0, -0.05], abs=0.002)
 
 
-@pytest.mark.parametrize("observed", [False, True])
-def test_a_late_subscriber_gets_a_ramp_from_the_safe_effort(peer, integrators, observed):
+@pytest.fixture
+def observe(peer):
+    """Returns a function that subscribes from a node of some name, and gives its commands."""
+    nodes = []
+
+    def subscribe(name):
+        heard = []
+        nodes.append(rclpy.create_node(name, namespace=peer.namespace))
+        nodes[-1].create_subscription(
+            Float64MultiArray, "commands", lambda m: heard.append(m), BEST_EFFORT
+        )
+        peer.executor.add_node(nodes[-1])
+        return heard
+
+    yield subscribe
+    for node in nodes:
+        peer.executor.remove_node(node)
+        node.destroy_node()
+
+
+@pytest.mark.parametrize(
+    ("motor", "observer"), [("peer", "peer"), ("motor", "_ros2cli_1"), ("motor", "recorder")]
+)
+def test_an_observer_disturbs_nothing(peer, integrators, observe, motor, observer):
+    controller = peer.start("controller", policy=integrators, timeout=60, rate_limit=1)
+    robot = Robot(peer, listens=BEST_EFFORT if motor == "peer" else None)
+    applied = robot.commands if motor == "peer" else observe(motor)
+    wobble(peer, robot, y=0.1)
+    peer.until(lambda: applied and applied[-1].data[0] < -0.095)
+    applied.clear()
+    seen = peer.collect(Float64MultiArray, "commands") if observer == "peer" else observe(observer)
+    peer.until(lambda: len(seen) >= 20)
+    assert max(command.data[0] for command in applied) < -0.095
+    assert controller.stop() == 0
+
+
+@pytest.mark.parametrize("observer", [None, "_ros2cli_1", "recorder"])
+def test_a_late_subscriber_gets_a_ramp_from_the_safe_effort(peer, integrators, observe, observer):
     controller = peer.start(
         "controller", policy=integrators, timeout=60, rate_limit=1, safe_effort=0.5
     )
-    robot = Robot(peer, listens=BEST_EFFORT if observed else None)
+    robot, observed = Robot(peer, listens=None), observer is not None
+    robot.commands = observe(observer) if observed else []
     timer = peer.node.create_timer(0.01, lambda: robot.tell(y=0.1, on=0.0))
     if observed:
         peer.until(lambda: robot.commands and robot.commands[-1].data[0] < -0.09)

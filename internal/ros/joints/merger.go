@@ -6,7 +6,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/khjb/khjb/internal/ros/clock"
+	"github.com/khjb/khjb/internal/base/clock"
+	"github.com/khjb/khjb/internal/drive/wiring"
 	"github.com/khjb/khjb/internal/ros/msg"
 )
 
@@ -19,88 +20,53 @@ type Heard struct {
 
 // Merger gathers joints by name, from any number of messages and publishers.
 type Merger struct {
-	joints   []joint
+	*wiring.Latest
+	joints   []joint // one for each of its Joints
 	complain func(string)
-	// Rewound is set when a joint's time jumps back. The caller clears it.
-	Rewound bool
+	rewound  bool
 }
 
 type joint struct {
-	name   string
-	needs  [fields]bool
-	values [fields]float64
-	known  bool
-	heard  clock.Instant
 	pace
+	values     wiring.Values
 	due        int       // messages that have been due since the last answer
 	publishers [2]uint64 // the last, and the one before it
 }
 
-// NewMerger returns a merger for the states of a layout, or of any with the same Wiring.
-func NewMerger(l *Layout, complain func(string)) *Merger {
-	m := &Merger{complain: complain}
-	m.need(l.states)
-	return m
+// NewMerger returns a merger for some channels.
+func NewMerger(channels []wiring.Channel, complain func(string)) *Merger {
+	latest := wiring.NewLatest(channels)
+	return &Merger{Latest: latest, joints: make([]joint, len(latest.Joints)), complain: complain}
 }
 
-func (m *Merger) need(channels []channel) {
-	for _, c := range channels {
-		if c.absent {
-			continue
-		}
-		if m.find(c.joint) == nil {
-			m.joints = append(m.joints, joint{name: c.joint})
-		}
-		m.find(c.joint).needs[c.field] = true
-	}
-}
-
-// NeedEfforts makes the efforts of the driven joints part of a complete state.
-func (m *Merger) NeedEfforts(l *Layout) { m.need(l.inputs) }
-
-// ForgoVelocities lets a velocity be NaN where the joint's position is known.
-func (m *Merger) ForgoVelocities() {
-	for i := range m.joints {
-		needs := &m.joints[i].needs
-		needs[velocity] = needs[velocity] && !needs[position]
-	}
-}
-
-func (m *Merger) find(name string) *joint {
-	for i := range m.joints {
-		if m.joints[i].name == name {
-			return &m.joints[i]
-		}
-	}
-	return nil
-}
-
-// Add takes a message, and says whether it completes a state that is due. A period of 0 makes every state due.
-func (m *Merger) Add(h Heard, period time.Duration) bool {
+// Add takes a message, and says whether it completes a state that is due.
+func (m *Merger) Add(h Heard, tempo Tempo) bool {
 	updated := false
 	for i, name := range h.Name {
-		j := m.find(name)
-		if j == nil {
+		k := slices.Index(m.Joints, name)
+		if k < 0 {
 			continue
 		}
 		if slices.Contains(h.Name[:i], name) {
 			m.complain(fmt.Sprintf("joint %q is named twice in one message; the first is used", name))
 			continue
 		}
-		if err := j.read(h.JointState, i); err != nil {
+		values, err := m.read(k, h, i)
+		if err != nil {
 			m.complain(fmt.Sprintf("joint %q is not updated: %v", name, err))
 			continue
 		}
+		j := &m.joints[k]
 		if j.alternates(h.Publisher) {
 			m.complain(fmt.Sprintf("two publishers report joint %q; stop one, or remap it", name))
 		}
-		due, rewound := j.beat(h.Header.Stamp.Duration(), h.At.Steady, period)
+		due, rewound := j.beat(h.Header.Stamp.Duration(), h.At, slices.EqualFunc(values[:], j.values[:], same), tempo)
 		if due {
 			j.due++
 		}
-		j.known, j.heard, m.Rewound, updated = true, h.At, m.Rewound || rewound, true
+		j.values, m.rewound, updated = values, m.rewound || rewound, true
 	}
-	if !updated || !m.complete(period) {
+	if !updated || !m.complete(tempo.Period) {
 		return false
 	}
 	for i := range m.joints {
@@ -109,25 +75,25 @@ func (m *Merger) Add(h Heard, period time.Duration) bool {
 	return true
 }
 
-// read updates the joint whole, or not at all.
-func (j *joint) read(state *msg.JointState, i int) error {
-	var values [fields]float64
-	for f := range fields {
-		array := *f.of(state)
-		switch values[f] = math.NaN(); {
-		case i < len(array) && isFinite(array[i]):
-			values[f] = array[i]
-		case j.needs[f] && i < len(array):
-			return fmt.Errorf("its %v is %v", f, array[i])
-		case j.needs[f]:
-			return fmt.Errorf("%v has %d values for %d names", f, len(array), len(state.Name))
+func same(a, b float64) bool { return math.Float64bits(a) == math.Float64bits(b) }
+
+// read updates joint k from entry i of a message.
+func (m *Merger) read(k int, h Heard, i int) (values wiring.Values, err error) {
+	for q := range wiring.Quantities {
+		values[q] = math.NaN()
+		if array := *arrayOf(h.JointState, q); i < len(array) {
+			values[q] = array[i]
 		}
 	}
-	j.values = values
-	return nil
+	missing, updated := m.Put(k, values, h.At)
+	if updated {
+		return values, nil
+	}
+	if count := len(*arrayOf(h.JointState, missing)); i >= count {
+		return values, fmt.Errorf("%v has %d values for %d names", missing, count, len(h.Name))
+	}
+	return values, fmt.Errorf("its %v is %v", missing, values[missing])
 }
-
-func isFinite(x float64) bool { return math.Abs(x) <= math.MaxFloat64 }
 
 // alternates reports a publisher that comes back after another. One that merely restarts does not.
 func (j *joint) alternates(publisher uint64) bool {
@@ -145,7 +111,7 @@ func (j *joint) alternates(publisher uint64) bool {
 func (m *Merger) complete(period time.Duration) bool {
 	quickest := time.Duration(math.MaxInt64 / 2)
 	for i := range m.joints {
-		if j := &m.joints[i]; !j.known {
+		if j := &m.joints[i]; !j.started {
 			return false
 		} else if j.gap > 0 {
 			quickest = min(quickest, j.gap)
@@ -164,50 +130,30 @@ func (m *Merger) complete(period time.Duration) bool {
 	return all
 }
 
-// Oldest returns the joint that was updated longest ago, and its age. It is the greatest duration if it never was.
-func (m *Merger) Oldest(now clock.Instant) (name string, age time.Duration) {
-	age = math.MinInt64
+// Lap returns the robot's time since the last call, or -1 if it has jumped back. It goes by the joint that is
+// furthest on. A slower or a late one owes that time, which its next message repays.
+func (m *Merger) Lap() (lap time.Duration) {
 	for i := range m.joints {
-		j := &m.joints[i]
-		if !j.known {
-			return j.name, Never
-		}
-		if since := now.Since(j.heard); since > age {
-			name, age = j.name, since
-		}
+		lap = max(lap, m.joints[i].elapsed)
 	}
-	return name, age
-}
-
-// Never is the age of a joint that has not been heard of.
-const Never = time.Duration(math.MaxInt64)
-
-// Lap returns the robot's time since the last call.
-func (m *Merger) Lap() time.Duration {
-	var lap time.Duration
 	for i := range m.joints {
 		j := &m.joints[i]
-		if lap == 0 || 0 < j.elapsed && j.elapsed < lap {
-			lap = j.elapsed
-		}
-		j.elapsed = 0
+		j.elapsed = max(j.elapsed-lap, -2*max(j.gap, j.usual, lap))
+	}
+	if m.rewound {
+		lap, m.rewound = -1, false
 	}
 	return lap
 }
 
-// State sets x to the model's state. Angles are left to wind, and a state without a sensor is NaN.
-func (m *Merger) State(x []float64, l *Layout) { m.fill(x, l.states) }
-
-// Inputs sets u to the model's inputs, from the efforts that the robot reports.
-func (m *Merger) Inputs(u []float64, l *Layout) { m.fill(u, l.inputs) }
-
-func (m *Merger) fill(dst []float64, channels []channel) {
-	for i, c := range channels {
-		dst[i] = math.NaN()
-		if !c.absent {
-			dst[i] = c.sign * (m.find(c.joint).values[c.field] - c.offset)
+// Crawling returns a joint that is counted by arrival because its stamps run far too slowly, if there is one.
+func (m *Merger) Crawling() string {
+	for k := range m.joints {
+		if m.joints[k].crawling {
+			return m.Joints[k]
 		}
 	}
+	return ""
 }
 
 // Gap returns the usual time between the messages of the slowest joint.

@@ -6,7 +6,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/khjb/khjb/internal/ros/clock"
+	"github.com/khjb/khjb/internal/base/clock"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/param"
 	"github.com/khjb/khjb/internal/ros/rcl"

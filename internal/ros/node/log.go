@@ -4,11 +4,15 @@ package node
 
 import (
 	"fmt"
+	"time"
 
 	"github.com/khjb/khjb/internal/base/throttle"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/rcl"
 )
+
+// logPatience is how long a node that is ending waits for its log.
+const logPatience = time.Second
 
 // logger never makes its caller wait: a terminal that has stopped reading must
 // not stop a control loop. Any goroutine may use it.
@@ -30,17 +34,31 @@ func newLogger(n *rcl.Node) *logger {
 
 func (l *logger) logf(severity rcl.Severity, format string, args ...any) {
 	line := fmt.Sprintf(format, args...)
+	l.enqueue(func() { l.write(severity, line) })
+}
+
+// enqueue drops what a full queue has no room for.
+func (l *logger) enqueue(write func()) {
 	select {
-	case l.queue <- func() { l.write(severity, line) }:
+	case l.queue <- write:
 	default:
 	}
 }
 
-// flush waits until all that was logged has been written.
-func (l *logger) flush() {
-	done := make(chan struct{})
-	l.queue <- func() { close(done) }
-	<-done
+// flush waits until all that was logged has been written. It reports false if the log's reader has stalled.
+func (l *logger) flush() bool {
+	done, late := make(chan struct{}), time.After(logPatience)
+	select {
+	case l.queue <- func() { close(done) }:
+	case <-late:
+		return false
+	}
+	select {
+	case <-done:
+		return true
+	case <-late:
+		return false
+	}
 }
 
 func (l *logger) Debugf(format string, args ...any) { l.logf(rcl.Debug, format, args...) }

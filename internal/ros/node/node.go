@@ -9,7 +9,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"runtime/debug"
 	"slices"
 	"sync"
@@ -33,7 +32,8 @@ type Behaviour interface {
 	Adopt(values param.Values, changed []string) error
 	// Diagnose fills in the node's status.
 	Diagnose(*Report)
-	// Stop is called when every loop has ended, for whatever reason. It may still publish.
+	// Stop is called when every loop has ended, for whatever reason. It may still publish. It is not called
+	// if a loop is stuck, so what must be done in any case belongs to the end of Node.Context.
 	Stop()
 }
 
@@ -61,10 +61,7 @@ func Main(program Program) {
 		printHelp(program, table)
 		return
 	}
-	signal.Ignore(syscall.SIGPIPE) // A closed terminal must not end the node before Stop.
-	ctx, release := signal.NotifyContext(context.Background(), syscall.SIGINT, syscall.SIGTERM, syscall.SIGHUP,
-		syscall.SIGQUIT)
-	defer release()
+	ctx := untilSignal()
 	overrides, args, err := param.FromArguments(os.Args[1:])
 	var handle *rcl.Node
 	if err == nil {
@@ -76,18 +73,24 @@ func Main(program Program) {
 	}
 	n := &Node{Node: handle, logger: newLogger(handle), parameters: table}
 	n.Context, n.stop = context.WithCancelCause(ctx)
+	context.AfterFunc(n.Context, n.outliveLog)
 	if err = n.start(program, overrides); err == nil {
 		err = n.spin()
 	}
-	failed := err != nil && err != context.Cause(ctx) && !(ctx.Err() != nil && errors.Is(err, context.Canceled))
-	if failed {
+	if ctx.Err() != nil && errors.Is(err, context.Canceled) {
+		err = context.Cause(ctx)
+	}
+	n.stop(err)
+	status := statusOf(err)
+	if status != 0 {
 		n.logf(rcl.Fatal, "%v", err)
 	}
-	n.flush()
+	logged := n.flush()
 	handle.Close()
-	if failed {
-		os.Exit(1)
+	if !logged {
+		syscall.Exit(status)
 	}
+	os.Exit(status)
 }
 
 func printHelp(program Program, table *param.Table) {

@@ -7,7 +7,6 @@ import "C"
 
 import (
 	"sync"
-	"time"
 
 	"github.com/khjb/khjb/internal/ros/msg"
 )
@@ -55,13 +54,6 @@ func (p *Publisher[T]) Publish(message *T) error {
 	defer p.mutex.Unlock()
 	p.buffer.write(message)
 	return call("publish", func() C.rcl_ret_t { return C.rcl_publish(p.handle, p.buffer.memory, nil) })
-}
-
-// Flush waits until every reliable subscriber has what was published, or until the time is up.
-func (p *Publisher[T]) Flush(limit time.Duration) {
-	_ = call("flush", func() C.rcl_ret_t {
-		return C.rcl_publisher_wait_for_all_acked(p.handle, C.rcl_duration_value_t(limit))
-	})
 }
 
 // Topic returns the topic's full name, after remapping.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/drive/wiring"
 	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/msg"
 	"github.com/khjb/khjb/internal/ros/param"
@@ -20,7 +21,7 @@ import (
 // Robot applies its last command for ever, as real ones do.
 type Robot struct {
 	spec    *problem.Spec
-	layout  *joints.Layout
+	layout  *wiring.Layout
 	stepper *integrate.Stepper
 	runner  integrate.Runner // nil unless the system is a machine
 	drive   *flaws.Drive
@@ -34,7 +35,7 @@ type Robot struct {
 
 // NewRobot returns a robot that must be Reset before it moves, and closed.
 func NewRobot(spec *problem.Spec, system core.System) (*Robot, error) {
-	layout, err := joints.DefaultLayout(spec)
+	layout, err := wiring.NewLayout(spec, wiring.Robot{})
 	stepper := integrate.New(spec, system, uint64(spec.Solver.Seed))
 	stated := flaws.Stated(spec)
 	r := &Robot{
@@ -130,6 +131,6 @@ func (r *Robot) Time() time.Duration {
 // Report returns the readings, with the efforts that led to it. The next call overwrites it.
 func (r *Robot) Report() *msg.JointState {
 	r.report.Header.Stamp = msg.TimeAt(r.Time())
-	r.layout.Report(&r.report, r.readings, r.u)
+	joints.Report(&r.report, r.layout, r.readings, r.u)
 	return &r.report
 }

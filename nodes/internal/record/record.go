@@ -6,9 +6,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/khjb/khjb/internal/base/clock"
+	"github.com/khjb/khjb/internal/drive/wiring"
 	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/ros/msg"
-	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // Sink takes a state, and the input that was held from then until the next row.
@@ -20,13 +21,12 @@ const stale = 100 * time.Millisecond
 // Recorder writes the row of each state once the next has come, and with it
 // the input that acted in between. One goroutine may use it.
 type Recorder struct {
-	spec         *problem.Spec
-	layout       *joints.Layout
+	layout       *wiring.Layout
 	merger       *joints.Merger
 	sink         Sink
 	complain     func(string)
 	fromCommands bool
-	timeline     timeline
+	timeline     clock.Timeline
 
 	commands, states []event   // that have not been flushed
 	last             event     // the state whose row is next
@@ -35,34 +35,35 @@ type Recorder struct {
 
 // event is a command, or a state with the efforts that came with it.
 type event struct {
-	Trip
+	clock.Trip
 	stamp          time.Duration
 	values, inputs []float64
 }
 
 // New returns a recorder that takes inputs from commands, or else from the joint states' own efforts.
-func New(spec *problem.Spec, layout *joints.Layout, fromCommands bool, sink Sink, complain func(string)) *Recorder {
-	merger := joints.NewMerger(layout, complain)
-	merger.ForgoVelocities() // The log's reader estimates them.
+func New(layout *wiring.Layout, fromCommands bool, sink Sink, complain func(string)) *Recorder {
+	channels := layout.States
 	if !fromCommands {
-		merger.NeedEfforts(layout)
+		channels = slices.Concat(channels, layout.Inputs)
 	}
+	merger := joints.NewMerger(channels, complain)
+	merger.ForgoVelocities() // The log's reader estimates them.
 	return &Recorder{
-		spec: spec, layout: layout, merger: merger, sink: sink, complain: complain, fromCommands: fromCommands,
-		timeline: timeline{},
+		layout: layout, merger: merger, sink: sink, complain: complain, fromCommands: fromCommands,
+		timeline: clock.Timeline{},
 	}
 }
 
 // Command takes a command. Only the times say which states it came between.
-func (r *Recorder) Command(values []float64, trip Trip) {
-	r.timeline.note(trip)
+func (r *Recorder) Command(values []float64, trip clock.Trip) {
+	r.timeline.Note(trip)
 	r.commands = append(r.commands, event{Trip: trip, values: slices.Clone(values)})
 }
 
 // State takes a joint state.
-func (r *Recorder) State(h joints.Heard, trip Trip) {
-	r.timeline.note(trip)
-	if !r.merger.Add(h, 0) {
+func (r *Recorder) State(h joints.Heard, trip clock.Trip) {
+	r.timeline.Note(trip)
+	if !r.merger.Add(h, joints.Tempo{}) {
 		return
 	}
 	state := event{Trip: trip, stamp: h.Header.Stamp.Duration()}
@@ -72,10 +73,11 @@ func (r *Recorder) State(h joints.Heard, trip Trip) {
 	if joint, age := r.merger.Oldest(h.At); age > stale {
 		r.complain(fmt.Sprintf("not recording: joint %q is no longer reported", joint))
 	} else {
-		state.values, state.inputs = make([]float64, len(r.spec.States)), make([]float64, len(r.spec.Inputs))
-		r.merger.State(state.values, r.layout)
+		state.values = r.merger.Fill(nil, r.layout.States)
+		wiring.Calibrate(state.values, r.layout.States)
 		if !r.fromCommands {
-			r.merger.Inputs(state.inputs, r.layout)
+			state.inputs = r.merger.Fill(nil, r.layout.Inputs)
+			wiring.Calibrate(state.inputs, r.layout.Inputs)
 		}
 	}
 	r.states = append(r.states, state)
@@ -83,12 +85,12 @@ func (r *Recorder) State(h joints.Heard, trip Trip) {
 
 // Flush writes the rows up to a time. Every message sent before then must have been handed over.
 func (r *Recorder) Flush(until time.Time) {
-	for ; len(r.states) > 0 && r.timeline.place(r.states[0].Trip).Before(until); r.states = r.states[1:] {
+	for ; len(r.states) > 0 && r.timeline.Place(r.states[0].Trip).Before(until); r.states = r.states[1:] {
 		state := r.states[0]
 		if state.stamp == r.last.stamp { // The simulation is paused.
 			continue
 		}
-		r.apply(r.timeline.place(state.Trip))
+		r.apply(r.timeline.Place(state.Trip))
 		if !r.fromCommands {
 			r.u = state.inputs
 		}
@@ -106,8 +108,8 @@ func (r *Recorder) Flush(until time.Time) {
 
 // apply follows the commands up to a time.
 func (r *Recorder) apply(until time.Time) {
-	for ; len(r.commands) > 0 && r.timeline.place(r.commands[0].Trip).Before(until); r.commands = r.commands[1:] {
-		r.u = make([]float64, len(r.spec.Inputs))
+	for ; len(r.commands) > 0 && r.timeline.Place(r.commands[0].Trip).Before(until); r.commands = r.commands[1:] {
+		r.u = make([]float64, len(r.layout.Inputs))
 		if err := r.layout.Gather(r.u, r.commands[0].values); err != nil {
 			r.u = nil
 			r.complain("not recording: " + err.Error())

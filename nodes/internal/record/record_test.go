@@ -6,21 +6,23 @@ import (
 
 	"github.com/google/go-cmp/cmp"
 
+	"github.com/khjb/khjb/internal/base/clock"
+	"github.com/khjb/khjb/internal/drive/wiring"
 	"github.com/khjb/khjb/internal/ros/joints"
 	"github.com/khjb/khjb/internal/testing/fixture"
 )
 
 func TestEachStateGetsTheCommandThatFollowedIt(t *testing.T) {
 	spec := fixture.Problem(t)
-	layout, err := joints.DefaultLayout(spec)
+	layout, err := wiring.NewLayout(spec, wiring.Robot{})
 	if err != nil {
 		t.Fatal(err)
 	}
 	var rows [][3]float64
-	r := New(spec, layout, true, func(stamp time.Duration, x, u []float64) {
+	r := New(layout, true, func(stamp time.Duration, x, u []float64) {
 		rows = append(rows, [3]float64{stamp.Seconds(), x[0], u[0]})
 	}, func(string) {})
-	at := func(t time.Time) Trip { return Trip{0, t, t} }
+	at := func(t time.Time) clock.Trip { return clock.Trip{Sent: t, Received: t} }
 	// All the commands are handed over first, as after a stall.
 	r.Command([]float64{20}, at(time.UnixMilli(2500)))
 	r.Command([]float64{40}, at(time.UnixMilli(4500)))
@@ -34,24 +36,5 @@ func TestEachStateGetsTheCommandThatFollowedIt(t *testing.T) {
 	// The input is not known before the first command, nor after the bad one.
 	if diff := cmp.Diff([][3]float64{{2, -2, 20}, {3, -3, 20}, {4, -4, 40}}, rows); diff != "" {
 		t.Error(diff)
-	}
-}
-
-func TestACommandThatOvertakesItsStateIsPlacedAfterIt(t *testing.T) {
-	const robot, controller = 1, 2
-	line := timeline{}
-	var trips [][2]Trip
-	for k := range int64(100) {
-		at := func(micros int64) time.Time { return time.UnixMicro(1000*k + micros) }
-		// The robot's clock is an hour ahead, and every other state is held up on its way here.
-		state, command := Trip{robot, at(0).Add(time.Hour), at(800 - 700*(k%2))}, Trip{controller, at(150), at(250)}
-		line.note(state)
-		line.note(command)
-		trips = append(trips, [2]Trip{state, command})
-	}
-	for k, pair := range trips {
-		if gap := line.place(pair[1]).Sub(line.place(pair[0])); (gap - 150*time.Microsecond).Abs() > time.Microsecond {
-			t.Fatalf("command %d is %v after its state", k, gap)
-		}
 	}
 }

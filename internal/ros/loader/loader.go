@@ -1,4 +1,5 @@
-package drive
+// Package loader turns parameters and policies into a drive's plans, for the controller node and the C library.
+package loader
 
 import (
 	"errors"
@@ -6,23 +7,19 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/drive"
 	"github.com/khjb/khjb/internal/ros/param"
+	"github.com/khjb/khjb/internal/spec/acting"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
 
-var (
-	// PolicyFile is the parameter that names a policy.
-	PolicyFile = param.Declare("policy", "", "A policy file to start from. Setting it swaps that policy in.")
-
-	lookahead   = param.Declare("lookahead", true, "Look ahead if the policy does. Without, answers come sooner and runs cost a little more.")
-	problemFile = param.Declare("problem", "", "The problem whose joints and ranges excitation uses until there is a policy.")
-)
-
 // Host is the program that a Loader works for.
 type Host interface {
-	// Install hands a plan to the driver. After an error the old one is still running.
-	Install(*Plan) error
+	// Admits says why a plan could not be installed now, if it could not.
+	Admits(*drive.Plan) error
+	// Install hands a plan to the drive. After an error the old one is still running.
+	Install(*drive.Plan) error
 	// Took is told of each new policy, once it is running.
 	Took(policy *core.Policy, source string)
 }
@@ -40,7 +37,7 @@ type Loader struct {
 
 // candidate is a law and where it came from.
 type candidate struct {
-	Law
+	drive.Law
 	source    string
 	policy    *core.Policy
 	lookahead bool
@@ -56,11 +53,13 @@ func CheckFit(policy *core.Policy, source string) error {
 }
 
 func candidateOf(policy *core.Policy, source string) (candidate, error) {
-	law := Law{Spec: problem.Of(policy.Problem()), Model: policy.Model().(Model), Flaws: summary.Of(policy).Flaws}
+	law := drive.Law{
+		Spec: problem.Of(policy.Problem()), Model: policy.Model().(drive.Model), Flaws: summary.Of(policy).Flaws,
+	}
 	return candidate{Law: law, source: source, policy: policy}, CheckFit(policy, source)
 }
 
-// Ready reports whether the driver has a plan.
+// Ready reports whether the drive has a plan.
 func (l *Loader) Ready() bool { return l.running.Spec != nil }
 
 // Policy returns the running policy, or nil, and where it came from.
@@ -70,15 +69,16 @@ func (l *Loader) Policy() (policy *core.Policy, source string) {
 
 func (l *Loader) install(next candidate, values param.Values) error {
 	ahead := lookahead.In(values)
-	if next.policy != nil && (next.Actor == nil || ahead != next.lookahead) {
-		next.lookahead = ahead
+	if next.policy != nil && (next.Controller == nil || ahead != next.lookahead) {
+		controller, solve := next.policy.PlainController, summary.Of(next.policy).Solve
 		if ahead {
-			next.Actor = next.policy.Controller()
-		} else {
-			next.Actor = next.policy.PlainController()
+			controller = next.policy.Controller
 		}
+		next.Controller, next.lookahead = acting.Of(controller()), ahead
+		// Only a lattice has a plain policy to fall back on.
+		next.HasQuicker = ahead && solve.Lookahead > 0 && len(solve.Lattice) > 0
 	}
-	plan, err := NewPlan(next.Law, values)
+	plan, err := planOf(next.Law, values)
 	if err == nil {
 		err = l.Host.Install(plan)
 	}
@@ -123,11 +123,29 @@ func (l *Loader) Adopt(values param.Values, changed []string) error {
 	if next.Spec != nil {
 		err = l.install(next, values)
 	}
-	if err != nil && next.policy != nil && next.policy != l.running.policy {
-		return fmt.Errorf("%s: %w", next.source, err)
-	}
 	if err == nil && l.offered != nil {
 		_ = l.install(*l.offered, values) // If it fails again, the Refusal stands.
+	}
+	return l.blame(next, err)
+}
+
+// Check says why Adopt would fail, and changes nothing.
+func (l *Loader) Check(values param.Values, changed []string) error {
+	next, err := l.choose(values, changed)
+	if err != nil || next.Spec == nil {
+		return err
+	}
+	plan, err := planOf(next.Law, values)
+	if err == nil {
+		err = l.Host.Admits(plan)
+	}
+	return l.blame(next, err)
+}
+
+// blame names the source of a new policy in an error.
+func (l *Loader) blame(next candidate, err error) error {
+	if err != nil && next.policy != nil && next.policy != l.running.policy {
+		return fmt.Errorf("%s: %w", next.source, err)
 	}
 	return err
 }
@@ -142,7 +160,7 @@ func (l *Loader) choose(values param.Values, changed []string) (candidate, error
 		}
 		return candidateOf(policy, path)
 	}
-	if l.running.policy != nil || !anyPositive(amplitude.In(values)) {
+	if settings := settingsOf(values); l.running.policy != nil || !settings.Excites() {
 		return l.running, nil
 	}
 	path = problemFile.In(values)
@@ -153,5 +171,5 @@ func (l *Loader) choose(values param.Values, changed []string) (candidate, error
 	if err != nil {
 		return candidate{}, err
 	}
-	return candidate{Law: Law{Spec: problem.Of(p)}}, nil
+	return candidate{Law: drive.Law{Spec: problem.Of(p)}}, nil
 }

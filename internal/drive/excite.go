@@ -25,20 +25,21 @@ func (e *exciter) restart() {
 	e.phase = 1
 }
 
-// add advances by a span of seconds, and adds the excitation to u.
-func (e *exciter) add(u, x []float64, p *Plan, span float64) {
-	if !anyPositive(p.amplitude) {
+// advance moves on by a span of seconds, and sets u to the excitation.
+func (e *exciter) advance(u, x []float64, p *Plan, span float64) {
+	clear(u)
+	if !p.Excites() {
 		e.stopped = nil
 	} else if e.stopped == nil {
 		e.stopped = nearEdge(p.Spec, x, stopAt)
 	} else {
 		e.stopped = nearEdge(p.Spec, x, resumeAt)
 	}
-	if e.stopped != nil || !anyPositive(p.amplitude) {
+	if e.stopped != nil || !p.Excites() {
 		e.restart()
 		return
 	}
-	e.phase += 2 * p.frequency * span
+	e.phase += 2 * p.Frequency * span
 	if e.phase >= 1 {
 		e.phase = math.Mod(e.phase, 1)
 		for j := range e.to {
@@ -47,7 +48,7 @@ func (e *exciter) add(u, x []float64, p *Plan, span float64) {
 	}
 	glide := e.phase * e.phase * (3 - 2*e.phase)
 	for j := range u {
-		u[j] += p.amplitude[j] * (e.from[j] + glide*(e.to[j]-e.from[j]))
+		u[j] = p.Amplitude[j] * (e.from[j] + glide*(e.to[j]-e.from[j]))
 	}
 }
 
