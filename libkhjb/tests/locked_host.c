@@ -55,15 +55,28 @@ static void lock_early(int count, char **words, char **environment) {
 }
 __attribute__((used, section(".preinit_array"))) static void (*early)(int, char **, char **) = lock_early;
 
-static void print_memory(const char *when) {
-  char line[256], name[32];
-  long kib;
+static long read_mib(const char *key) {
+  char line[256];
+  long kib = -1;
   FILE *status = fopen("/proc/self/status", "r");
   REQUIRE(status);
   while (fgets(line, sizeof line, status)) {
-    if (sscanf(line, "Vm%31[^:]: %ld kB", name, &kib) == 2) printf("%s %s=%ld\n", name, when, kib / 1024);
+    if (strncmp(line, key, strlen(key)) == 0) kib = atol(line + strlen(key));
   }
   fclose(status);
+  REQUIRE(kib >= 0);
+  return kib / 1024;
+}
+
+/* A new thread's arena is locked for a moment, so the least of several readings counts. */
+static void print_memory(const char *when) {
+  long locked = read_mib("VmLck:");
+  for (int i = 0; i < 20; i++) {
+    usleep(5000);
+    long now = read_mib("VmLck:");
+    if (now < locked) locked = now;
+  }
+  printf("Lck %s=%ld\nRSS %s=%ld\n", when, locked, when, read_mib("VmRSS:"));
 }
 
 /* Returns how many KiB can be written, and are not locked. */

@@ -1,5 +1,6 @@
 """The library in a process that has called mlockall, as a manager on a real-time kernel does."""
 
+import os
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
@@ -24,7 +25,8 @@ def host(tmp_path_factory: pytest.TempPathFactory, learn: Callable[..., Path]) -
 
     def run(when: str, limit: int | str) -> dict[str, str]:
         command = [program, when, str(limit), *policies]
-        ended = subprocess.run(command, capture_output=True, text=True, timeout=120)
+        env = os.environ | {"GOMAXPROCS": "2"}  # Each further core costs some memory.
+        ended = subprocess.run(command, env=env, capture_output=True, text=True, timeout=120)
         if ended.returncode == NOT_PERMITTED:
             pytest.skip(f"the hard limit (ulimit -Hl) does not allow a limit of {limit}")
         assert (ended.returncode, ended.stderr) == (0, "")
