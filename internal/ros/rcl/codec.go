@@ -17,6 +17,7 @@ static void fini_message(const layout *l, void *message) { l->fini_function(mess
 
 typedef struct { void *first; size_t count; } span;
 
+// From Lyrical on a uint8[] may stand for a buffer on another device, but only if a subscription asks. Ours do not.
 static span elements(const member *m, void *sequence) {
 	size_t count = m->size_function(sequence);
 	return (span){count ? m->get_function(sequence, 0) : NULL, count};
