@@ -3,13 +3,33 @@
 from pathlib import Path
 
 from ament_index_python.packages import get_package_share_directory
-from launch import LaunchDescription
-from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription, RegisterEventHandler
+from launch import Action, Condition, LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, IncludeLaunchDescription
 from launch.conditions import IfCondition, UnlessCondition
-from launch.event_handlers import OnProcessExit
+from launch.events.process import ProcessExited
 from launch.launch_description_sources import PythonLaunchDescriptionSource
 from launch.substitutions import EqualsSubstitution, LaunchConfiguration
 from launch_ros.actions import Node
+
+
+def spawner(name: str, then: list[Action], condition: Condition | None = None) -> Node:
+    def check(event: ProcessExited, context: LaunchContext) -> list[Action]:
+        if context.is_shutdown:
+            return []
+        if event.returncode:  # Only an exception gives a launch a status other than 0.
+            raise RuntimeError(
+                f"{name} did not start; the reason is above. If an earlier gz sim still runs, "
+                "stop it: its manager keeps its old controllers"
+            )
+        return then
+
+    return Node(
+        package="controller_manager",
+        executable="spawner",
+        arguments=[name, "--param-file", LaunchConfiguration("params_file")],
+        condition=condition,
+        on_exit=check,
+    )
 
 
 def generate_launch_description() -> LaunchDescription:
@@ -24,14 +44,8 @@ def generate_launch_description() -> LaunchDescription:
         "commands": ("/effort_controller/commands", "The ros2_control controller's topic."),
     }
     as_plugin = EqualsSubstitution(LaunchConfiguration("controller"), "plugin")
-
-    def spawner(name: str, **more: object) -> Node:
-        words = [name, "--param-file", params_file]
-        return Node(package="controller_manager", executable="spawner", arguments=words, **more)
-
-    broadcaster = spawner("joint_state_broadcaster")
     controllers = [
-        spawner("effort_controller", condition=UnlessCondition(as_plugin)),
+        spawner("effort_controller", [], UnlessCondition(as_plugin)),
         IncludeLaunchDescription(
             PythonLaunchDescriptionSource(str(share / "launch" / "ros2_control.launch.py")),
             condition=IfCondition(as_plugin),
@@ -56,7 +70,6 @@ def generate_launch_description() -> LaunchDescription:
             ),
             # A spawner waits for the controller manager, which starts with the model. Two at once
             # would compete for one lock, so the second follows the first.
-            RegisterEventHandler(OnProcessExit(target_action=broadcaster, on_exit=controllers)),
-            broadcaster,
+            spawner("joint_state_broadcaster", controllers),
         ]
     )

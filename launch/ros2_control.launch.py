@@ -8,19 +8,29 @@ from ament_index_python.packages import get_package_share_directory
 from launch import LaunchContext, LaunchDescription
 from launch.actions import DeclareLaunchArgument, OpaqueFunction
 from launch.conditions import evaluate_condition_expression
+from launch.events.process import ProcessExited
 from launch.logging import launch_config
 from launch.substitutions import LaunchConfiguration
 from launch_ros.actions import Node
+
+NAME = "khjb_controller"
+PARAMS = Path(get_package_share_directory("khjb")) / "params" / "ros2_control" / "robot.yaml"
+
+
+def check(event: ProcessExited, context: LaunchContext) -> None:
+    # Only an exception gives a launch a status other than 0.
+    if event.returncode and not context.is_shutdown:
+        raise RuntimeError("khjb's new policy and parameters are not running; the reason is above")
 
 
 def spawn(context: LaunchContext) -> list[Node]:
     given = context.launch_configurations
     arguments = [given["name"], "--controller-manager", given["controller_manager"]]
-    # The manager reads these files, and its working folder is not ours.
-    arguments += ["--param-file", str(Path(given["params_file"]).expanduser().resolve())]
+    if given["name"] == NAME or given["params_file"] != str(PARAMS):  # That file knows one name.
+        arguments += ["--param-file", given["params_file"]]
     if given["policy"]:
         parameters = {"policy": str(Path(given["policy"]).expanduser().resolve())}
-        # The spawner takes parameters only from files. JSON is YAML.
+        # The manager takes a controller's parameters only from files. JSON is YAML.
         with tempfile.NamedTemporaryFile(
             "w", encoding="utf-8", suffix=".yaml", dir=launch_config.log_dir, delete=False
         ) as file:
@@ -30,16 +40,21 @@ def spawn(context: LaunchContext) -> list[Node]:
     if not evaluate_condition_expression(context, [LaunchConfiguration("activate")]):
         arguments.append("--inactive")
     return [
-        Node(package="controller_manager", executable="spawner", arguments=arguments, output="both")
+        Node(
+            package="khjb_controllers",
+            executable="spawn",
+            arguments=arguments,
+            output="both",
+            on_exit=check,
+        )
     ]
 
 
 def generate_launch_description() -> LaunchDescription:
-    params = Path(get_package_share_directory("khjb")) / "params" / "ros2_control" / "robot.yaml"
     arguments = {
         "policy": ("", "The policy file, unless params_file names one or it comes from a learner."),
-        "params_file": (str(params), "The controller's type, limits and calibration."),
-        "name": ("khjb_controller", "The controller's name, as in params_file."),
+        "params_file": (str(PARAMS), "The controller's type, limits and calibration."),
+        "name": (NAME, "The controller's name, as in params_file."),
         "controller_manager": ("/controller_manager", "The manager's node."),
         "activate": ("true", "Start at once. Otherwise switch_controllers starts it."),
     }

@@ -10,8 +10,9 @@ endif
 plugin:
 	@scripts/build-plugin.sh build/plugin
 
+# Humble comes with pytest 6, which ignores the pythonpath in pytest.ini.
 plugin-test: plugin
-	. build/plugin/setup.sh && python3 -m pytest --quiet khjb_controllers/tests $(OPTIONS)
+	. build/plugin/setup.sh && PYTHONPATH="$(CURDIR)/nodes/tests:$$PYTHONPATH" python3 -m pytest --quiet khjb_controllers/tests $(OPTIONS)
 
 bench-plugin: plugin
 	. build/plugin/setup.sh && PYTHONPATH="nodes/tests:$$PYTHONPATH" python3 khjb_controllers/tests/timing.py $(OPTIONS)

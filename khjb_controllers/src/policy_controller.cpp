@@ -2,10 +2,11 @@
 
 #include <algorithm>
 #include <chrono>
-#include <limits>
 #include <sstream>
 #include <thread>
+#include <utility>
 
+#include "leftovers.hpp"
 #include "pluginlib/class_list_macros.hpp"
 #include "settings.hpp"
 
@@ -48,6 +49,14 @@ bool are_named(const std::vector<Interface> & interfaces, const std::vector<std:
     [](const Interface & interface, const std::string & name) { return interface.get_name() == name; });
 }
 
+void add_fault(diagnostic_msgs::msg::DiagnosticStatus & status, khjb_level level, const std::string & text)
+{
+  if (!text.empty()) {
+    status.level = std::max<uint8_t>(status.level, level);
+    status.message += "; " + text;
+  }
+}
+
 }  // namespace
 
 PolicyController::~PolicyController() { close(); }
@@ -73,37 +82,89 @@ CallbackReturn PolicyController::on_init()
   return CallbackReturn::SUCCESS;
 }
 
+template <typename Method>
+auto PolicyController::guarded(Method method)
+{
+  return [this, method, gate = gate_](const auto &... arguments) {
+    const std::lock_guard lock(gate->mutex);
+    using Result = decltype((this->*method)(arguments...));
+    return gate->open ? (this->*method)(arguments...) : Result();
+  };
+}
+
 CallbackReturn PolicyController::on_configure(const rclcpp_lifecycle::State &)
 {
+  gate_ = std::make_shared<Gate>();
+  if (!open()) {
+    close();
+    return CallbackReturn::FAILURE;
+  }
+  connect();
+  return CallbackReturn::SUCCESS;
+}
+
+bool PolicyController::open()
+{
   const auto node = get_node();
-  const Settings settings(starting_parameters(*node));
+  const auto parameters = starting_parameters(*node);
+  for (const auto & name : find_leftovers(*node)) {
+    if (std::any_of(parameters.begin(), parameters.end(), [&](const auto & p) { return p.get_name() == name; })) {
+      RCLCPP_ERROR(
+        node->get_logger(), "%s is gone from the parameter file, but the manager keeps what that said when it started; "
+        "give it a value there, or restart the manager", name.c_str());
+      return false;
+    }
+  }
+  if (!kManagerHandlesFailure && node->get_node_parameters_interface()->get_parameter_overrides().count(kFallbacks)) {
+    RCLCPP_WARN(
+      node->get_logger(), "this manager ignores %s; after a failure the safe effort stays until you switch", kFallbacks);
+  }
+  const Settings settings(parameters);
   khjb_drive drive = 0;
   if (khjb_drive_open(settings.data(), settings.size(), &drive) != KHJB_OK) {
     RCLCPP_ERROR(node->get_logger(), "%s", khjb_error());
-    return CallbackReturn::FAILURE;
+    return false;
   }
   drive_ = drive;
-  name_interfaces();
   log_messages();
+  survey();
+  return !blocked_;
+}
 
-  on_set_ = node->add_on_set_parameters_callback([this](const auto & parameters) { return adopt(parameters); });
+void PolicyController::connect()
+{
+  const auto node = get_node();
+  after_set_ = after_set(guarded(&PolicyController::apply));
+  if (!after_set_) {
+    proposal_timer_ = node->create_wall_timer(1ms, std::function<void()>(guarded(&PolicyController::apply_proposed)));
+    proposal_timer_->cancel();
+  }
+  on_set_ = node->add_on_set_parameters_callback(guarded(&PolicyController::validate));
   if (node->get_parameter(kFromTopic).as_bool()) {
     policies_ = node->create_subscription<khjb_msgs::msg::Policy>(
       "policy", rclcpp::QoS(1).reliable().transient_local(),
-      [this](const khjb_msgs::msg::Policy & policy) { hear_policy(policy); });
+      std::function<void(const khjb_msgs::msg::Policy &)>(guarded(&PolicyController::hear_policy)));
   } else if (!named_) {
     RCLCPP_WARN(node->get_logger(), "there is no policy, and none can come from the topic; set the parameter policy");
   }
   // Not a lifecycle publisher: an inactive controller still says why it stopped.
   diagnostics_ = rclcpp::create_publisher<diagnostic_msgs::msg::DiagnosticArray>(*node, "/diagnostics", 10);
-  log_timer_ = node->create_wall_timer(kLogEvery, [this] { log_messages(); });
-  status_timer_ = node->create_wall_timer(kStatusEvery, [this] { publish_status(); });
-  return CallbackReturn::SUCCESS;
+  log_timer_ = node->create_wall_timer(kLogEvery, std::function<void()>(guarded(&PolicyController::log_messages)));
+  status_timer_ =
+    node->create_wall_timer(kStatusEvery, std::function<void()>(guarded(&PolicyController::publish_status)));
 }
 
-void PolicyController::name_interfaces()
+// Follows each change of the drive's policy or settings.
+void PolicyController::survey()
 {
-  const std::lock_guard lock(naming_);
+  const Conflicts before = std::exchange(conflicts_, find_conflicts(*this, drive_));
+  blocked_ = !conflicts_.blocking.empty();
+  if (blocked_ && conflicts_.blocking != before.blocking) {
+    RCLCPP_ERROR(get_node()->get_logger(), "%s", conflicts_.blocking.c_str());
+  }
+  if (!conflicts_.narrowing.empty() && conflicts_.narrowing != before.narrowing) {
+    RCLCPP_WARN(get_node()->get_logger(), "%s", conflicts_.narrowing.c_str());
+  }
   khjb_description description;
   if (named_ || khjb_drive_describe(drive_, &description) != KHJB_OK) {
     return;
@@ -115,16 +176,54 @@ void PolicyController::name_interfaces()
   named_ = true;
 }
 
-rcl_interfaces::msg::SetParametersResult PolicyController::adopt(const std::vector<rclcpp::Parameter> & parameters)
+// Another callback may yet refuse the same request, so this changes nothing.
+rcl_interfaces::msg::SetParametersResult PolicyController::validate(const Parameters & parameters)
 {
-  const Settings settings(only_settings(parameters));
+  if (proposal_timer_) {
+    apply_proposed();  // One request may set several in turn, and each is judged after the last.
+  }
+  const Parameters ours = only_settings(parameters);
+  const Settings settings(ours);
   rcl_interfaces::msg::SetParametersResult result;
-  result.successful = settings.size() == 0 || khjb_drive_set(drive_, settings.data(), settings.size()) == KHJB_OK;
+  result.successful = ours.empty() || khjb_drive_check(drive_, settings.data(), settings.size()) == KHJB_OK;
   if (!result.successful) {
     result.reason = khjb_error();
+  } else if (proposal_timer_ && !ours.empty()) {
+    proposed_ = ours;
+    proposing_ = true;
+    proposal_timer_->reset();
   }
-  name_interfaces();
   return result;
+}
+
+// The timer shares the parameter services' callback group, so the node's values show how the request ended.
+void PolicyController::apply_proposed()
+{
+  proposal_timer_->cancel();
+  const Parameters proposed = std::exchange(proposed_, {});
+  if (are_held(*get_node(), proposed)) {
+    apply(proposed);
+  }
+  proposing_ = false;
+}
+
+void PolicyController::apply(const Parameters & parameters)
+{
+  const Settings settings(only_settings(parameters));
+  if (settings.size() == 0) {
+    return;
+  }
+  const bool taken = khjb_drive_set(drive_, settings.data(), settings.size()) == KHJB_OK;
+  const std::string why = khjb_error();
+  for (size_t k = 0; k < settings.size(); ++k) {
+    const std::string name = settings.data()[k].name;
+    unapplied_.erase(name);
+    if (!taken) {  // A policy's file may have changed since it was checked.
+      unapplied_[name] = name + " was accepted, but is not in force; set it again: " + why;
+      RCLCPP_ERROR(get_node()->get_logger(), "%s", unapplied_[name].c_str());
+    }
+  }
+  survey();
 }
 
 void PolicyController::hear_policy(const khjb_msgs::msg::Policy & policy)
@@ -132,7 +231,7 @@ void PolicyController::hear_policy(const khjb_msgs::msg::Policy & policy)
   if (khjb_drive_offer(drive_, policy.data.data(), policy.data.size()) != KHJB_OK) {
     RCLCPP_ERROR(get_node()->get_logger(), "%s", khjb_error());
   }
-  name_interfaces();
+  survey();
 }
 
 CallbackReturn PolicyController::on_activate(const rclcpp_lifecycle::State &)
@@ -142,32 +241,46 @@ CallbackReturn PolicyController::on_activate(const rclcpp_lifecycle::State &)
       get_node()->get_logger(), "there is no policy yet; set the parameter policy or start a learner, and try again");
     return CallbackReturn::FAILURE;
   }
+  if (blocked_) {
+    RCLCPP_ERROR(get_node()->get_logger(), "the URDF's limits block a motor; /diagnostics has the joint and the fix");
+    return CallbackReturn::FAILURE;
+  }
   const std::lock_guard lock(writing_);
-  started_ = khjb_drive_start(drive_) == KHJB_OK;
-  return started_ ? CallbackReturn::SUCCESS : CallbackReturn::FAILURE;
+  phase_ = Phase::kWaiting;
+  return CallbackReturn::SUCCESS;
 }
 
 return_type PolicyController::update(const rclcpp::Time &, const rclcpp::Duration & period)
 {
   const std::unique_lock lock(writing_, std::try_to_lock);
-  if (!lock || !started_) {
+  if (!lock || phase_ == Phase::kInactive) {
     return return_type::OK;
   }
+  last_period_ = period.seconds();
+  // No run starts on settings that the user has already replaced. Until it starts, the drive gives the safe effort.
+  if (phase_ == Phase::kWaiting && !proposing_) {
+    khjb_drive_start(drive_);  // If this fails, so does the update.
+    phase_ = Phase::kRunning;
+  }
   for (size_t i = 0; i < readings_.size(); ++i) {
-    readings_[i] = state_interfaces_[i].get_optional().value_or(std::numeric_limits<double>::quiet_NaN());
+    readings_[i] = read(i);
   }
   const khjb_result result = khjb_drive_update(
     drive_, period.seconds(), readings_.data(), readings_.size(), efforts_.data(), efforts_.size());
   write_efforts(kTries);
-  // After an error the manager deactivates us, and starts any fallback controllers.
-  return result == KHJB_OK ? return_type::OK : return_type::ERROR;
+  if (result == KHJB_OK || phase_ == Phase::kWaiting) {
+    return return_type::OK;
+  }
+  // A manager that only logs the error would log it in every cycle.
+  const bool is_news = std::exchange(phase_, Phase::kFailed) != Phase::kFailed;
+  return is_news || kManagerHandlesFailure ? return_type::ERROR : return_type::OK;
 }
 
 bool PolicyController::write_efforts(unsigned int tries)
 {
   bool written = true;
   for (size_t j = 0; j < command_interfaces_.size(); ++j) {
-    written &= command_interfaces_[j].set_value(efforts_[j], tries);
+    written &= write(j, efforts_[j], tries);
   }
   return written;
 }
@@ -175,10 +288,9 @@ bool PolicyController::write_efforts(unsigned int tries)
 void PolicyController::stop()
 {
   const std::lock_guard lock(writing_);
-  if (!started_) {
+  if (std::exchange(phase_, Phase::kInactive) == Phase::kInactive) {
     return;
   }
-  started_ = false;
   if (khjb_drive_stop(drive_, efforts_.data(), efforts_.size()) != KHJB_OK || !write_efforts(kLastTries)) {
     RCLCPP_FATAL(get_node()->get_logger(), "the safe effort could not be written; stop the robot");
   }
@@ -205,20 +317,28 @@ CallbackReturn PolicyController::on_error(const rclcpp_lifecycle::State & state)
 CallbackReturn PolicyController::on_shutdown(const rclcpp_lifecycle::State & state)
 {
   stop();
-  const std::chrono::duration<double> cycles(kShutdownCycles / std::max(1u, get_update_rate()));
+  // Humble's rate is 0 for a controller that runs at the manager's own.
+  const double cycle = get_update_rate() ? 1.0 / get_update_rate() : std::clamp(last_period_.load(), 0.0, 1.0);
+  const std::chrono::duration<double> cycles(kShutdownCycles * cycle);
   std::this_thread::sleep_for(cycles + kShutdownSlack);
   return on_cleanup(state);
 }
 
 void PolicyController::close()
 {
+  const std::lock_guard lock(gate_->mutex);
+  gate_->open = false;
   on_set_.reset();
+  after_set_.reset();
   policies_.reset();
   log_timer_.reset();
   status_timer_.reset();
-  const std::lock_guard lock(naming_);
-  named_ = false;
-  khjb_drive_close(drive_.exchange(0));  // A callback that is still running then gets errors, and no more.
+  proposal_timer_.reset();
+  conflicts_ = {};
+  unapplied_.clear();
+  proposed_.clear();
+  named_ = blocked_ = proposing_ = false;
+  khjb_drive_close(drive_.exchange(0));
 }
 
 void PolicyController::log_messages()
@@ -253,6 +373,11 @@ void PolicyController::publish_status()
     std::getline(lines, pair.value);
     status.values.push_back(pair);
   }
+  add_fault(status, KHJB_LEVEL_ERROR, conflicts_.blocking);
+  for (const auto & parameter : unapplied_) {
+    add_fault(status, KHJB_LEVEL_ERROR, parameter.second);
+  }
+  add_fault(status, KHJB_LEVEL_WARN, conflicts_.narrowing);
   diagnostics_->publish(array);
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <charconv>
 #include <iomanip>
+#include <map>
 #include <sstream>
 #include <stdexcept>
 
@@ -18,7 +19,7 @@ namespace
 
 // What ros2_control and rclcpp read from a controller's section without declaring it there.
 constexpr const char * kForeignNames[] = {
-  "type", "params_file", "fallback_controllers", "node_options_args", "async_parameters.*", "qos_overrides.*"};
+  "type", "params_file", kFallbacks, "node_options_args", "async_parameters.*", "qos_overrides.*"};
 
 struct Catalogue
 {
@@ -150,6 +151,17 @@ std::vector<rclcpp::Parameter> only_settings(std::vector<rclcpp::Parameter> para
   const auto is_other = [](const rclcpp::Parameter & parameter) { return !is_setting(parameter.get_name()); };
   parameters.erase(std::remove_if(parameters.begin(), parameters.end(), is_other), parameters.end());
   return parameters;
+}
+
+bool are_held(const rclcpp_lifecycle::LifecycleNode & node, const std::vector<rclcpp::Parameter> & parameters)
+{
+  std::map<std::string, bool> held;
+  for (const auto & parameter : parameters) {
+    rclcpp::Parameter value;  // One that is set to nothing is no longer declared.
+    node.get_parameter(parameter.get_name(), value);
+    held[parameter.get_name()] = text_of(value) == text_of(parameter);
+  }
+  return std::all_of(held.begin(), held.end(), [](const auto & entry) { return entry.second; });
 }
 
 Settings::Settings(const std::vector<rclcpp::Parameter> & parameters)

@@ -19,6 +19,8 @@ namespace khjb_controllers
 
 /// The one parameter that is the plugin's own.
 inline constexpr char kFromTopic[] = "policy_from_topic";
+/// The manager's, though it stands in the plugin's section.
+inline constexpr char kFallbacks[] = "fallback_controllers";
 
 /// Declares a parameter for each setting. Their types are dynamic, so that 2, 2.0 and [2.0] all do.
 void declare_settings(rclcpp_lifecycle::LifecycleNode & node);
@@ -27,6 +29,9 @@ void declare_settings(rclcpp_lifecycle::LifecycleNode & node);
 std::vector<rclcpp::Parameter> starting_parameters(rclcpp_lifecycle::LifecycleNode & node);
 
 std::vector<rclcpp::Parameter> only_settings(std::vector<rclcpp::Parameter> parameters);
+
+/// Says whether these are the node's values. Of two with one name, the later counts.
+bool are_held(const rclcpp_lifecycle::LifecycleNode & node, const std::vector<rclcpp::Parameter> & parameters);
 
 /// Parameters as the library takes them.
 class Settings

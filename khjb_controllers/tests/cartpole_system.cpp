@@ -2,7 +2,9 @@
 // Like most hardware, it keeps its last effort when a controller lets go, and it reports that effort.
 #include <algorithm>
 #include <cmath>
+#include <map>
 
+#include "distribution.hpp"
 #include "hardware_interface/system_interface.hpp"
 #include "pluginlib/class_list_macros.hpp"
 
@@ -44,9 +46,36 @@ public:
 
   hardware_interface::CallbackReturn on_deactivate(const rclcpp_lifecycle::State &) override
   {
-    RCLCPP_INFO(get_logger(), "the motor is left at %g N", force_);
+    RCLCPP_INFO(rclcpp::get_logger("cartpole"), "the motor is left at %g N", force_);
     return hardware_interface::CallbackReturn::SUCCESS;
   }
+
+#if KHJB_HUMBLE  // Its hardware keeps the values of its own interfaces.
+  std::vector<hardware_interface::StateInterface> export_state_interfaces() override
+  {
+    std::vector<hardware_interface::StateInterface> interfaces;
+    for (const auto & joint : info_.joints) {
+      for (const auto & state : joint.state_interfaces) {
+        interfaces.emplace_back(joint.name, state.name, &states_[joint.name + "/" + state.name]);
+      }
+    }
+    return interfaces;
+  }
+
+  std::vector<hardware_interface::CommandInterface> export_command_interfaces() override
+  {
+    std::vector<hardware_interface::CommandInterface> interfaces;
+    interfaces.emplace_back("cart_joint", "effort", &command_);
+    return interfaces;
+  }
+
+private:
+  void set_state(const std::string & name, double value) { states_[name] = value; }
+  double get_command(const std::string &) const { return command_; }
+
+  std::map<std::string, double> states_;
+  double command_ = 0;
+#endif
 
 private:
   void step(double h)

@@ -15,14 +15,26 @@ def ros(tmp_path_factory):
 
 
 @pytest.fixture
-def stack(tmp_path):
+def start_stack(tmp_path):
+    """Starts the test's manager, with the arguments of Stack."""
     peer = Peer(f"/test_{os.getpid()}_{tmp_path.name}", tmp_path, KHJB / "lib/khjb")
+    stacks = []
+
+    def start(*edits, **parameters):
+        stacks.append(Stack(peer, *edits, **parameters))
+        return stacks[-1]
+
     try:
-        stack = Stack(peer)
-        yield stack
-        stack.close()
+        yield start
+        for stack in stacks:
+            stack.close()
     finally:
         peer.close()
+
+
+@pytest.fixture
+def stack(start_stack):
+    return start_stack()
 
 
 @pytest.fixture(scope="session")

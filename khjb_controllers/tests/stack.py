@@ -1,5 +1,6 @@
 """A real controller manager with a simulated cartpole, and policies for it."""
 
+import array
 import hashlib
 import json
 import math
@@ -7,15 +8,21 @@ import signal
 import subprocess
 import sys
 from pathlib import Path
+from xml.etree import ElementTree
 
-from ament_index_python.packages import get_package_prefix
+from ament_index_python.packages import get_package_prefix, get_package_share_directory
 from controller_manager_msgs import srv
+from khjb_msgs.msg import Policy
 from peer import LATCHED, ROOT, Peer, Process
 from sensor_msgs.msg import JointState
 from std_msgs.msg import String
 
 KHJB = Path(get_package_prefix("khjb"))
+LAUNCHES = KHJB / "share/khjb/launch"
 MANAGER = Path(get_package_prefix("controller_manager")) / "lib/controller_manager"
+MANIFEST = ElementTree.parse(Path(get_package_share_directory("controller_manager"), "package.xml"))
+VERSION = tuple(map(int, MANIFEST.findtext("version").split(".")))
+HUMBLE = VERSION < (3,)
 MODEL = ROOT / "models/gazebo/cartpole.urdf.xacro"
 PLUGIN, FORWARD, BROADCASTER = "khjb_controller", "effort_controller", "joint_state_broadcaster"
 TYPES = {
@@ -51,15 +58,27 @@ def cartpole_policy(goal: float) -> Path:
 class Stack:
     """The manager runs at 1 kHz, with a joint state broadcaster."""
 
-    def __init__(self, peer: Peer) -> None:
+    def __init__(
+        self,
+        peer: Peer,
+        *edits: tuple[str, str],
+        files: tuple[Path, ...] = (),
+        **parameters: object,
+    ) -> None:
+        """Each edit replaces a text of the URDF. The files and the parameters are the manager's."""
         self.peer = peer
         urdf = subprocess.check_output(["xacro", MODEL], text=True)
         urdf = urdf.replace("gz_ros2_control/GazeboSimSystem", "khjb_controllers/TestCartpole")
         effort = '<command_interface name="effort"/>'
         urdf = urdf.replace(effort, effort + '<state_interface name="effort"/>')
-        peer.node.create_publisher(String, "robot_description", LATCHED).publish(String(data=urdf))
-        file = self.parameters("controller_manager", update_rate=1000)
+        for old, new in edits:
+            assert old in urdf
+            urdf = urdf.replace(old, new)
+        topic = "controller_manager/robot_description" if HUMBLE else "robot_description"
+        peer.node.create_publisher(String, topic, LATCHED).publish(String(data=urdf))
+        file = self.parameters("controller_manager", update_rate=1000, **parameters)
         command = [MANAGER / "ros2_control_node", "--ros-args", "--params-file", file]
+        command += [word for other in files for word in ("--params-file", other)]
         self.manager = self.run("controller_manager", *command, "-r", f"__ns:={peer.namespace}")
         self.states = peer.collect(JointState, "joint_states", 1)
         self.spawn(BROADCASTER, update_rate=100)
@@ -81,11 +100,26 @@ class Stack:
         return Node(self.peer, name)
 
     def launch(self, **arguments: object) -> "Node":
+        launch = self.start_launch(**arguments)
+        assert launch.wait() == 0
+        return Node(self.peer, str(arguments.get("name", PLUGIN)))
+
+    def failed_launch(self, **arguments: object) -> str:
+        """Returns all that the launch printed."""
+        launch = self.start_launch(**arguments)
+        assert launch.wait() != 0
+        return launch.log()
+
+    def start_launch(
+        self, file: Path = LAUNCHES / "ros2_control.launch.py", **arguments: object
+    ) -> Process:
         arguments["controller_manager"] = f"{self.peer.namespace}/controller_manager"
-        file = KHJB / "share/khjb/launch/ros2_control.launch.py"
         words = (f"{name}:={value}" for name, value in arguments.items())
-        assert self.run("launch", sys.executable, "-c", LAUNCH, file, *words).wait() == 0
-        return Node(self.peer, PLUGIN)
+        return self.run("launch", sys.executable, "-c", LAUNCH, file, *words)
+
+    def publish(self, policy: Path) -> None:
+        message = Policy(data=array.array("B", policy.read_bytes()))
+        self.peer.node.create_publisher(Policy, "policy", LATCHED).publish(message)
 
     def switch(self, on: str = "", off: str = "") -> bool:
         request = srv.SwitchController.Request
@@ -111,6 +145,14 @@ class Stack:
 
     def until_effort(self, effort: float) -> None:
         self.peer.until(lambda: all(self.read()[3] == effort for _ in range(10)), f"{effort} N")
+
+    def until_capped(self, limit: float) -> None:
+        """Waits for the effort to reach a limit, which it must not pass then or soon after."""
+        efforts = []
+        self.peer.until(
+            lambda: efforts.append(abs(self.read()[3])) or efforts[-1] >= limit, "effort"
+        )
+        assert max(efforts + [abs(self.read()[3]) for _ in range(50)]) == limit
 
     def until_balanced(self, goal: float) -> None:
         def near() -> bool:

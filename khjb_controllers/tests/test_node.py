@@ -11,7 +11,9 @@ def start(stack, policy, **parameters):
     return stack.peer.start("controller", "-r", f"commands:={TOPIC}", policy=policy, **parameters)
 
 
-def test_a_start_out_of_range_stops_a_motor_that_was_on(stack, middle):
+def test_a_start_out_of_range_stops_a_motor_that_was_on(start_stack, middle):
+    # The pushes take the cart past its rail, where a manager's own limits would also give 0 N.
+    stack = start_stack(enforce_command_limits=False)
     stack.spawn(FORWARD, joints=["cart_joint"], interface_name="effort")
     commands = stack.peer.node.create_publisher(Float64MultiArray, TOPIC, 1)
     for _ in range(10):

@@ -1,20 +1,13 @@
 """The plugin under a real controller manager. libkhjb/tests has the tests of its decisions."""
 
-import array
 import signal
 
+import pytest
 from controller_manager_msgs import srv
-from khjb_msgs.msg import Policy
-from peer import LATCHED
-from stack import FORWARD, PLUGIN, TYPES
+from stack import FORWARD, HUMBLE, PLUGIN, TYPES
 from std_msgs.msg import Float64MultiArray
 
 SAFE = 0.125
-
-
-def publish(stack, policy):
-    message = Policy(data=array.array("B", policy.read_bytes()))
-    stack.peer.node.create_publisher(Policy, "policy", LATCHED).publish(message)
 
 
 def test_swing_up_swap_controllers_swap_policies_and_deactivate(stack, middle, right):
@@ -37,7 +30,7 @@ def test_swing_up_swap_controllers_swap_policies_and_deactivate(stack, middle, r
     assert plugin.set("policy", str(right)).successful
     stack.until_balanced(0.5)
     assert "cannot read the policy" in plugin.set("policy", "no such file").reason
-    publish(stack, middle)
+    stack.publish(middle)
     stack.until_balanced(0)
     plugin.reports(policy=lambda source: source == "the topic")
 
@@ -57,6 +50,7 @@ def test_the_shipped_parameters_load_and_take_any_form_of_number(stack, middle):
     assert "no parameter" not in stack.manager.log()
 
 
+@pytest.mark.skipif(HUMBLE, reason="its manager has no fallback_controllers")
 def test_a_failure_writes_the_safe_effort_and_starts_the_fallback(stack, middle):
     stack.spawn(FORWARD, "--inactive", joints=["cart_joint"], interface_name="effort")
     far = {"cart_joint": {"offset": 100}}
@@ -69,11 +63,25 @@ def test_a_failure_writes_the_safe_effort_and_starts_the_fallback(stack, middle)
     stack.manager.says("is outside its range")
 
 
+@pytest.mark.skipif(not HUMBLE, reason="later managers deactivate a controller that fails")
+def test_a_failure_that_the_manager_ignores_holds_the_safe_effort(stack, middle):
+    far = {"cart_joint": {"offset": 100}}
+    settings = {"outside": "deactivate", "safe_effort": SAFE, "fallback_controllers": [FORWARD]}
+    plugin = stack.spawn(PLUGIN, policy=middle, calibration=far, **settings)
+    stack.manager.says("this manager ignores fallback_controllers")
+    stack.manager.says("is outside its range")
+    assert plugin.set("calibration.cart_joint.offset", 0).successful
+    assert all(stack.read()[3] == SAFE for _ in range(100))
+    assert stack.manager.log().count("returned an error") == 1
+    assert stack.switch(off=PLUGIN) and stack.switch(on=PLUGIN)
+    stack.peer.until(lambda: abs(stack.read()[3]) > 1)
+
+
 def test_the_first_policy_may_come_from_the_topic(stack, middle):
     stack.spawn(PLUGIN, "--inactive", safe_effort=SAFE, max_wait=0.02)
     assert not stack.switch(on=PLUGIN)
     stack.manager.says("there is no policy yet")
-    publish(stack, middle)
+    stack.publish(middle)
     stack.manager.says("took the policy from the topic")
     assert stack.switch(on=PLUGIN)
     stack.peer.until(lambda: abs(stack.read()[3]) > 1)
