@@ -81,6 +81,8 @@ class Stack:
         command += [word for other in files for word in ("--params-file", other)]
         self.manager = self.run("controller_manager", *command, "-r", f"__ns:={peer.namespace}")
         self.states = peer.collect(JointState, "joint_states", 1)
+        self.peak = 0.0  # of all efforts: a swing-up may be over before its launch has ended
+        peer.node.create_subscription(JointState, "joint_states", self.note_peak, 1000)
         self.spawn(BROADCASTER, update_rate=100)
 
     def run(self, name: str, *command: object) -> Process:
@@ -146,13 +148,17 @@ class Stack:
     def until_effort(self, effort: float) -> None:
         self.peer.until(lambda: all(self.read()[3] == effort for _ in range(10)), f"{effort} N")
 
+    def note_peak(self, state: JointState) -> None:
+        self.peak = max(self.peak, abs(state.effort[state.name.index("cart_joint")]))
+
+    def until_above(self, effort: float) -> None:
+        self.peer.until(lambda: self.peak > effort, f"more than {effort} N")
+
     def until_capped(self, limit: float) -> None:
-        """Waits for the effort to reach a limit, which it must not pass then or soon after."""
-        efforts = []
-        self.peer.until(
-            lambda: efforts.append(abs(self.read()[3])) or efforts[-1] >= limit, "effort"
-        )
-        assert max(efforts + [abs(self.read()[3]) for _ in range(50)]) == limit
+        """Waits for the effort to reach a limit, which it must not pass before or soon after."""
+        self.until_above(math.nextafter(limit, 0))
+        self.peer.pause(0.5)
+        assert self.peak == limit
 
     def until_balanced(self, goal: float) -> None:
         def near() -> bool:

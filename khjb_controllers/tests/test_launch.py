@@ -34,7 +34,7 @@ def test_what_is_no_longer_given_is_gone(stack, middle, right):
     file = write(stack.peer, effort_limit=1, calibration=far)
     stack.launch(policy=middle, params_file=file, activate="false")
     plugin = stack.launch(params_file=write(stack.peer, policy=right))
-    stack.peer.until(lambda: abs(stack.read()[3]) > 1)
+    stack.until_above(1)
     assert plugin.reports()[1]["policy"] == str(right)
 
 
@@ -85,7 +85,7 @@ def test_the_type_may_be_the_managers_own(start_stack, middle):
     stack.launch(name="balancer", policy=middle, activate="false")
     file = stack.parameters("controller_manager", balancer={"type": TYPES[PLUGIN]})
     stack.launch(name="balancer", policy=middle, params_file=file)
-    stack.peer.until(lambda: abs(stack.read()[3]) > 1)
+    stack.until_above(1)
 
 
 @pytest.mark.skipif(HUMBLE, reason="its manager has no fallback_controllers")
@@ -120,7 +120,7 @@ def test_a_key_that_the_manager_read_from_the_same_file_does_not_linger(
         assert "effort_limit is gone from the parameter file" in printed
         write(stack.peer, effort_limit=2)
     stack.launch(policy=middle, params_file=file)
-    stack.peer.until(lambda: abs(stack.read()[3]) > 1)
+    stack.until_above(1)
 
 
 def test_the_gazebo_launch_fails_on_an_earlier_manager_and_works_on_a_free_one(stack, middle):

@@ -74,7 +74,7 @@ def test_a_narrower_limit_is_reported_until_the_drive_keeps_to_it(start_stack, m
 def test_limits_that_the_manager_does_not_enforce_are_no_obstacle(start_stack, middle):
     stack = start_stack(NO_EFFORT, NO_SPEED, *NO_TRAVEL, enforce_command_limits=False)
     stack.launch(policy=middle)
-    stack.peer.until(lambda: abs(stack.read()[3]) > 1)
+    stack.until_above(1)
     assert "the URDF's limits" not in stack.manager.log()
 
 
@@ -87,7 +87,7 @@ def test_nor_are_those_that_are_turned_off_for_the_joint(start_stack, middle):
     )
     stack = start_stack(NO_EFFORT, NO_SPEED, exempt, enforce_command_limits=True)
     stack.launch(policy=middle)
-    stack.peer.until(lambda: abs(stack.read()[3]) > 1)
+    stack.until_above(1)
     assert "the URDF's limits" not in stack.manager.log()
 
 
@@ -97,5 +97,5 @@ def test_nor_are_those_of_a_joint_without_a_motor(start_stack, middle):
     passive = (axis, axis + '<limit effort="0" velocity="0"/>')
     stack = start_stack(passive, enforce_command_limits=True)
     stack.launch(policy=middle)
-    stack.peer.until(lambda: abs(stack.read()[3]) > 1)
+    stack.until_above(1)
     assert "the URDF's limits" not in stack.manager.log()
