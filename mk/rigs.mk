@@ -3,13 +3,13 @@
 
 .PHONY: bench-rigs bench-hardware rigs-test
 TEST_TARGETS += rigs-test
-RIGS := PYTHONPATH="$(CURDIR)/bench/outside" $(PYTHON)
+RIGS := PYTHONPATH="$(CURDIR)/bench/outside:$(CURDIR)/libkhjb/tests" $(PYTHON)
 
-bench-rigs: build deps
+bench-rigs: build deps library
 	$(RIGS) bench/rigs/rigs.py $(OPTIONS)
 
 bench-hardware:
 	go test -run '^$$' -bench HardwareLogs -benchtime 1x ./core
 
-rigs-test: build deps
+rigs-test: build deps library
 	$(RIGS) -m pytest --quiet bench/rigs

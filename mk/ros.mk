@@ -19,6 +19,6 @@ ros-test: build deps
 bench-latency bench-soak: bench-%: build
 	$(WITH_DEPS) go run $(GO_TAGS) ./bench/ros $* $(OPTIONS)
 
-bench-margins: build
-	$(WITH_DEPS) PATH="$(CURDIR)/bin:$$PATH" PYTHONPATH="$(CURDIR)/bench/outside:$$PYTHONPATH" \
+bench-margins: build library
+	$(WITH_DEPS) PATH="$(CURDIR)/bin:$$PATH" PYTHONPATH="$(CURDIR)/bench/outside:$(CURDIR)/libkhjb/tests:$$PYTHONPATH" \
 		$(PYTHON) bench/ros/margins.py $(OPTIONS)

@@ -1,7 +1,8 @@
 """Learns each lab rig from its log alone, and runs the policy through the same flawed hardware.
 
 A pass is false unless 9 of 10 runs from near hanging swing up and hold. This fails if any is, or if
-under 85% of the rigs pass and hold.
+under 85% of the rigs pass and hold. It fails too if the drive finds fault with any of those runs,
+or takes over 3 s to find a motor that is dead or reversed from the start.
 """
 
 import argparse
@@ -10,14 +11,15 @@ import os
 import random
 import subprocess
 import sys
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
 
-from lab import PERIOD, Design, holds, record
-from product import acting
+from driving import Watched, driving
+from lab import PERIOD, Design, Rig, holds, record
 
 ROOT = Path(__file__).resolve().parents[2]
 RUNS, LEAST_HELD, LEAST_SHARE = 10, 9, 0.85
+FAULTY_GAINS, FINDING = (0, -1), 3.0  # of a motor, and the seconds in which to find it
 
 NAMED = {
     "short": Design(cart=False, length=0.08, smoothing=0.02),
@@ -41,8 +43,25 @@ def drawn(seed: int) -> Design:
     )
 
 
-def examine(name: str, design: Design, options: argparse.Namespace) -> int | None:
-    """Returns how many runs hold, or None if the policy is refused."""
+@dataclass
+class Result:
+    """Counts of runs."""
+
+    held: int = 0
+    alarms: int = 0  # with a good motor
+    missed: int = 0  # with a faulty one
+
+
+def finds(actor: Watched, design: Design, gain: float) -> bool:
+    actor.reset(PERIOD)
+    rig = Rig(design, math.pi - 0.3)
+    for _ in range(round(FINDING / PERIOD)):
+        rig.drive(gain * actor.act(rig.read())[0])
+    return actor.alarmed()
+
+
+def examine(name: str, design: Design, options: argparse.Namespace) -> Result | None:
+    """Returns None if the policy is refused."""
     problem = options.folder / f"{name}.yaml"
     log, policy = problem.with_suffix(".csv"), problem.with_suffix(".khjb")
     log.write_text("".join(record(design)))
@@ -55,12 +74,14 @@ def examine(name: str, design: Design, options: argparse.Namespace) -> int | Non
         raise SystemExit(f"khjb learn {problem} ended with {code}")
     if code:
         return None
-    draw, held = random.Random(7), 0
-    with acting(options.khjb, policy) as actor:
+    draw, result = random.Random(7), Result()
+    with driving(policy) as actor:
         for _ in range(RUNS):
             actor.reset(PERIOD)
-            held += holds(design, math.pi + draw.uniform(-1, 1), lambda x: actor.act(x)[0])
-    return held
+            result.held += holds(design, math.pi + draw.uniform(-1, 1), lambda x: actor.act(x)[0])
+            result.alarms += actor.alarmed()
+        result.missed = sum(not finds(actor, design, gain) for gain in FAULTY_GAINS)
+    return result
 
 
 def main() -> int:
@@ -76,9 +97,12 @@ def main() -> int:
     print("| rig | bits | delay | lag | filter | dead band | friction | CPU | runs that hold |")
     print("|---" * 9 + "|")
     results = []
+    watched: list[Result] = []
     for name in options.rigs or map(str, range(40)):
         d, before = NAMED.get(name) or drawn(int(name)), sum(os.times()[2:4])
-        held = examine(name, d, options)
+        result = examine(name, d, options)
+        held = result.held if result else None
+        watched += [result] if result else []
         cells = [f"{name}: {'cart' if d.cart else 'pendulum'}", round(math.log2(d.counts))]
         cells += [d.delay, d.lag, d.smoothing, d.dead_band, d.friction]
         cells += [f"{sum(os.times()[2:4]) - before:.0f} s", "refused" if held is None else held]
@@ -88,7 +112,10 @@ def main() -> int:
     good = sum(held is not None and held >= LEAST_HELD for held in results)
     false = len(results) - good - results.count(None)
     print(f"\n{good} of {len(results)} pass and hold. False passes: {false}.")
-    return int(false > 0 or good < LEAST_SHARE * len(results))
+    alarms, missed = sum(r.alarms for r in watched), sum(r.missed for r in watched)
+    print(f"False alarms: {alarms} in {RUNS * len(watched)} runs.", end=" ")
+    print(f"Faulty motors missed: {missed} of {len(FAULTY_GAINS) * len(watched)}.")
+    return int(false + alarms + missed > 0 or good < LEAST_SHARE * len(results))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,8 @@
 """Prints how many cartpole runs swing up and hold, for rigs with growing flaws.
 
 First a policy that knows of no flaw meets them. Then the worst are stated in the problem, and each
-policy runs through khjb act and through the controller node. It fails unless all of those hold.
+policy runs through the C library and through the controller node. It fails unless all of those
+hold, and if the drive finds fault with any run.
 """
 
 import argparse
@@ -14,7 +15,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from cartpole import MODEL, SPANS, Cartpole, Flaws
-from product import Act, acting
+from driving import Watched, driving
 from remote import Remote, controlling
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -48,17 +49,18 @@ def learn(flaws: Flaws, speeds: bool, options: argparse.Namespace) -> Path:
     return policy
 
 
-def count(actor: Act | Remote, flaws: Flaws, stated: str, runs: int) -> int:
-    """Prints a row. The first start hangs at rest, and the others are random."""
-    draw, held = random.Random(0).uniform, 0
+def count(actor: Watched | Remote, flaws: Flaws, stated: str, runs: int) -> tuple[int, int]:
+    """Prints a row, and returns its counts. The first start hangs, and the others are random."""
+    draw, held, alarms = random.Random(0).uniform, 0, 0
     start = [0.0, 0.0, math.pi, 0.0]
     for _ in range(runs):
         actor.reset(PERIOD)
         held += Cartpole(flaws, start).holds(lambda state: actor.act(state)[0])
+        alarms += actor.alarmed()
         start = [draw(-1, 1), draw(-1, 1), draw(-math.pi, math.pi), draw(-2, 2)]
     cells = [flaws.delay, flaws.bits or "exact", f"×{flaws.mass:g}", stated, f"{held} of {runs}"]
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-    return held
+    print("|", " | ".join(map(str, [*cells, alarms])), "|", flush=True)
+    return held, alarms
 
 
 def main() -> int:
@@ -71,21 +73,20 @@ def main() -> int:
     options.folder.mkdir(parents=True, exist_ok=True)
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ.setdefault("ROS_DOMAIN_ID", str(random.randint(1, 101)))
-    print(
-        "| delay (periods) | encoder bits | masses | stated | runs that hold |\n" + "|---" * 5 + "|"
-    )
+    print("| delay (periods) | encoder bits | masses | stated | runs that hold | false alarms |")
+    print("|---" * 6 + "|")
+    unstated, rows = [], []
     if not options.stated_only:
-        with acting(KHJB, learn(Flaws(), True, options)) as actor:
-            for flaws in UNSTATED:
-                count(actor, flaws, "no", options.runs)
-    held = []
+        with driving(learn(Flaws(), True, options)) as actor:
+            unstated = [count(actor, flaws, "no", options.runs) for flaws in UNSTATED]
     for flaws, speeds in STATED:
         policy, stated = learn(flaws, speeds, options), "yes" if speeds else "yes, and no speeds"
-        with acting(KHJB, policy) as actor:
-            held.append(count(actor, flaws, stated, options.runs))
+        with driving(policy) as actor:
+            rows.append(count(actor, flaws, stated, options.runs))
         with controlling(policy, ["slider", "hinge"], speeds) as remote:
-            held.append(count(remote, flaws, f"{stated}; over ROS", options.runs))
-    return int(min(held) < options.runs)
+            rows.append(count(remote, flaws, f"{stated}; over ROS", options.runs))
+    alarmed = any(alarms for _, alarms in unstated + rows)
+    return int(alarmed or min(held for held, _ in rows) < options.runs)
 
 
 if __name__ == "__main__":

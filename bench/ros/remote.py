@@ -1,10 +1,13 @@
 """The controller node, asked by a robot that reports joint states and waits for each command."""
 
 import subprocess
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from tempfile import NamedTemporaryFile
+from typing import IO
 
 import rclpy
 from builtin_interfaces.msg import Time
@@ -17,7 +20,8 @@ PATIENCE = 30.0  # seconds
 class Remote:
     """It acts as product.Act does, over ROS 2."""
 
-    def __init__(self, joints: list[str], speeds: bool) -> None:
+    def __init__(self, joints: list[str], speeds: bool, log: IO[str]) -> None:
+        self.log = log
         self.node = rclpy.create_node("rig")
         self.joints, self.speeds = joints, speeds
         self.states = self.node.create_publisher(JointState, "joint_states", 10)
@@ -50,6 +54,12 @@ class Remote:
             raise SystemExit("the controller stopped answering")
         return command
 
+    def alarmed(self) -> bool:
+        """Returns whether the controller has found fault with the robot since the last call."""
+        said = self.log.read()
+        print(said, end="", file=sys.stderr)
+        return "model says" in said
+
     def connect(self) -> None:
         """Waits until the controller answers, and drops those answers."""
         self.reset(100.0)
@@ -66,9 +76,13 @@ def controlling(policy: Path, joints: list[str], speeds: bool) -> Iterator[Remot
     """Keeps a controller node running for the length of a with block."""
     command = ["controller", "--ros-args", "--log-level", "warn", "-p", f"policy:={policy}"]
     rclpy.init()
-    with subprocess.Popen([*command, "-p", f"timeout:={PATIENCE}"]) as controller:
+    with (
+        NamedTemporaryFile("w") as written,
+        Path(written.name).open() as log,
+        subprocess.Popen([*command, "-p", f"timeout:={PATIENCE}"], stderr=written) as controller,
+    ):
         try:
-            remote = Remote(joints, speeds)
+            remote = Remote(joints, speeds, log)
             remote.connect()
             yield remote
         finally:

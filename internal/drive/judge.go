@@ -8,23 +8,29 @@ import (
 	"github.com/khjb/khjb/internal/spec/acting"
 )
 
+var consequences = [events]string{
+	faulted:    "; sending the safe effort",
+	mismatched: "; sending the safe effort until the controller is activated again",
+	tripped:    "; deactivating",
+}
+
 // judge returns the event that the sample in x is. If that is sampled, u is the policy's input.
 func (d *Drive) judge() event {
 	var failure error
-	if d.state != latched && (d.state != driving || d.elapsed > 0 || !d.monitor.repeats(d.x)) {
+	repeat := d.state == driving && d.elapsed == 0 && d.monitor.repeats(d.x)
+	if d.state != latched && !repeat {
 		failure = d.think()
 	}
 	verdict, cause := sampled, ""
+	// note keeps the gravest event. safe is the one that the reaction GoSafe makes of a finding.
 	note := func(reaction Reaction, safe event, finding, warning string) {
-		switch {
-		case reaction == Deactivate && verdict < tripped:
-			verdict, cause = tripped, finding+"; deactivating"
-		case reaction == GoSafe && verdict < safe && safe == mismatched:
-			verdict, cause = safe, finding+"; sending the safe effort until the controller is activated again"
-		case reaction == GoSafe && verdict < safe:
-			verdict, cause = safe, finding+"; sending the safe effort"
-		case reaction == Continue || reaction == Warn:
+		if reaction == Deactivate {
+			safe = tripped
+		}
+		if reaction == Continue || reaction == Warn {
 			d.complain(finding + warning)
+		} else if safe > verdict {
+			verdict, cause = safe, finding+consequences[safe]
 		}
 	}
 	if i := d.plan.strayed(d.x); i >= 0 {
@@ -69,7 +75,7 @@ func (d *Drive) think() error {
 		d.step.Applied[j] = input.Sign * (d.applied[j] + (1-share)*(d.last[j]-d.applied[j]))
 		d.step.Nominal[j] = input.Sign * d.nominal[j]
 	}
-	if d.monitor.thaws(d.x) { // All that the estimator has been told of late is false.
+	if d.state == waiting && d.monitor.thaws(d.x) { // All that the estimator has been told of late is false.
 		p.Controller.Reset()
 	}
 	err := p.Controller.Act(d.u, d.step)

@@ -105,7 +105,7 @@ func (m *motors) observe(f *forecast, commands *history, span float64) {
 		}
 		gain, d, _ := o.fits[len(o.fits)-1].best(leastGain, mostGain)
 		o.excess = gain*commands.delayed(j, o.delays[d]) - f.u[j]
-		m.judge(o, f.columns[j], span/memory)
+		m.judge(o, f.columns[j], m.floor(j, f.columns[j], scale), span/memory)
 	}
 }
 
@@ -126,18 +126,34 @@ func (f *fit) best(least, most float64) (gain float64, delay int, left float64) 
 	return gain, delay, left
 }
 
+// floor returns the squared error that a motor must pass to be suspected. Friction may take some of its motion,
+// and a fit can always explain away some of the problem's process noise.
+func (m *motors) floor(j int, column []float64, scale float64) float64 {
+	spec, noise := m.plan.Spec, 0.0
+	for i := range spec.States {
+		share := column[i] / spec.States[i].Range.Width()
+		noise += 2 * spec.States[i].Noise * share * share
+	}
+	noise /= floats.Dot(column, column) + math.SmallestNonzeroFloat64
+	missing := leastMissing
+	if full := scale * spec.Inputs[j].Limits.Width() / 2; leastShare*full < missing {
+		missing = leastShare * full
+	}
+	return missing*missing*m.each[j].fits[0].seconds + noiseSigmas*noiseSigmas*noise
+}
+
 // faulty returns the motor's gain, if that is clearly a fault.
-func (f *fit) faulty() (gain float64, is bool) {
+func (f *fit) faulty(floor float64) (gain float64, is bool) {
 	gain, _, left := f.best(-mostGain, mostGain)
 	stated := f.ff - 2*f.fs[0] + f.ss[0]
-	return gain, gain < faultyGain && stated > clearly*left && stated > leastMissing*leastMissing*f.seconds
+	return gain, gain < faultyGain && stated > max(clearly*left, floor)
 }
 
 // judge takes a step that lasted a share of the fit's memory.
-func (m *motors) judge(o *motor, column []float64, share float64) {
+func (m *motors) judge(o *motor, column []float64, floor, share float64) {
 	gain, faulty := 0.0, false
 	for k := len(o.fits) - 1; k >= 0 && !faulty; k-- {
-		gain, faulty = o.fits[k].faulty()
+		gain, faulty = o.fits[k].faulty(floor)
 		// A lag or a dead band can swallow a quick effort, so only a smoothed one shows a dead motor.
 		faulty = faulty && (gain < -faultyGain || k == len(o.fits)-1)
 	}

@@ -309,6 +309,23 @@ func TestLostAndUnevenSamplesAreOrdinary(t *testing.T) {
 	}
 }
 
+// A computer that stamps readings as they come makes steady samples look uneven.
+func TestLateStampsDoNotSpoilTheEstimate(t *testing.T) {
+	p, late := rig{blind: true, delay: 3}.hanging(t, latching), time.Duration(0)
+	for k := range 400 {
+		next := time.Duration(p.random.Float64() * 0.6 * float64(tick))
+		p.elapsed, late = p.elapsed+next-late, next
+		p.sample()
+		if k > 10 && p.speedError() > 0.3 {
+			t.Fatalf("at sample %d the speed is estimated to within %.3g", k, p.speedError())
+		}
+		p.pass(tick)
+	}
+	if !p.upright() {
+		t.Errorf("it ends at %.3g; %s", p.theta, p.cause)
+	}
+}
+
 func TestAnsweringDoesNotAllocate(t *testing.T) {
 	for _, r := range rigs {
 		p, x, gap := r.hanging(t, nil), []float64{1e-3, 0}, 0

@@ -12,6 +12,7 @@ const (
 )
 
 // event is all that can change a drive's state. Settings and policies cannot.
+// Those that readings bring are in order of gravity.
 type event int
 
 const (

@@ -59,7 +59,8 @@ const (
 	delayCost           = 0.005 // of Σ felt², for each step away from the stated delay
 
 	clearly      = 3    // times as much is left by the stated motor as by a faulty one
-	leastMissing = 0.05 // ranges a second: less motion than this may be lost to friction
+	leastMissing = 0.05 // ranges a second of motion may be lost to friction,
+	leastShare   = 0.1  // or this share of what the whole input gives, if that is less
 	suspicion    = 1.0  // memories for which a fault must last
 
 	leastSecant = 1e-6 // of an input, for the difference that gives its effect

@@ -79,7 +79,7 @@ func Behind(t *plant.Task, g *goal.Goal, set *flaws.Set, policy rollout.Actor) E
 
 // Reset starts a new run.
 func (a *actor) Reset() {
-	a.started, a.periods = false, acting.Metronome{}
+	a.started, a.periods, a.jitter = false, acting.Metronome{}, 0
 	a.drive.Reset(nil)
 	a.policy.Reset()
 }
@@ -137,6 +137,10 @@ func (a *actor) follow(step acting.Step) bool {
 		a.drive.Reset(a.given)
 		return false
 	}
+	// Uneven steps may be real, or only their stamps may be. So a reading's time is doubted by as much.
+	uneven := square(seconds - float64(periods)*a.spec.Period)
+	a.jitter += (uneven - a.jitter) / jitterSteps
+	a.jitter = max(a.jitter, uneven/2)
 	for k := range max(1, periods) {
 		if k > 0 {
 			a.drive.Send(a.drive.Sent(0))

@@ -29,6 +29,7 @@ type filter struct {
 	zeros    []bias
 	pushes   []bias    // the disturbances
 	priors   []float64 // the standard deviation of each bias, by coordinate
+	jitter   float64   // the variance of the time of a reading
 	rate     []float64 // ẋ in the last period
 	a, b, gb []float64 // A, B and ΓB there
 
@@ -245,7 +246,7 @@ func (f *filter) drift(at int, span float64) {
 func (f *filter) correct(readings []float64) {
 	for _, s := range f.sensors {
 		innovation := f.plant.Spec.States[s.state].Difference(readings[s.state], f.z[s.at])
-		variance := s.variance + square(s.late*f.rate[s.state])
+		variance := s.variance + square(s.late*f.rate[s.state]) + f.jitter*square(f.rate[s.state])
 		f.cov.Admit(s.at, innovation, variance)
 		f.cov.Read(s.at, variance)
 		small.AddScaled(f.z, innovation, f.cov.K)

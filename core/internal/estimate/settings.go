@@ -23,6 +23,8 @@ const (
 	blindTime    = 3.0
 	blindPeriods = 8
 
+	jitterSteps = 32 // in the running mean of how uneven the steps are
+
 	exactSensor = 1e-6 // of a range: the noise of a sensor without flaws, which keeps the filter regular
 	nearGoal    = 0.15 // of each range: the distance within which a disturbance moves the target
 

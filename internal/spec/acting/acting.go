@@ -55,10 +55,13 @@ type Metronome struct{ ahead float64 }
 // MostPeriods bounds the count of a step, and so the work of catching up. A longer gap starts a new run.
 const MostPeriods = 256
 
+// phaseLock is the share of the remainder that each step drops, which centres the ticks among uneven steps.
+const phaseLock = 1.0 / 32
+
 // Count returns the periods in a span of seconds: usually 1, and more after a lost sample.
 func (m *Metronome) Count(seconds, period float64) int {
 	periods := min(m.ahead+seconds/period, MostPeriods)
 	whole := max(0, math.Round(periods))
-	m.ahead = periods - whole
+	m.ahead = (periods - whole) * (1 - phaseLock)
 	return int(whole)
 }
