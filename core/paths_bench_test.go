@@ -9,17 +9,9 @@ import (
 	"testing"
 	"time"
 
-	"golang.org/x/sys/unix"
-
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/base/cputime"
 )
-
-// threadTime leaves out the time when other programs had the core.
-func threadTime() time.Duration {
-	var now unix.Timespec
-	_ = unix.ClockGettime(unix.CLOCK_THREAD_CPUTIME_ID, &now) // Linux always has this clock.
-	return time.Duration(now.Nano())
-}
 
 // BenchmarkPlanning times every call of Act that does more than LQR would, over runs of the policy that KHJB_POLICY
 // names. An operation replays all the runs. Each call counts at its best time on the processor.
@@ -47,9 +39,9 @@ func BenchmarkPlanning(b *testing.B) {
 		for _, o := range outcomes {
 			controller.Reset()
 			for _, x := range o.States[:len(o.Inputs)] {
-				began := threadTime()
+				began := cputime.Thread()
 				_ = controller.Act(u, x)
-				best[call] = min(best[call], threadTime()-began)
+				best[call] = min(best[call], cputime.Thread()-began)
 				call++
 			}
 		}
