@@ -3,11 +3,6 @@
 .PHONY: demo ros-test bench-latency bench-soak bench-margins
 TEST_TARGETS += ros-test
 
-# Humble ignores the ROS_AUTOMATIC_DISCOVERY_RANGE by which tests and benchmarks keep to this machine.
-ifeq ($(ROS_DISTRO),humble)
-  export ROS_LOCALHOST_ONLY := 1
-endif
-
 demo: build
 	@$(WITH_DEPS) exec $(PYTHON) scripts/demo.py
 

@@ -55,6 +55,9 @@ func run(name string, mode func(*bench) error) error {
 		b.folder = must(os.MkdirTemp("", "khjb-bench"))
 		defer os.RemoveAll(b.folder)
 		os.Setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
+		if os.Getenv("ROS_DISTRO") == "humble" { // It has only this, which later ones warn of.
+			os.Setenv("ROS_LOCALHOST_ONLY", "1")
+		}
 		os.Setenv("ROS_DOMAIN_ID", fmt.Sprint(1+rand.IntN(101)))
 		os.Setenv("ROS_LOG_DIR", b.folder)
 		os.Unsetenv("ROS_STATIC_PEERS")

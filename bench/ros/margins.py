@@ -72,6 +72,8 @@ def main() -> int:
     options = parser.parse_args()
     options.folder.mkdir(parents=True, exist_ok=True)
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    if os.environ.get("ROS_DISTRO") == "humble":  # It has only this, which later ones warn of.
+        os.environ["ROS_LOCALHOST_ONLY"] = "1"
     os.environ.setdefault("ROS_DOMAIN_ID", str(random.randint(1, 101)))
     print("| delay (periods) | encoder bits | masses | stated | runs that hold | false alarms |")
     print("|---" * 6 + "|")

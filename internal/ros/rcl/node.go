@@ -88,6 +88,7 @@ func (n *Node) refuseUnknown(args []string) error {
 
 func (n *Node) startNode(name string) error {
 	options := C.rcl_node_get_default_options()
+	options.enable_rosout = false // Humble would make the publisher itself, and warn of ours.
 	n.handle = alloc[C.rcl_node_t](n)
 	if err := n.open("start the node",
 		func() C.rcl_ret_t { return C.rcl_node_init(n.handle, n.text(name), n.text(""), n.context, &options) },
