@@ -9,7 +9,6 @@ folder=$(cd "$1" && pwd)
 prefix=$folder/install
 export CMAKE_PREFIX_PATH="$prefix:${AMENT_PREFIX_PATH:?source a ROS 2 that has ros2_control}${CMAKE_PREFIX_PATH:+:$CMAKE_PREFIX_PATH}"
 python=$(command -v python3)
-packages=$("$python" -c 'import sys; print("lib/python%d.%d/site-packages" % sys.version_info[:2])')
 unset MAKEFLAGS
 
 build() {
@@ -29,9 +28,11 @@ build packaging
 build khjb_controllers
 test -f "$prefix/lib/libkhjb_controllers.so" || { echo "the ROS 2 that is sourced has no ros2_control" >&2; exit 1; }
 
-"$python" - "$prefix" "$packages" >"$folder/setup.sh" <<'END'
-import shlex, sys
-prefix, packages = sys.argv[1:]
+"$python" - "$prefix" >"$folder/setup.sh" <<'END'
+import pathlib, shlex, sys
+prefix = sys.argv[1]
+# Ubuntu 22.04's Python has local/lib/…/dist-packages, and the others lib/…/site-packages.
+packages = next(pathlib.Path(prefix).glob("**/*-packages/khjb_msgs")).parent.relative_to(prefix)
 for name, part in dict(AMENT_PREFIX_PATH="", PATH="/bin", LD_LIBRARY_PATH="/lib", PYTHONPATH=f"/{packages}").items():
     print(f'export {name}={shlex.quote(prefix + part)}"${{{name}:+:${name}}}"')
 END
