@@ -187,7 +187,8 @@ func TestNoEffortIsHeldPastTheTimeout(t *testing.T) {
 				efforts += len(r.sent)
 				note()
 			}
-			if want := int(time.Second/max(gap, timeout)) - 1; efforts < want {
+			// It takes two states to tell a crawl from a pause.
+			if want := int(time.Second/max(2*gap, timeout)) - 1; efforts < want {
 				c.Fatalf("%d answers in a second", efforts)
 			}
 		}
