@@ -149,11 +149,14 @@ func goDriveOffer(handle uint64, bytes C.uintptr_t, size C.size_t) C.khjb_result
 	})
 }
 
-func isAbsent(c wiring.Channel) bool { return c.Absent }
+// sensed returns the channels of a plan's readings.
+func sensed(plan *drive.Plan) []wiring.Channel {
+	return slices.DeleteFunc(slices.Clone(plan.Layout.States), func(c wiring.Channel) bool { return c.Absent })
+}
 
 // Admits holds a plan to the readings and the efforts of the first.
 func (r *robot) Admits(plan *drive.Plan) error {
-	readings, commanded := slices.DeleteFunc(slices.Clone(plan.Layout.States), isAbsent), plan.Layout.Commanded
+	readings, commanded := sensed(plan), plan.Layout.Commanded
 	switch {
 	case max(len(readings), len(commanded)) > maxChannels:
 		return fmt.Errorf("there are %d readings and %d efforts; a drive has at most %d of each", len(readings), len(commanded), maxChannels)
@@ -174,7 +177,7 @@ func (r *robot) Install(plan *drive.Plan) error {
 	r.driving.Lock()
 	defer r.driving.Unlock()
 	if r.drive.Install(plan) {
-		r.wire(slices.DeleteFunc(slices.Clone(plan.Layout.States), isAbsent))
+		r.wire(sensed(plan))
 		r.describe(plan)
 	}
 	r.plan, r.described.period = plan, C.double(plan.Spec.Period)

@@ -11,8 +11,9 @@ import (
 // motors fits each motor's gain and delay to the input that the robot has felt: felt(t) ≈ gain·u(t − delay).
 //
 // A wrong mass changes the gain, and an unknown delay can turn a quick effort round, so a motor is at fault
-// only if no ordinary gain at any delay comes near to the best fit. The fit is made on the signals as they are,
-// which shows an effort that alternates in each period, and on smoothed ones, in which a sensor's noise cancels.
+// only if the best fit has a faulty gain, and is far better than the stated motor.
+// The fit is made on the signals as they are, which shows an effort that alternates in each period,
+// and on smoothed ones, in which a sensor's noise cancels.
 type motors struct {
 	plan *Plan
 	each []motor
@@ -21,11 +22,12 @@ type motors struct {
 type motor struct {
 	joint  string
 	delays []float64 // that are tried, the stated one first
+	sent   []float64 // the last step's effect under each of them
 	fits   [len(smoothings)]fit
 	// excess is how far the best ordinary gain and delay differ from the stated effect, in the last step.
 	excess float64
 
-	suspected float64 // seconds
+	suspected float64 // for so many of the fit's memories
 	finding   string
 }
 
@@ -53,8 +55,9 @@ func newMotors(p *Plan) motors {
 				o.delays = append(o.delays, delay)
 			}
 		}
+		zeros := func() []float64 { return make([]float64, len(o.delays)) }
+		o.sent = zeros()
 		for k := range o.fits {
-			zeros := func() []float64 { return make([]float64, len(o.delays)) }
 			o.fits[k] = fit{sent: zeros(), fs: zeros(), ss: zeros()}
 		}
 		m.each = append(m.each, o)
@@ -92,20 +95,26 @@ func (m *motors) observe(f *forecast, commands *history, span float64) {
 		o := &m.each[j]
 		// An input counts by the motion that it gives, in ranges a second.
 		scale := floats.Norm(f.columns[j], 2) / span
+		for d, delay := range o.delays {
+			o.sent[d] = commands.delayed(j, delay)
+		}
 		for k := range o.fits {
-			fit := &o.fits[k]
-			follow := span / (span + smoothings[k]*memory)
-			fit.felt += follow * (scale*f.felt[j] - fit.felt)
-			fit.ff, fit.seconds = keep*fit.ff+span*fit.felt*fit.felt, keep*fit.seconds+span
-			for d, delay := range o.delays {
-				fit.sent[d] += follow * (scale*commands.delayed(j, delay) - fit.sent[d])
-				fit.fs[d] = keep*fit.fs[d] + span*fit.felt*fit.sent[d]
-				fit.ss[d] = keep*fit.ss[d] + span*fit.sent[d]*fit.sent[d]
-			}
+			o.fits[k].add(scale, f.felt[j], o.sent, span, span/(span+smoothings[k]*memory), keep)
 		}
 		gain, d, _ := o.fits[len(o.fits)-1].best(leastGain, mostGain)
-		o.excess = gain*commands.delayed(j, o.delays[d]) - f.u[j]
+		o.excess = gain*o.sent[d] - f.u[j]
 		m.judge(o, f.columns[j], m.floor(j, f.columns[j], scale), span/memory)
+	}
+}
+
+// add takes a step of some span. The smoothed signals follow it by a share, and the sums keep a share.
+func (f *fit) add(scale, felt float64, sent []float64, span, follow, keep float64) {
+	f.felt += follow * (scale*felt - f.felt)
+	f.ff, f.seconds = keep*f.ff+span*f.felt*f.felt, keep*f.seconds+span
+	for d, u := range sent {
+		f.sent[d] += follow * (scale*u - f.sent[d])
+		f.fs[d] = keep*f.fs[d] + span*f.felt*f.sent[d]
+		f.ss[d] = keep*f.ss[d] + span*f.sent[d]*f.sent[d]
 	}
 }
 
