@@ -4,12 +4,12 @@ import (
 	"context"
 	"slices"
 
-	"github.com/khjb/khjb/core/internal/archive"
-	"github.com/khjb/khjb/core/internal/audit"
-	"github.com/khjb/khjb/core/internal/plant"
-	"github.com/khjb/khjb/core/internal/rollout"
-	"github.com/khjb/khjb/core/internal/value"
-	"github.com/khjb/khjb/core/internal/world"
+	"github.com/khjb/khjb/core/internal/act/rollout"
+	"github.com/khjb/khjb/core/internal/check/audit"
+	"github.com/khjb/khjb/core/internal/check/world"
+	"github.com/khjb/khjb/core/internal/solve/value"
+	"github.com/khjb/khjb/core/internal/store/archive"
+	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/integrate"
 	"github.com/khjb/khjb/internal/spec/problem"
 )

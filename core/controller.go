@@ -3,8 +3,8 @@ package core
 import (
 	"fmt"
 
-	"github.com/khjb/khjb/core/internal/archive"
-	"github.com/khjb/khjb/core/internal/small"
+	"github.com/khjb/khjb/core/internal/numeric/small"
+	"github.com/khjb/khjb/core/internal/store/archive"
 	"github.com/khjb/khjb/internal/spec/acting"
 )
 

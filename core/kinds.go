@@ -3,16 +3,16 @@ package core
 import (
 	"slices"
 
-	"github.com/khjb/khjb/core/internal/archive"
-	"github.com/khjb/khjb/core/internal/choice"
-	"github.com/khjb/khjb/core/internal/dense"
-	"github.com/khjb/khjb/core/internal/generator"
-	"github.com/khjb/khjb/core/internal/mechanics"
 	"github.com/khjb/khjb/core/internal/model"
-	"github.com/khjb/khjb/core/internal/paths"
-	"github.com/khjb/khjb/core/internal/symbolic"
-	"github.com/khjb/khjb/core/internal/tune"
-	"github.com/khjb/khjb/core/internal/value"
+	"github.com/khjb/khjb/core/internal/model/generator"
+	"github.com/khjb/khjb/core/internal/model/mechanics"
+	"github.com/khjb/khjb/core/internal/model/symbolic"
+	"github.com/khjb/khjb/core/internal/solve/choice"
+	"github.com/khjb/khjb/core/internal/solve/dense"
+	"github.com/khjb/khjb/core/internal/solve/paths"
+	"github.com/khjb/khjb/core/internal/solve/tune"
+	"github.com/khjb/khjb/core/internal/solve/value"
+	"github.com/khjb/khjb/core/internal/store/archive"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 

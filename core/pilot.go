@@ -4,9 +4,9 @@ import (
 	"errors"
 	"math"
 
-	"github.com/khjb/khjb/core/internal/archive"
-	"github.com/khjb/khjb/core/internal/estimate"
-	"github.com/khjb/khjb/core/internal/small"
+	"github.com/khjb/khjb/core/internal/act/estimate"
+	"github.com/khjb/khjb/core/internal/numeric/small"
+	"github.com/khjb/khjb/core/internal/store/archive"
 	"github.com/khjb/khjb/internal/spec/acting"
 	"github.com/khjb/khjb/internal/spec/problem"
 )

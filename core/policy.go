@@ -5,9 +5,9 @@ import (
 	"os"
 	"slices"
 
-	"github.com/khjb/khjb/core/internal/archive"
-	"github.com/khjb/khjb/core/internal/audit"
-	"github.com/khjb/khjb/core/internal/rollout"
+	"github.com/khjb/khjb/core/internal/act/rollout"
+	"github.com/khjb/khjb/core/internal/check/audit"
+	"github.com/khjb/khjb/core/internal/store/archive"
 	"github.com/khjb/khjb/internal/base/atomicfile"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"

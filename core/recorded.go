@@ -3,14 +3,14 @@ package core
 import (
 	"context"
 
-	"github.com/khjb/khjb/core/internal/audit"
-	"github.com/khjb/khjb/core/internal/identify"
-	"github.com/khjb/khjb/core/internal/mechanics"
+	"github.com/khjb/khjb/core/internal/check/audit"
 	"github.com/khjb/khjb/core/internal/model"
-	"github.com/khjb/khjb/core/internal/plant"
-	"github.com/khjb/khjb/core/internal/probe"
-	"github.com/khjb/khjb/core/internal/small"
-	"github.com/khjb/khjb/core/internal/value"
+	"github.com/khjb/khjb/core/internal/model/identify"
+	"github.com/khjb/khjb/core/internal/model/mechanics"
+	"github.com/khjb/khjb/core/internal/model/probe"
+	"github.com/khjb/khjb/core/internal/numeric/small"
+	"github.com/khjb/khjb/core/internal/solve/value"
+	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 

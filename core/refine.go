@@ -8,9 +8,9 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/khjb/khjb/core/internal/audit"
-	"github.com/khjb/khjb/core/internal/small"
-	"github.com/khjb/khjb/core/internal/world"
+	"github.com/khjb/khjb/core/internal/check/audit"
+	"github.com/khjb/khjb/core/internal/check/world"
+	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 

@@ -19,4 +19,4 @@ bench-optima: build
 	go run ./bench/optima build/cartpole.khjb $(OPTIONS)
 
 bench-linalg:
-	go test -run '^$$' -bench BesideGonum -benchtime 5x ./core/internal/linalg
+	go test -run '^$$' -bench BesideGonum -benchtime 5x ./core/internal/numeric/linalg

@@ -7,7 +7,7 @@ bench-cases: build $(VENV)/.cases
 	$(PYTHON) bench/cases/regress.py $(CASES)
 
 bench-timing: .deps/env.sh
-	$(WITH_DEPS) go test $(GO_TAGS) -run '^$$' -bench TimingModel -benchtime 1x ./core/internal/tune
+	$(WITH_DEPS) go test $(GO_TAGS) -run '^$$' -bench TimingModel -benchtime 1x ./core/internal/solve/tune
 
 $(VENV)/.cases: scripts/requirements/cases.txt $(VENV)/.fetched
 	$(PYTHON) -m pip install --quiet --disable-pip-version-check -r $<

@@ -2,4 +2,4 @@
 
 .PHONY: bench-model
 bench-model: deps
-	$(WITH_DEPS) go test $(GO_TAGS) ./core/internal/probe -run '^$$' -bench Model -benchtime 0.5s
+	$(WITH_DEPS) go test $(GO_TAGS) ./core/internal/model/probe -run '^$$' -bench Model -benchtime 0.5s

@@ -68,7 +68,7 @@ def learning_rows(cartpole: ours.Learned, drake: Any) -> Iterator[Row]:
 
 def sweep_rows(cartpole: ours.Learned, drake: Any) -> Iterator[Row]:
     """Compare one sweep with Drake's, with larger ones, and with the memory's speed."""
-    *sweeps, copy = ours.go_benchmarks("./core/internal/lattice", "Sweep|Bandwidth", cartpole)
+    *sweeps, copy = ours.go_benchmarks("./core/internal/solve/lattice", "Sweep|Bandwidth", cartpole)
     first = sweeps[0]["ns/op"] / 1e9
     yield (
         "one sweep: 160,083 centres, 7 inputs",
@@ -96,7 +96,7 @@ def dense_rows(cartpole: ours.Learned) -> Iterator[Row]:
     """Compare the dense solver with the same algebra in NumPy."""
     seconds = theirs = math.inf
     for _ in range(3):  # The two are close, so each has its best of three, taken in turns.
-        run = ours.go_benchmarks("./core/internal/dense", "Pendulum", cartpole)[0]
+        run = ours.go_benchmarks("./core/internal/solve/dense", "Pendulum", cartpole)[0]
         seconds = min(seconds, run["ns/op"] / 1e9)
         theirs = min(theirs, peer("dense_numpy.py")["seconds"])
     label = "`dense` solve: pendulum, N = 2,500"

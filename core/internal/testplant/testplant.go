@@ -6,8 +6,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/khjb/khjb/core/internal/plant"
-	"github.com/khjb/khjb/core/internal/probe"
+	"github.com/khjb/khjb/core/internal/model/probe"
+	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 

@@ -1,0 +1,65 @@
+package ilqr
+
+import (
+	"math"
+
+	"github.com/khjb/khjb/core/internal/numeric/small"
+)
+
+// beginDescent starts a rollout that must achieve a share of the predicted saving.
+func (o *Optimiser) beginDescent() {
+	alpha := o.search.alpha
+	if o.trials > 0 {
+		alpha = o.alpha * shrink
+	}
+	o.beginRollout(alpha, o.search.Path.Cost+armijo*alpha*(o.linear+alpha*o.quadratic))
+}
+
+func (o *Optimiser) beginRollout(alpha, allowed float64) {
+	o.beginTrial(rolling, alpha)
+	o.allowed = allowed
+}
+
+// mostSaved bounds what the rest of a rollout can cost below zero, where holding the goal costs more than q's least.
+func (o *Optimiser) mostSaved() float64 {
+	return max(0, o.Goal.Rate-o.Plant.LeastCost) * float64(o.Steps) * o.Span(o.Plant.Task)
+}
+
+// roll takes the trial over step k, under u = ū + αk + K(z − z̄).
+func (o *Optimiser) roll(p *Path, k int) {
+	z, u, gain := o.trial.Z(k), o.trial.U(k), p.K(k)
+	for i, value := range p.Z(k) {
+		o.delta[i] = z[i] - value
+	}
+	for j, value := range p.U(k) {
+		wish := value + o.alpha*o.feedforward[k*o.m+j] + small.Dot(o.delta, gain[j*o.size:])
+		u[j] = o.limitsAt(k, j).Clip(wish)
+	}
+	o.Step(o.trial, k)
+	o.charge(p, k)
+}
+
+func (o *Optimiser) endRollout() {
+	s := o.search
+	o.trial.Cost = math.Inf(1)
+	if o.k == s.Path.Steps {
+		o.finish(o.trial, o.running, o.weight)
+	}
+	switch {
+	case o.trial.Cost <= o.allowed:
+		s.Open, s.Path.loose = false, false
+		o.accept()
+	case s.Path.loose:
+		o.trials = 0
+		o.beginNewton()
+	case s.Open:
+		o.Loosen(s.Path)
+		o.search = nil
+	case s.damping == 0 && s.Saving < roundOff*math.Abs(s.Path.Cost):
+		o.settle()
+	case o.trials < Trials:
+		o.beginDescent()
+	default:
+		o.reject()
+	}
+}

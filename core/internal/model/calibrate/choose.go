@@ -1,0 +1,136 @@
+package calibrate
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/khjb/khjb/core/internal/numeric/small"
+)
+
+// choose frees the optional parameters that earn their cost, and sets the others to 0. It is stepwise regression
+// on the linearisation, with exchanges, so it needs one Jacobian in all. It reports whether anything changed.
+func (f *Fit) choose(ctx context.Context) (bool, error) {
+	l, err := f.linearise(ctx, func(p Parameter) bool { return p.Free || p.Cost > 0 })
+	if err != nil {
+		return false, err
+	}
+	was := make([]bool, len(l.varied))
+	for c, k := range l.varied {
+		was[c] = f.all[k].Free
+	}
+	chiSquare := floats.Dot(l.misses, l.misses)
+	penalty := leastGain*l.correlation() + leastShare*chiSquare
+	free := was
+	for {
+		better := l.improve(free, penalty)
+		if better == nil {
+			break
+		}
+		free = better
+	}
+	if slices.Equal(free, was) {
+		return false, ctx.Err()
+	}
+	// The linearisation may not reach as far as its own minimum.
+	var best []float64
+	least := math.Inf(1)
+	for _, damping := range [...]float64{0, 1e-3, 0.1, 10} {
+		values, _ := l.minimise(free, damping)
+		if score := l.score(values); score < least {
+			best, least = values, score
+		}
+	}
+	if !(least < 2*chiSquare+f.priorLoss(f.values())) {
+		return false, ctx.Err()
+	}
+	f.set(best)
+	for c, k := range l.varied {
+		f.all[k].Free = free[c]
+		if !free[c] {
+			f.all[k].Value = 0
+		}
+	}
+	return true, ctx.Err()
+}
+
+// improve returns the best set that differs by one parameter or, failing that, by an exchange. It is nil if none is
+// better.
+func (l *linearised) improve(free []bool, penalty float64) (best []bool) {
+	least := l.criterion(free, penalty) - converged
+	try := func(toggled ...int) {
+		other := slices.Clone(free)
+		for _, c := range toggled {
+			other[c] = !other[c]
+		}
+		if criterion := l.criterion(other, penalty); criterion < least {
+			best, least = other, criterion
+		}
+	}
+	var optional []int
+	for c, k := range l.varied {
+		if l.all[k].Cost > 0 {
+			optional = append(optional, c)
+			try(c)
+		}
+	}
+	if best != nil {
+		return best
+	}
+	for _, out := range optional {
+		for _, in := range optional {
+			if free[out] && !free[in] {
+				try(out, in)
+			}
+		}
+	}
+	return best
+}
+
+// criterion is χ², and the penalty of the optional parameters that are free.
+func (l *linearised) criterion(free []bool, penalty float64) float64 {
+	const tooSmall = 1e12 // more than any gain
+	values, total := l.minimise(free, 0)
+	for c, k := range l.varied {
+		if p := l.all[k]; free[c] && math.Abs(values[k]) < p.Least {
+			total += tooSmall
+		} else if free[c] {
+			total += p.Cost * penalty
+		}
+	}
+	return total
+}
+
+// correlation returns the factor by which the parameters' variances exceed those for independent innovations.
+// It is the mean eigenvalue of H⁻¹B in the sandwich estimator H⁻¹BH⁻¹, where B sums the gradient by blocks.
+func (l *linearised) correlation() float64 {
+	var rows [][]float64
+	for c, k := range l.varied {
+		if l.all[k].Free {
+			rows = append(rows, l.jacobian.RawRowView(c))
+		}
+	}
+	size, block := len(rows), blockSteps*len(l.read)
+	h, b, gradient := make([]float64, size*size), make([]float64, size*size), make([]float64, size)
+	for from := 0; from < len(l.misses); from += block {
+		to := min(from+block, len(l.misses))
+		for r, row := range rows {
+			gradient[r] = floats.Dot(row[from:to], l.misses[from:to])
+		}
+		small.AddMulT(b, gradient, gradient, size)
+	}
+	for k := range h {
+		h[k] = floats.Dot(rows[k/size], rows[k%size])
+	}
+	for r := range size {
+		h[r*(size+1)] = h[r*(size+1)]*(1+1e-9) + 1e-9
+	}
+	small.Solve(h, b, size)
+	mean := 0.0
+	for r := range size {
+		mean += b[r*(size+1)] / float64(size)
+	}
+	return max(1, mean)
+}

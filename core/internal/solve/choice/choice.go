@@ -1,0 +1,164 @@
+// Package choice decides between the lattice and the paths, for a problem that names neither.
+//
+// A lattice finds the best swing from everywhere, and knows of noise and of goal regions, but it is coarse past
+// a few states. Paths are exact at any size, but each is only a local optimum of a model without noise.
+package choice
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/khjb/khjb/core/internal/act/ilqr"
+	"github.com/khjb/khjb/core/internal/act/rollout"
+	"github.com/khjb/khjb/core/internal/solve/paths"
+	"github.com/khjb/khjb/core/internal/solve/value"
+	"github.com/khjb/khjb/internal/spec/problem"
+)
+
+// Counts of states.
+const (
+	alwaysLattice = 2 // Up to this many, a lattice is as fine as it need be.
+	mostContested = 4 // Up to this many, it is solved first, and paths must prove better.
+	mostLattice   = 6 // Past this many, it is the last resort.
+)
+
+// The contest.
+const (
+	// leastSeconds of solver.seconds leave room for one.
+	leastSeconds = 4
+	// Shares of the paths' budget: for the first few, which measure the lattice's gap, and for all.
+	probeShare, fullShare = 0.1, 0.7
+	// Without solver.seconds, paths that end in LQR, and so are quick to check, may take openShare.
+	openShare = 1.5
+	// The gap is measured from up to contestRuns starts. Runs on paths cost more, so about finalRuns confirm it.
+	contestRuns, finalRuns = 48, 16
+	contestStream          = 32
+	// A lattice is kept unless paths save this share of the mean cost, or of any one run's. It re-plans faster.
+	meanSaving, runSaving = 0.01, 0.4
+)
+
+// Between returns the solver for a problem, or refuses one that is over the limits of both.
+func Between(lattice value.Solver, spec *problem.Spec) (value.Solver, error) {
+	n, latticeErr, pathsErr := len(spec.States), lattice.Affordable(spec), paths.Solver.Affordable(spec)
+	switch {
+	case pathsErr != nil && latticeErr != nil && n > mostLattice:
+		return lattice, pathsErr
+	case pathsErr != nil, n <= alwaysLattice && latticeErr == nil:
+		return lattice, latticeErr
+	case latticeErr != nil, n > mostLattice:
+		return paths.Solver, nil
+	}
+	return value.Solver{Solve: func(ctx context.Context, p value.Problem) (*value.Solution, error) {
+		return solve(ctx, lattice, p)
+	}}, nil
+}
+
+func solve(ctx context.Context, lattice value.Solver, p value.Problem) (*value.Solution, error) {
+	spec := p.Task.Spec
+	// A model from logs is a guess in places, and an optimiser would seek out its errors.
+	suited := len(p.Goal.Points) > 0 && !p.Task.Noisy() && p.Task.Doubts == nil
+	if suited && len(spec.States) > mostContested {
+		solution, err := paths.Solver.Solve(ctx, p)
+		if !errors.Is(err, paths.ErrNoPath) {
+			return solution, err
+		}
+		return lattice.Solve(ctx, p)
+	}
+	holder, err := lattice.Solve(ctx, p)
+	if err != nil || !suited || paths.Seconds(spec) < leastSeconds {
+		return holder, err
+	}
+	challenger, err := contest(ctx, p, holder)
+	if challenger == nil && (err == nil || errors.Is(err, paths.ErrNoPath)) {
+		return holder, nil
+	}
+	return challenger, err
+}
+
+// contest returns a solution on paths if it does better than the lattice's, and else nil.
+func contest(ctx context.Context, p value.Problem, holder *value.Solution) (*value.Solution, error) {
+	seconds := paths.Seconds(p.Task.Spec)
+	starts := rollout.Starts(p.Task, p.Goal, max(finalRuns, min(contestRuns, holder.Runs)), contestStream)
+	solve, err := paths.Start(ctx, p, probeShare*seconds, func() rollout.Actor { return holder.Function.Actor(false) })
+	if err != nil {
+		return nil, err
+	}
+	if _, err := solve.Grow(ctx, probeShare*seconds); err != nil {
+		return nil, err
+	}
+	p.Progress("comparing the lattice with paths", 0, 0)
+	held, err := scores(ctx, p, holder, starts, holder.Patience)
+	if err != nil {
+		return nil, err
+	}
+	possible, err := solve.Costs(ctx, starts)
+	if err != nil {
+		return nil, err
+	}
+	for k := range possible {
+		possible[k] = min(possible[k], held[k]) // More paths would make up for those that are worse.
+	}
+	if !beats(possible, held) {
+		return nil, nil
+	}
+	share := fullShare
+	if p.Task.Spec.Solver.Seconds == 0 && ilqr.Regulated(p.Goal) {
+		share = openShare
+	}
+	challenger, err := solve.Grow(ctx, share*seconds)
+	if err != nil {
+		return nil, err
+	}
+	challenger = join(holder, challenger)
+	p.Progress("comparing the lattice with paths", 0, 0)
+	starts, held = hardest(starts, held, possible)
+	actual, err := scores(ctx, p, challenger, starts, holder.Patience)
+	if err != nil || floats.Sum(actual) >= floats.Sum(held) {
+		return nil, err
+	}
+	return challenger, nil
+}
+
+// hardest returns the starts of the final round, with the lattice's costs: those where paths promise
+// most, and as many of the others, since paths that lose there must not win.
+func hardest(starts [][]float64, held, possible []float64) (chosen [][]float64, costs []float64) {
+	order, losses := make([]int, len(starts)), floats.SubTo(make([]float64, len(starts)), possible, held)
+	floats.ArgsortStable(losses, order)
+	for place, k := range order {
+		if place < finalRuns/2 || place%(2*len(order)/finalRuns) == 0 {
+			chosen, costs = append(chosen, starts[k]), append(costs, held[k])
+		}
+	}
+	return chosen, costs
+}
+
+func scores(
+	ctx context.Context, p value.Problem, s *value.Solution, starts [][]float64, seconds float64,
+) ([]float64, error) {
+	runs, err := rollout.Trial{
+		Task: p.Task, Goal: s.Goal, NewActor: func() rollout.Actor { return s.Function.Actor(true) },
+		Starts: starts, Duration: seconds, EndsAtGoal: true,
+	}.Run(ctx)
+	scores := make([]float64, len(runs))
+	for k := range runs {
+		scores[k] = runs[k].Score
+	}
+	return scores, err
+}
+
+// beats reports whether some costs are clearly lower than others, from the same starts.
+func beats(costs, others []float64) bool {
+	var saved, total float64
+	shares := make([]float64, len(costs))
+	for k, other := range others {
+		saved, total = saved+other-costs[k], total+math.Abs(other)
+	}
+	for k, other := range others {
+		shares[k] = (other - costs[k]) / max(math.Abs(other), total/float64(4*len(others)))
+	}
+	return saved > meanSaving*total || saved > 0 && slices.Max(shares) > runSaving
+}

@@ -1,0 +1,289 @@
+package paths
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/khjb/khjb/core/internal/act/ilqr"
+	"github.com/khjb/khjb/core/internal/act/rollout"
+	"github.com/khjb/khjb/core/internal/task/goal"
+	"github.com/khjb/khjb/core/internal/task/plant"
+	"github.com/khjb/khjb/internal/spec/acting"
+)
+
+// effort is a search whose path starts some periods from now, where the robot will be when an iteration ends.
+type effort struct {
+	*ilqr.Search
+	ahead  int
+	active bool
+}
+
+// actor follows a plan under its feedback gains. Each period it spends a fixed budget of work on a copy
+// of that plan, and on one rival at a time from the library. The plan changes only for one that is whole.
+type actor struct {
+	*finder
+	o       *ilqr.Optimiser
+	budget  int
+	periods acting.Metronome
+
+	plan *ilqr.Path
+	// planned says that the plan reaches the goal from about where the robot is.
+	planned bool
+	// Periods since the plan was refined, since there was a plan, and until the library is next asked.
+	age, adrift, wait int
+	holding           bool    // LQR is in charge.
+	breach            float64 // of the plan
+	converged         bool    // The plan is a local minimum.
+
+	refiner, rival effort
+	running        *effort // whose iteration is under way, or nil
+	tried          []int32 // the last paths that were rivals
+	brake          *brake
+	guard          plant.Guard
+	guide          rollout.Actor // or nil
+	source         rand.PCG
+	random         *rand.Rand
+	expected       float64 // the rival's first forecast
+	losers         int     // rivals since one won clearly
+	patience       int     // the iterations that the rival may take
+
+	z, target, u []float64
+}
+
+// Actor returns an actor at the start of a run. It always looks ahead: the stored gains alone cannot hold these robots.
+func (l *Library) Actor(bool) rollout.Actor {
+	o := l.newOptimiser()
+	a := &actor{
+		finder: l.newFinder(neighbours, leaves), o: o, plan: o.NewPath(),
+		refiner: effort{Search: o.NewSearch(actTolerance)}, rival: effort{Search: o.NewSearch(raceTolerance)},
+		tried: make([]int32, 0, remembered), brake: newBrake(l), guide: l.newGuide(),
+		z: make([]float64, len(l.units)+l.m), target: make([]float64, goal.Size(l.task)), u: make([]float64, l.m),
+	}
+	a.random, a.guard = rand.New(&a.source), plant.NewGuard(l.task.Plant(0))
+	a.Reset()
+	return a
+}
+
+// Reset forgets the plan and the last input.
+func (a *actor) Reset() {
+	clear(a.u)
+	a.resume(a.u)
+	a.holding, a.periods = false, acting.Metronome{}
+	a.source.Seed(uint64(a.task.Spec.Solver.Seed), streamActor)
+	a.forget()
+}
+
+// resume sets the last input, unless it is nil.
+func (a *actor) resume(last []float64) {
+	for j, u := range last {
+		a.z[len(a.units)+j] = a.task.Spec.Inputs[j].Limits.Clip(u)
+	}
+}
+
+func (a *actor) forget() {
+	a.planned, a.refiner.active, a.rival.active, a.running = false, false, false, nil
+	a.adrift, a.wait, a.tried, a.brake.planned = 0, 0, a.tried[:0], false
+}
+
+// Act sets the input for the next period.
+func (a *actor) Act(u []float64, step acting.Step) {
+	x := step.Readings
+	copy(a.z, x)
+	a.resume(step.Nominal)
+	for range a.periods.Count(step.Seconds(a.task.Spec.Period), a.task.Spec.Period) - 1 {
+		a.tick()
+	}
+	z := a.z[:a.size]
+	a.holding = a.o.Within(z, 1/a.Arrival) || a.holding && a.o.Within(z, releaseLevels/a.Arrival)
+	if a.holding {
+		a.forget()
+		a.o.Regulate(u, z)
+	} else {
+		a.think(z)
+		a.command(u, z)
+		a.tick()
+	}
+	a.guard.Keep(u, x, a.task.Spec.Period, true)
+	copy(a.z[len(x):], u)
+}
+
+func (a *actor) command(u, z []float64) {
+	switch {
+	case a.planned:
+		a.o.Input(u, a.plan, z)
+	case a.hopeful():
+		a.o.Input(u, a.rival.Path, a.rival.Path.Z(0))
+	case a.guide != nil:
+		a.guide.Act(u, acting.Step{Readings: z[:len(a.units)], Nominal: a.z[len(a.units):]})
+	default:
+		a.brake.act(u, z)
+	}
+}
+
+// hopeful reports whether, with no plan, to do as the rival does. That keeps its gap from growing.
+func (a *actor) hopeful() bool { return a.rival.active && !a.late() }
+
+func (a *actor) late() bool { return a.adrift >= graceSteps*a.Grid.Stride }
+
+// tick moves everything on by a period.
+func (a *actor) tick() {
+	a.refiner.ahead--
+	a.rival.ahead--
+	a.age++
+	a.wait--
+	a.adrift++
+	if a.planned {
+		a.adrift, a.brake.planned = 0, false
+		a.o.Advance(a.plan, 1)
+	}
+}
+
+// think spends the period's budget.
+func (a *actor) think(z []float64) {
+	a.budget = actBudget(a.task, a.urgency())
+	limit := a.o.Spent + a.budget
+	if a.planned && a.deviation(z) > shoved {
+		a.abandon()
+	}
+	if !a.planned && a.late() && a.guide == nil {
+		limit -= min(a.budget/2, a.brake.work())
+	}
+	for {
+		if a.running != nil && !a.o.Continue(limit) {
+			return
+		}
+		if a.running != nil && a.running.ahead > 0 && a.wins(a.running) {
+			return // It takes over when its time comes.
+		}
+		if a.running != nil {
+			a.judge(a.running)
+		}
+		a.running = a.choose(z, limit)
+		if a.running == nil {
+			return
+		}
+		a.aim(a.running, z, limit)
+		a.o.Begin(a.running.Search)
+	}
+}
+
+// urgency returns the factor on the most that a period may spend.
+func (a *actor) urgency() float64 {
+	switch {
+	case a.o.Regulated():
+		return 1
+	case a.planned && math.Abs(a.plan.Cost) < openStake*a.Typical:
+		return idleFactor
+	}
+	return openFactor
+}
+
+// deviation returns how far the robot is from its plan, in units.
+func (a *actor) deviation(z []float64) (most float64) {
+	a.o.Offset(a.delta, z, a.plan.Z(0))
+	for i, unit := range a.units {
+		most = max(most, math.Abs(a.delta[i])/unit)
+	}
+	return most
+}
+
+// abandon makes a plan that no longer holds the first rival.
+func (a *actor) abandon() {
+	a.forget()
+	a.rival.Path.Set(a.plan)
+	a.enlist(bendIterations)
+}
+
+// choose returns the search that gets the next iteration, or nil if none is worth one.
+func (a *actor) choose(z []float64, limit int) *effort {
+	if a.o.Spent >= limit {
+		return nil
+	}
+	if a.planned && !a.refiner.active && a.age > 0 && (!a.converged || a.age >= a.Grid.Stride && a.stale(z)) {
+		a.refiner.Path.Set(a.plan)
+		a.refiner.Restart()
+		a.refiner.ahead, a.refiner.active = 0, true
+	}
+	if a.refiner.active {
+		return &a.refiner
+	}
+	// Making a rival cannot be cut short, so it waits for a period with room.
+	if a.rival.active || limit-a.o.Spent >= a.recruitWork() && a.recruit(z) {
+		return &a.rival
+	}
+	return nil
+}
+
+// stale reports whether a plan that had converged should be refined again.
+func (a *actor) stale(z []float64) bool {
+	return a.age >= refreshSteps*a.Grid.Stride || !a.o.Regulated() || a.deviation(z) > drifted
+}
+
+// aim moves a search on to the period in which its next iteration should end, and to where the robot will be then.
+func (a *actor) aim(e *effort, z []float64, limit int) {
+	work := e.Path.Steps * (a.o.Work.Backward + 2*a.o.Work.Forward)
+	ahead := max(e.ahead, 0, (a.o.Spent+work-limit+a.budget-1)/a.budget)
+	if ahead > e.ahead {
+		a.o.Advance(e.Path, ahead-e.ahead)
+	}
+	e.ahead = ahead
+	copy(a.target, z)
+	if a.planned {
+		a.o.Predict(a.target, a.plan, ahead)
+	} else {
+		for range ahead {
+			copy(a.u, a.z[len(a.units):])
+			if a.hopeful() {
+				a.o.Input(a.u, a.rival.Path, a.rival.Path.Z(0))
+			}
+			a.o.Period(a.target, a.u)
+		}
+	}
+	a.o.Aim(e.Search, a.target)
+}
+
+// whole reports whether a search has a path from the robot to the goal.
+func (e *effort) whole() bool { return !e.Open && e.Path.Arrives }
+
+// wins reports whether a search's path should become the plan.
+func (a *actor) wins(e *effort) bool {
+	if !e.whole() || e == &a.refiner || !a.planned {
+		return e.whole()
+	}
+	// A rival could undercut the plan by leaning on a constraint whose multipliers have not settled.
+	return e.Path.Cost < a.toBeat(e) && (e.Converged || e.Breach == 0 || e.Breach < a.breach)
+}
+
+// toBeat is the plan's cost from the time at which a search's path starts, less a margin against dithering.
+func (a *actor) toBeat(e *effort) float64 {
+	rate := a.o.Rate(a.plan)
+	return a.plan.Cost - float64(e.ahead)*a.task.Spec.Period*rate - switchMargin*math.Abs(a.plan.Cost)
+}
+
+// judge acts on an iteration that has ended.
+func (a *actor) judge(e *effort) {
+	a.running = nil
+	switch {
+	case a.wins(e) && e.ahead >= -1:
+		if e == &a.rival && (!a.planned || e.Path.Cost < lateHope*a.toBeat(e)) {
+			a.losers = 0
+		}
+		a.plan.Set(e.Path)
+		a.o.Stiffen(a.plan, e.Breach < mostBreach && a.o.Regulated()) // A long horizon would stall on it.
+		if e.ahead < 0 {
+			a.o.Advance(a.plan, -e.ahead)
+		}
+		a.breach = e.Breach
+		a.converged = e.Converged || e.Saving < actTolerance*math.Abs(e.Path.Cost) && e.Breach == 0
+		a.planned, a.age, a.refiner.active, e.active = true, 0, false, false
+	case e == &a.refiner && (e.Stuck || e.Iterations >= repairIterations):
+		e.active, a.age = false, 0
+		if a.deviation(a.z[:a.size]) > strayed {
+			a.abandon()
+		}
+	case e == &a.rival:
+		e.active = !e.Stuck && !e.Converged && e.Iterations < a.patience &&
+			!(a.planned && hopeless(e.Search, a.toBeat(e))) &&
+			!(a.patience == bendIterations && a.snapped(e.Search, &a.expected))
+	}
+}

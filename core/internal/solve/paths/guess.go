@@ -1,0 +1,75 @@
+package paths
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"github.com/khjb/khjb/core/internal/act/ilqr"
+	"github.com/khjb/khjb/core/internal/act/rollout"
+	"github.com/khjb/khjb/internal/spec/acting"
+)
+
+// steer fills in a loose path from z that follows a guide until it is near the goal, or has the most steps.
+func (l *Library) steer(o *ilqr.Optimiser, p *ilqr.Path, z []float64, guide rollout.Actor, most int) {
+	n := len(l.units)
+	p.Steps, p.Elapsed = 0, 0
+	copy(p.Z(0), z)
+	for ; p.Steps < max(1, l.Grid.Least) || p.Steps < most && !o.Within(p.Z(p.Steps), steerLevels); p.Steps++ {
+		guide.Act(p.U(p.Steps), acting.Step{Readings: p.Z(p.Steps)[:n], Nominal: p.Z(p.Steps)[n:l.size]})
+		o.Step(p, p.Steps)
+		l.confine(p.Z(p.Steps+1), p.Z(p.Steps))
+	}
+	o.Spent += p.Steps * (guideWork + o.Work.Forward)
+	o.Price(p)
+	o.Loosen(p)
+}
+
+// guess fills in a loose path from z that owes nothing to the stored ones but
+// its length: a random sinusoid on each input, either alone or on top of LQR.
+func (l *Library) guess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, random *rand.Rand, most int) {
+	p.Steps, p.Elapsed = max(2, l.Grid.Least, min(most, l.guessSteps(random))), 0
+	copy(p.Z(0), z)
+	regulated, strength := random.Float64() < regulatedShare, random.Float64()
+	var amplitude, frequency, phase [maxInputs]float64
+	for j := range l.m {
+		amplitude[j] = strength * random.Float64() * l.task.InputRange(j).Width() / 2
+		frequency[j] = 2 * math.Pi * mostCycles * random.Float64() / float64(p.Steps)
+		phase[j] = 2 * math.Pi * random.Float64()
+	}
+	for k := range p.Steps {
+		u := p.U(k)
+		o.Rest(u)
+		if regulated {
+			o.Hold(p, k)
+		}
+		for j := range u {
+			u[j] = l.task.InputRange(j).Clip(u[j] + amplitude[j]*math.Sin(frequency[j]*float64(k)+phase[j]))
+		}
+		o.Step(p, k)
+		l.confine(p.Z(k+1), p.Z(k))
+	}
+	o.Spent += p.Steps * o.Work.Forward
+	o.Price(p)
+	o.Loosen(p)
+}
+
+// confine keeps a guess in the box, where the model and the cost mean something. The path need not join up.
+func (l *Library) confine(z, before []float64) {
+	for i := range l.units {
+		state := &l.task.Spec.States[i]
+		if math.IsNaN(z[i] - z[i]) {
+			z[i] = before[i]
+		}
+		if !state.Periodic {
+			z[i] = state.Range.Clip(z[i])
+		}
+	}
+}
+
+func (l *Library) guessSteps(random *rand.Rand) int {
+	if len(l.records) < leastJobs {
+		return int(float64(l.Grid.Steps) * math.Pow(shortestGuess, random.Float64()) * longestGuess)
+	}
+	steps := len(l.records[random.IntN(len(l.records))].inputs) / l.m
+	return int(float64(steps) * (shorter + (longer-shorter)*random.Float64()))
+}

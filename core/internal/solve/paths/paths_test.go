@@ -1,0 +1,102 @@
+package paths
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/khjb/khjb/core/internal/solve/value"
+	"github.com/khjb/khjb/core/internal/task/goal"
+	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/internal/spec/acting"
+)
+
+const pendulum = `
+states: [{name: a, periodic: true}, {name: w, range: [-10, 10]}]
+inputs: [{name: u, limits: [-4, 4], weight: 0.05}]
+cost: 10*(1 - cos(a)) + 0.2*w^2
+system: {equations: [w, 10*sin(a) + u]}
+`
+
+func solved(t *testing.T, text string) *Library {
+	t.Helper()
+	task := testplant.Learn(t, text)
+	g, err := goal.Find(task)
+	if err != nil {
+		t.Fatal(err)
+	}
+	solution, err := solve(t.Context(), value.Problem{Task: task, Goal: g, Progress: func(string, int, int) {}})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return solution.Function.(*Library)
+}
+
+// For ẍ = u and a cost of x² + v² + u², V = √3x² + 2xv + √3v². Scoring at the start of each period adds period·q/2.
+func TestValueMatchesTheRiccatiSolution(t *testing.T) {
+	l := solved(t, `
+states: [{name: x, range: [-4, 4]}, {name: v, range: [-4, 4]}]
+inputs: [{name: u, weight: 1}]
+cost: x^2 + v^2
+period: 0.05
+system: {equations: [v, u]}
+solver: {seconds: 0.05}
+`)
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 100 {
+		x, v := 4*random.Float64()-2, 4*random.Float64()-2
+		want := (math.Sqrt(3)+0.025)*(x*x+v*v) + 2*x*v
+		if got := l.At([]float64{x, v}); math.Abs(got-want) > 0.02*want+0.01 {
+			t.Errorf("V(%.3g, %.3g) = %g, want %g", x, v, got, want)
+		}
+	}
+}
+
+// At 5 kHz an iteration takes several periods, so the actor must plan from where the robot will be.
+func TestAnIterationIsSpreadOverShortPeriods(t *testing.T) {
+	l := solved(t, pendulum+"period: 0.0002\nsolver: {seconds: 0.3}")
+	a, p := l.Actor(true).(*actor), l.task.Plant(0)
+	x, u, cost, over := []float64{3, 0}, []float64{0}, 0.0, 0
+	want := l.At(x)
+	const periods = 30000
+	for range periods {
+		before := a.o.Spent
+		a.Act(u, acting.Step{Readings: x})
+		if a.o.Spent-before > 2*a.budget {
+			over++
+		}
+		cost += 0.0002 * (p.Cost(x) + p.InputCost(u))
+		p.Flow(x, u, 0.0002)
+	}
+	if math.Cos(x[0]) < 0.9999 || cost > 1.05*want || over > periods/100 {
+		t.Errorf("ends at %.3g for %g, where V is %g; %d periods took twice the budget", x, cost, want, over)
+	}
+}
+
+func TestMemoryIsKeptAndDamageIsRefused(t *testing.T) {
+	l := solved(t, pendulum+"period: 0.02\nsolver: {seconds: 0.3, memory: 0.0005}")
+	if size := 4 * (len(l.inputs) + len(l.states) + len(l.expansions)); size < 20e3 || size > 80e3 {
+		t.Errorf("the paths take %d bytes, and may have about 40,000", size)
+	}
+	for name, damage := range map[string]func(*Library){
+		"none":         func(*Library) {},
+		"steps":        func(l *Library) { l.sizes[0] = 1e9 },
+		"centres":      func(l *Library) { l.sizes[1] = 0 },
+		"odd sizes":    func(l *Library) { l.sizes = l.sizes[1:] },
+		"short states": func(l *Library) { l.states = l.states[1:] },
+		"long inputs":  func(l *Library) { l.inputs = append(slices.Clip(l.inputs), 0) },
+		"stride":       func(l *Library) { l.Grid.Stride = 0 },
+		"substep":      func(l *Library) { l.Grid.Substep = 1e-12 },
+		"typical":      func(l *Library) { l.Typical = 0 },
+	} {
+		read := &Library{
+			Grid: l.Grid, Arrival: l.Arrival, Typical: l.Typical, sizes: slices.Clone(l.sizes), inputs: l.inputs,
+			states: l.states, expansions: l.expansions,
+		}
+		damage(read)
+		if err := read.Prepare(l.task, l.goal); (err == nil) != (name == "none") {
+			t.Errorf("damage to %s gives %v", name, err)
+		}
+	}
+}

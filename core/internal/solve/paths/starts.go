@@ -1,0 +1,111 @@
+package paths
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/khjb/khjb/core/internal/act/rollout"
+	"github.com/khjb/khjb/core/internal/task/goal"
+	"github.com/khjb/khjb/core/internal/task/plant"
+	"github.com/khjb/khjb/internal/spec/problem"
+)
+
+// starter draws the states that paths begin at. It favours those that runs begin at: a robot is most
+// often switched on at rest, and a fast start soon slows down or is lost.
+type starter struct {
+	task     *plant.Task
+	box      []problem.Interval
+	centre   []float64
+	velocity []bool
+	// usual holds the problem's own starts, and the state in which the robot rests.
+	usual      [][]float64
+	usualShare float64
+}
+
+func newStarter(t *plant.Task, g *goal.Goal) *starter {
+	s := &starter{
+		task: t, box: plant.Box(t.Spec), centre: g.Centre(), velocity: velocities(t),
+		usual: slices.Clone(t.Spec.Run.Starts), usualShare: restShare,
+	}
+	if len(s.usual) > 0 {
+		s.usualShare = listedShare
+	}
+	if rest := rollout.Resting(t, g); rest != nil {
+		s.usual = append(s.usual, rest)
+	}
+	return s
+}
+
+// velocities reports which states are the rate of another.
+func velocities(t *plant.Task) []bool {
+	const points, agreement = 8, 0.05
+	n, p := len(t.Spec.States), t.Plant(0)
+	misses, rate, u := make([]float64, n*n), make([]float64, n), make([]float64, len(t.Spec.Inputs))
+	for _, x := range plant.Scatter(plant.Box(t.Spec), points, 0, streamVelocities) {
+		_ = p.Derivative(rate, x, u) // A model never fails.
+		for e := range misses {
+			misses[e] = max(misses[e], math.Abs(rate[e/n]-x[e%n])/t.Spec.States[e%n].Range.Width())
+		}
+	}
+	is := make([]bool, n)
+	for e, miss := range misses {
+		is[e%n] = is[e%n] || miss < agreement || t.Spec.States[e%n].Of == problem.Velocity
+	}
+	return is
+}
+
+// draw sets z to a start that breaks no constraint, if it can find one. It reports whether it is near a usual one.
+func (s *starter) draw(z []float64, l *Library, p *plant.Plant, random *rand.Rand) (usual bool) {
+	for range mostDraws {
+		kind := random.Float64()
+		usual = kind < s.usualShare && len(s.usual) > 0
+		s.propose(z, usual, kind > 1-shoveShare && len(l.records) > 0, l, random)
+		if p.LeastSlack(z[:len(s.box)]) >= 0 {
+			break
+		}
+	}
+	return usual
+}
+
+func (s *starter) propose(z []float64, usual, shoved bool, l *Library, random *rand.Rand) {
+	clear(z)
+	switch {
+	case usual:
+		copy(z, s.usual[random.IntN(len(s.usual))])
+		s.nudge(z, usualNudge, random)
+	case shoved:
+		r := &l.records[random.IntN(len(l.records))]
+		copyDoubles(z, r.states[random.IntN(len(r.states)/l.size)*l.size:])
+		s.nudge(z, shoveNudge, random)
+	default:
+		s.scatter(z, random)
+	}
+	for i, side := range s.box {
+		if !s.task.Spec.States[i].Periodic {
+			z[i] = side.Clip(z[i])
+		}
+	}
+}
+
+// nudge moves each state by up to about a share of its range, and most often by much less.
+func (s *starter) nudge(x []float64, share float64, random *rand.Rand) {
+	share *= random.Float64()
+	for i, side := range s.box {
+		x[i] += share * side.Width() * random.NormFloat64()
+	}
+}
+
+func (s *starter) scatter(x []float64, random *rand.Rand) {
+	speed := fastest * random.Float64() * random.Float64()
+	spread := leastSpread + (1-leastSpread)*math.Pow(random.Float64(), 3)
+	for i, side := range s.box {
+		x[i] = side.Low + side.Width()*random.Float64()
+		switch middle := side.Low + side.Width()/2; {
+		case s.velocity[i]:
+			x[i] = s.centre[i] + speed*(x[i]-s.centre[i])
+		case !s.task.Spec.States[i].Periodic:
+			x[i] = middle + spread*(x[i]-middle)
+		}
+	}
+}
