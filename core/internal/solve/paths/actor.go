@@ -11,15 +11,15 @@ import (
 	"github.com/khjb/khjb/internal/spec/acting"
 )
 
-// effort is a search whose path starts some periods from now, where the robot will be when an iteration ends.
-type effort struct {
+// planJob is a search whose path starts some periods from now, where the robot will be when an iteration ends.
+type planJob struct {
 	*ilqr.Search
 	ahead  int
 	active bool
 }
 
 // actor follows a plan under its feedback gains. Each period it spends a fixed budget of work on a copy
-// of that plan, and on one rival at a time from the library. The plan changes only for one that is whole.
+// of that plan, and on one candidate at a time from the library. The plan changes only for one that is feasible.
 type actor struct {
 	*finder
 	o       *ilqr.Optimiser
@@ -30,22 +30,22 @@ type actor struct {
 	// planned says that the plan reaches the goal from about where the robot is.
 	planned bool
 	// Periods since the plan was refined, since there was a plan, and until the library is next asked.
-	age, adrift, wait int
-	holding           bool    // LQR is in charge.
-	breach            float64 // of the plan
-	converged         bool    // The plan is a local minimum.
+	age, unplanned, wait int
+	holding              bool    // LQR is in charge.
+	breach               float64 // of the plan
+	converged            bool    // The plan is a local minimum.
 
-	refiner, rival effort
-	running        *effort // whose iteration is under way, or nil
-	tried          []int32 // the last paths that were rivals
-	brake          *brake
-	guard          plant.Guard
-	guide          rollout.Actor // or nil
-	source         rand.PCG
-	random         *rand.Rand
-	expected       float64 // the rival's first forecast
-	losers         int     // rivals since one won clearly
-	patience       int     // the iterations that the rival may take
+	refiner, candidate planJob
+	running            *planJob // whose iteration is under way, or nil
+	tried              []int32  // the last paths that were candidates
+	brake              *brake
+	guard              plant.Guard
+	guide              rollout.Actor // or nil
+	source             rand.PCG
+	random             *rand.Rand
+	expected           float64 // the candidate's first forecast
+	rejected           int     // candidates since one won clearly
+	patience           int     // the iterations that the candidate may take
 
 	z, target, u []float64
 }
@@ -54,9 +54,10 @@ type actor struct {
 func (l *Library) Actor(bool) rollout.Actor {
 	o := l.newOptimiser()
 	a := &actor{
-		finder: l.newFinder(neighbours, leaves), o: o, plan: o.NewPath(),
-		refiner: effort{Search: o.NewSearch(actTolerance)}, rival: effort{Search: o.NewSearch(raceTolerance)},
-		tried: make([]int32, 0, remembered), brake: newBrake(l), guide: l.newGuide(),
+		finder: l.newFinder(searchCentres, leaves), o: o, plan: o.NewPath(),
+		refiner:   planJob{Search: o.NewSearch(actTolerance)},
+		candidate: planJob{Search: o.NewSearch(candidateTolerance)},
+		tried:     make([]int32, 0, remembered), brake: newBrake(l), guide: l.newGuide(),
 		z: make([]float64, len(l.units)+l.m), target: make([]float64, goal.Size(l.task)), u: make([]float64, l.m),
 	}
 	a.random, a.guard = rand.New(&a.source), plant.NewGuard(l.task.Plant(0))
@@ -81,8 +82,8 @@ func (a *actor) resume(last []float64) {
 }
 
 func (a *actor) forget() {
-	a.planned, a.refiner.active, a.rival.active, a.running = false, false, false, nil
-	a.adrift, a.wait, a.tried, a.brake.planned = 0, 0, a.tried[:0], false
+	a.planned, a.refiner.active, a.candidate.active, a.running = false, false, false, nil
+	a.unplanned, a.wait, a.tried, a.brake.planned = 0, 0, a.tried[:0], false
 }
 
 // Act sets the input for the next period.
@@ -111,8 +112,8 @@ func (a *actor) command(u, z []float64) {
 	switch {
 	case a.planned:
 		a.o.Input(u, a.plan, z)
-	case a.hopeful():
-		a.o.Input(u, a.rival.Path, a.rival.Path.Z(0))
+	case a.followsCandidate():
+		a.o.Input(u, a.candidate.Path, a.candidate.Path.Z(0))
 	case a.guide != nil:
 		a.guide.Act(u, acting.Step{Readings: z[:len(a.units)], Nominal: a.z[len(a.units):]})
 	default:
@@ -120,20 +121,20 @@ func (a *actor) command(u, z []float64) {
 	}
 }
 
-// hopeful reports whether, with no plan, to do as the rival does. That keeps its gap from growing.
-func (a *actor) hopeful() bool { return a.rival.active && !a.late() }
+// followsCandidate reports whether, with no plan, to apply the candidate's input. That keeps its defect from growing.
+func (a *actor) followsCandidate() bool { return a.candidate.active && !a.late() }
 
-func (a *actor) late() bool { return a.adrift >= graceSteps*a.Grid.Stride }
+func (a *actor) late() bool { return a.unplanned >= graceSteps*a.Grid.Stride }
 
 // tick moves everything on by a period.
 func (a *actor) tick() {
 	a.refiner.ahead--
-	a.rival.ahead--
+	a.candidate.ahead--
 	a.age++
 	a.wait--
-	a.adrift++
+	a.unplanned++
 	if a.planned {
-		a.adrift, a.brake.planned = 0, false
+		a.unplanned, a.brake.planned = 0, false
 		a.o.Advance(a.plan, 1)
 	}
 }
@@ -142,8 +143,8 @@ func (a *actor) tick() {
 func (a *actor) think(z []float64) {
 	a.budget = actBudget(a.task, a.urgency())
 	limit := a.o.Spent + a.budget
-	if a.planned && a.deviation(z) > shoved {
-		a.abandon()
+	if a.planned && a.trackingError(z) > discardError {
+		a.discardPlan()
 	}
 	if !a.planned && a.late() && a.guide == nil {
 		limit -= min(a.budget/2, a.brake.work())
@@ -178,8 +179,8 @@ func (a *actor) urgency() float64 {
 	return openFactor
 }
 
-// deviation returns how far the robot is from its plan, in units.
-func (a *actor) deviation(z []float64) (most float64) {
+// trackingError returns how far the robot is from its plan, in units.
+func (a *actor) trackingError(z []float64) (most float64) {
 	a.o.Offset(a.delta, z, a.plan.Z(0))
 	for i, unit := range a.units {
 		most = max(most, math.Abs(a.delta[i])/unit)
@@ -187,15 +188,15 @@ func (a *actor) deviation(z []float64) (most float64) {
 	return most
 }
 
-// abandon makes a plan that no longer holds the first rival.
-func (a *actor) abandon() {
+// discardPlan makes a plan that no longer holds the first candidate.
+func (a *actor) discardPlan() {
 	a.forget()
-	a.rival.Path.Set(a.plan)
-	a.enlist(bendIterations)
+	a.candidate.Path.Set(a.plan)
+	a.startCandidate(warmIterations)
 }
 
 // choose returns the search that gets the next iteration, or nil if none is worth one.
-func (a *actor) choose(z []float64, limit int) *effort {
+func (a *actor) choose(z []float64, limit int) *planJob {
 	if a.o.Spent >= limit {
 		return nil
 	}
@@ -207,20 +208,20 @@ func (a *actor) choose(z []float64, limit int) *effort {
 	if a.refiner.active {
 		return &a.refiner
 	}
-	// Making a rival cannot be cut short, so it waits for a period with room.
-	if a.rival.active || limit-a.o.Spent >= a.recruitWork() && a.recruit(z) {
-		return &a.rival
+	// Making a candidate cannot be cut short, so it waits for a period with room.
+	if a.candidate.active || limit-a.o.Spent >= a.candidateWork() && a.nextCandidate(z) {
+		return &a.candidate
 	}
 	return nil
 }
 
 // stale reports whether a plan that had converged should be refined again.
 func (a *actor) stale(z []float64) bool {
-	return a.age >= refreshSteps*a.Grid.Stride || !a.o.Regulated() || a.deviation(z) > drifted
+	return a.age >= refreshSteps*a.Grid.Stride || !a.o.Regulated() || a.trackingError(z) > replanError
 }
 
 // aim moves a search on to the period in which its next iteration should end, and to where the robot will be then.
-func (a *actor) aim(e *effort, z []float64, limit int) {
+func (a *actor) aim(e *planJob, z []float64, limit int) {
 	work := e.Path.Steps * (a.o.Work.Backward + 2*a.o.Work.Forward)
 	ahead := max(e.ahead, 0, (a.o.Spent+work-limit+a.budget-1)/a.budget)
 	if ahead > e.ahead {
@@ -233,8 +234,8 @@ func (a *actor) aim(e *effort, z []float64, limit int) {
 	} else {
 		for range ahead {
 			copy(a.u, a.z[len(a.units):])
-			if a.hopeful() {
-				a.o.Input(a.u, a.rival.Path, a.rival.Path.Z(0))
+			if a.followsCandidate() {
+				a.o.Input(a.u, a.candidate.Path, a.candidate.Path.Z(0))
 			}
 			a.o.Period(a.target, a.u)
 		}
@@ -242,31 +243,31 @@ func (a *actor) aim(e *effort, z []float64, limit int) {
 	a.o.Aim(e.Search, a.target)
 }
 
-// whole reports whether a search has a path from the robot to the goal.
-func (e *effort) whole() bool { return !e.Open && e.Path.Arrives }
+// feasible reports whether a search has a path from the robot to the goal.
+func (e *planJob) feasible() bool { return !e.Open && e.Path.Arrives }
 
 // wins reports whether a search's path should become the plan.
-func (a *actor) wins(e *effort) bool {
-	if !e.whole() || e == &a.refiner || !a.planned {
-		return e.whole()
+func (a *actor) wins(e *planJob) bool {
+	if !e.feasible() || e == &a.refiner || !a.planned {
+		return e.feasible()
 	}
-	// A rival could undercut the plan by leaning on a constraint whose multipliers have not settled.
+	// A candidate could undercut the plan by leaning on a constraint whose multipliers have not settled.
 	return e.Path.Cost < a.toBeat(e) && (e.Converged || e.Breach == 0 || e.Breach < a.breach)
 }
 
 // toBeat is the plan's cost from the time at which a search's path starts, less a margin against dithering.
-func (a *actor) toBeat(e *effort) float64 {
+func (a *actor) toBeat(e *planJob) float64 {
 	rate := a.o.Rate(a.plan)
 	return a.plan.Cost - float64(e.ahead)*a.task.Spec.Period*rate - switchMargin*math.Abs(a.plan.Cost)
 }
 
 // judge acts on an iteration that has ended.
-func (a *actor) judge(e *effort) {
+func (a *actor) judge(e *planJob) {
 	a.running = nil
 	switch {
 	case a.wins(e) && e.ahead >= -1:
-		if e == &a.rival && (!a.planned || e.Path.Cost < lateHope*a.toBeat(e)) {
-			a.losers = 0
+		if e == &a.candidate && (!a.planned || e.Path.Cost < lateEstimateBound*a.toBeat(e)) {
+			a.rejected = 0
 		}
 		a.plan.Set(e.Path)
 		a.o.Stiffen(a.plan, e.Breach < mostBreach && a.o.Regulated()) // A long horizon would stall on it.
@@ -278,12 +279,12 @@ func (a *actor) judge(e *effort) {
 		a.planned, a.age, a.refiner.active, e.active = true, 0, false, false
 	case e == &a.refiner && (e.Stuck || e.Iterations >= repairIterations):
 		e.active, a.age = false, 0
-		if a.deviation(a.z[:a.size]) > strayed {
-			a.abandon()
+		if a.trackingError(a.z[:a.size]) > repairError {
+			a.discardPlan()
 		}
-	case e == &a.rival:
+	case e == &a.candidate:
 		e.active = !e.Stuck && !e.Converged && e.Iterations < a.patience &&
-			!(a.planned && hopeless(e.Search, a.toBeat(e))) &&
-			!(a.patience == bendIterations && a.snapped(e.Search, &a.expected))
+			!(a.planned && pruned(e.Search, a.toBeat(e))) &&
+			!(a.patience == warmIterations && a.diverged(e.Search, &a.expected))
 	}
 }

@@ -118,13 +118,13 @@ func (g *grower) work(ctx context.Context, w *worker, j *job, budget int, random
 		usual = g.starter.draw(w.z, g.Library, w.o.Plant, random)
 	}
 	w.begin(ctx, bound, budget)
-	w.borrow(rivals, j.revisit, random)
+	w.tryNeighbours(candidates, j.revisit, random)
 	unreached := math.IsInf(w.bound, 0)
 	if j.revisit < 0 {
-		w.consult()
+		w.tryGuide()
 	}
 	if math.IsInf(w.bound, 0) || usual || random.Float64() < guessShare+youngPaths/float64(1+len(g.records)) {
-		w.invent(random)
+		w.tryRandomGuess(random)
 	}
 	j.regret = unreachedRegret
 	if !unreached {

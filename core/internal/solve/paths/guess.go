@@ -9,12 +9,12 @@ import (
 	"github.com/khjb/khjb/internal/spec/acting"
 )
 
-// steer fills in a loose path from z that follows a guide until it is near the goal, or has the most steps.
-func (l *Library) steer(o *ilqr.Optimiser, p *ilqr.Path, z []float64, guide rollout.Actor, most int) {
+// rollOutGuide fills in a loose path from z that follows a guide until it is near the goal, or has the most steps.
+func (l *Library) rollOutGuide(o *ilqr.Optimiser, p *ilqr.Path, z []float64, guide rollout.Actor, most int) {
 	n := len(l.units)
 	p.Steps, p.Elapsed = 0, 0
 	copy(p.Z(0), z)
-	for ; p.Steps < max(1, l.Grid.Least) || p.Steps < most && !o.Within(p.Z(p.Steps), steerLevels); p.Steps++ {
+	for ; p.Steps < max(1, l.Grid.Least) || p.Steps < most && !o.Within(p.Z(p.Steps), guideLevels); p.Steps++ {
 		guide.Act(p.U(p.Steps), acting.Step{Readings: p.Z(p.Steps)[:n], Nominal: p.Z(p.Steps)[n:l.size]})
 		o.Step(p, p.Steps)
 		l.confine(p.Z(p.Steps+1), p.Z(p.Steps))
@@ -24,9 +24,9 @@ func (l *Library) steer(o *ilqr.Optimiser, p *ilqr.Path, z []float64, guide roll
 	o.Loosen(p)
 }
 
-// guess fills in a loose path from z that owes nothing to the stored ones but
+// randomGuess fills in a loose path from z that owes nothing to the stored ones but
 // its length: a random sinusoid on each input, either alone or on top of LQR.
-func (l *Library) guess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, random *rand.Rand, most int) {
+func (l *Library) randomGuess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, random *rand.Rand, most int) {
 	p.Steps, p.Elapsed = max(2, l.Grid.Least, min(most, l.guessSteps(random))), 0
 	copy(p.Z(0), z)
 	regulated, strength := random.Float64() < regulatedShare, random.Float64()

@@ -73,46 +73,46 @@ func (l *Library) buildIndex() {
 	l.tree = nearest.New(keys, dimension)
 }
 
-// lead is a centre whose path might be bent to a state.
-type lead struct {
+// neighbour is a centre whose path may be a warm start for a state.
+type neighbour struct {
 	centre
-	// estimate is what the bent path should cost, and rank that plus a charge for the doubt in it.
+	// estimate is the cost predicted for the state, and rank that plus a charge for its uncertainty.
 	estimate, rank float64
 }
 
-// finder lists the leads of a state without allocating. One goroutine may use it at a time.
+// finder lists the neighbours of a state without allocating. One goroutine may use it at a time.
 type finder struct {
 	*Library
-	searcher *nearest.Searcher
-	key      []float32
-	delta    []float64
-	leads    []lead
+	searcher   *nearest.Searcher
+	key        []float32
+	delta      []float64
+	neighbours []neighbour
 }
 
 func (l *Library) newFinder(count, leaves int) *finder {
 	return &finder{
 		l, nearest.NewSearcher(count, leaves), make([]float32, 0, 2*l.size), make([]float64, l.size),
-		make([]lead, 0, count),
+		make([]neighbour, 0, count),
 	}
 }
 
-// find returns the leads of z, one to a path and the most promising first. They are valid until the next call.
-func (f *finder) find(z []float64) []lead {
-	f.leads = f.leads[:0]
-	for _, neighbour := range f.searcher.Search(f.tree, f.appendKey(f.key, z)) {
-		next := f.appraise(f.centres[neighbour.Label], z)
-		if k := slices.IndexFunc(f.leads, func(l lead) bool { return l.path == next.path }); k < 0 {
-			f.leads = append(f.leads, next)
-		} else if next.rank < f.leads[k].rank {
-			f.leads[k] = next
+// find returns the neighbours of z, one to a path and the most promising first. They are valid until the next call.
+func (f *finder) find(z []float64) []neighbour {
+	f.neighbours = f.neighbours[:0]
+	for _, hit := range f.searcher.Search(f.tree, f.appendKey(f.key, z)) {
+		next := f.appraise(f.centres[hit.Label], z)
+		if k := slices.IndexFunc(f.neighbours, func(n neighbour) bool { return n.path == next.path }); k < 0 {
+			f.neighbours = append(f.neighbours, next)
+		} else if next.rank < f.neighbours[k].rank {
+			f.neighbours[k] = next
 		}
 	}
-	slices.SortFunc(f.leads, func(a, b lead) int { return cmp.Compare(a.rank, b.rank) })
-	return f.leads
+	slices.SortFunc(f.neighbours, func(a, b neighbour) int { return cmp.Compare(a.rank, b.rank) })
+	return f.neighbours
 }
 
 // appraise reads V + Vxᵀδ + ½δᵀVxx·δ at a centre.
-func (f *finder) appraise(c centre, z []float64) lead {
+func (f *finder) appraise(c centre, z []float64) neighbour {
 	r, states := &f.records[c.path], f.task.Spec.States
 	for i, from := range r.states[int(c.place)*f.size:][:f.size] {
 		f.delta[i] = z[i] - float64(from)
@@ -132,15 +132,15 @@ func (f *finder) appraise(c centre, z []float64) lead {
 	}
 	quadratic = max(0, quadratic)
 	estimate := value + linear + quadratic
-	rank := estimate + doubtLinear*quadratic + doubtRoot*math.Sqrt(quadratic*f.Typical)
-	return lead{c, estimate, rank}
+	rank := estimate + uncertaintyLinear*quadratic + uncertaintyRoot*math.Sqrt(quadratic*f.Typical)
+	return neighbour{c, estimate, rank}
 }
 
 // At estimates V(x) from the most promising centre nearby. Far from every path, it is a rough guess.
 func (l *Library) At(x []float64) float64 {
 	f, ok := l.finders.Get().(*finder)
 	if !ok {
-		f = l.newFinder(valueNeighbours, valueLeaves)
+		f = l.newFinder(valueCentres, valueLeaves)
 	}
 	defer l.finders.Put(f)
 	z := append(slices.Clone(x), make([]float64, l.size-len(x))...)
@@ -148,8 +148,8 @@ func (l *Library) At(x []float64) float64 {
 	if r := l.arrival.Holding(f.delta, l.task.Spec, z); r != nil {
 		value, near = r.CostToGo(f.delta)+small.Dot(f.delta, r.Costate), true
 	}
-	if leads := f.find(z); !near && len(leads) > 0 {
-		value = leads[0].estimate
+	if neighbours := f.find(z); !near && len(neighbours) > 0 {
+		value = neighbours[0].estimate
 	}
 	return value
 }

@@ -2,7 +2,7 @@
 //
 // A lattice needs centres all over the box, and runs visit little of it. Here the centres lie on paths that iLQR
 // has optimised, and each holds V, ∇V and ∇²V (after Atkeson and Stephens, "Random sampling of states in dynamic
-// programming", 2008). The actor bends the most promising of those paths to the state that it is in.
+// programming", 2008). The actor warm-starts from the most promising of those paths.
 package paths
 
 import (
@@ -36,7 +36,7 @@ type Library struct {
 	Typical float64 `json:"typical"`
 
 	// Guide, if not nil, returns a quick policy that knows the whole box, however roughly.
-	// Its runs are tried as rivals, and it acts while there is no plan.
+	// Its runs are tried as candidates, and it acts while there is no plan.
 	Guide func() rollout.Actor `json:"-"`
 
 	// The arrays of the file. sizes has the steps and the centres of each path.

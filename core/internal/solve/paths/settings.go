@@ -18,7 +18,7 @@ const (
 	busyShare = 0.1
 	// patience is the time that a run may need, in longest paths.
 	patience = 1.5
-	// searchWork finds the leads of a state, and indexWork puts one centre in the tree, in nanoseconds.
+	// searchWork finds the neighbours of a state, and indexWork puts one centre in the tree, in nanoseconds.
 	searchWork, indexWork = 45000, 600
 	// The paths may take memoryShare of solver.memory, and mostBytes. The rest is for
 	// their index, and for the copies that are made on the way to the file and back.
@@ -61,15 +61,15 @@ const (
 	spacing = 3 // steps from one to the next
 	// tailShare of its cost is left where a path's centres stop. Paths that start there cover the rest.
 	tailShare = 0.15
-	// A search looks into so many leaves of the tree, for so many neighbours. At takes fewer, for a report's maps.
-	neighbours, leaves, valueNeighbours, valueLeaves = 96, 48, 12, 4
+	// A search looks into so many leaves of the tree, for so many centres. At takes fewer, for maps.
+	searchCentres, leaves, valueCentres, valueLeaves = 96, 48, 12, 4
 	// The tree's metric is V's median curvature to this power: a half would trust it wholly.
 	metricPower, metricSamples, leastCurvature = 0.4, 200, 0.01
 	// farthest, in the metric's units, keeps a wild state's distance finite in single precision.
 	farthest = 1e6
-	// A lead is ranked by its estimate plus doubtLinear·h + doubtRoot·√(h·Typical), where h = ½δᵀVxx·δ.
-	// A cheap path that is far away by h seldom bends that far within the limits of the inputs.
-	doubtLinear, doubtRoot = 4, 2
+	// A neighbour is ranked by its estimate + uncertaintyLinear·h + uncertaintyRoot·√(h·Typical), where h = ½δᵀVxx·δ.
+	// A cheap path that is far away by h can seldom be moved that far within the limits of the inputs.
+	uncertaintyLinear, uncertaintyRoot = 4, 2
 )
 
 // The starts of paths.
@@ -77,14 +77,14 @@ const (
 	// A share of them is near the resting state, or a larger one near that and the problem's own starts.
 	restShare, listedShare = 0.08, 0.3
 	// Another is near a stored path. Each kind is off by up to so much of each range.
-	shoveShare, usualNudge, shoveNudge = 0.2, 0.025, 0.06
+	perturbedShare, usualNudge, perturbedNudge = 0.2, 0.025, 0.06
 	// The others have speeds of up to fastest of their ranges, and other states over at least leastSpread of theirs.
 	fastest, leastSpread = 0.6, 0.55
 	// mostDraws are made for a start that is outside every obstacle.
 	mostDraws = 20
 )
 
-// Guesses.
+// Random initial guesses.
 const (
 	regulatedShare = 0.3 // are on top of LQR
 	mostCycles     = 5   // of a sinusoid
@@ -93,23 +93,24 @@ const (
 	longestGuess, shortestGuess, shorter, longer = 0.6, 0.1, 0.5, 1.3
 	// guessForwards is about the work of a step of a guess, in steps of a trial.
 	guessForwards   = 4
-	steerIterations = 40
-	// A guide is followed to within steerLevels of Arrival, and takes guideWork nanoseconds for an input.
-	steerLevels, guideWork = 10, 1200
+	guideIterations = 40
+	// A guide is followed to within guideLevels of Arrival, and takes guideWork nanoseconds for an input.
+	guideLevels, guideWork = 10, 1200
 )
 
 // Searches.
 const (
-	// The share of a cost that is not worth an iteration: of a rival, of a path to be stored, and of the plan.
-	raceTolerance, storeTolerance, actTolerance = 3e-3, 5e-4, 3e-4
+	// The share of a cost that is not worth an iteration: of a candidate, of a path to be stored, and of the plan.
+	candidateTolerance, storeTolerance, actTolerance = 3e-3, 5e-4, 3e-4
 	// The most iterations: for a stored path, for a guess, for a path to be stored, and for the plan.
-	bendIterations, guessIterations, polishIterations, repairIterations = 30, 120, 20, 6
-	// A lead is tried if its estimate is under hopeFactor times the cost to beat.
-	hopeFactor = 1.05
-	// It is given up at openHope over that cost, or, once it is whole, if savingsHope more savings would not do.
-	openHope, savingsHope = 0.15, 3
-	// It is also given up if its forecast grows by snapShare.
-	snapShare = 0.6
+	warmIterations, guessIterations, polishIterations, repairIterations = 30, 120, 20, 6
+	// A neighbour is tried if its estimate is under estimateBound times the cost to beat.
+	estimateBound = 1.05
+	// It is pruned at infeasibleMargin over that cost, or, once it is feasible,
+	// if boundSavings more savings would not do.
+	infeasibleMargin, boundSavings = 0.15, 3
+	// It is also given up if its forecast grows by divergenceShare.
+	divergenceShare = 0.6
 	// mostBreach, in clearances, is how far past a constraint a stored path may be. The actor mends that much.
 	mostBreach = 10
 )
@@ -120,12 +121,12 @@ const (
 	roundShare, leastJobs, mostJobs = 0.08, 16, 500
 	// revisitShare of them solve an old path again, so that a better swing spreads. It must gain leastGain.
 	revisitShare, leastGain = 0.35, 2e-3
-	// A job tries so many leads. On a revisit it skips each with the chance skipShare.
-	rivals, skipShare = 3, 0.2
+	// A job tries so many neighbours. On a revisit it skips each with the chance skipShare.
+	candidates, skipShare = 3, 0.2
 	// It also tries a guess with the chance guessShare, and always while there are under youngPaths.
 	guessShare, youngPaths = 0.2, 30
 	// Regret is averaged over about regretJobs, from firstRegret. Without solver.seconds, growth
-	// stops at enoughRegret. A start that no lead reaches counts as unreachedRegret.
+	// stops at enoughRegret. A start that no neighbour reaches counts as unreachedRegret.
 	regretJobs, firstRegret, enoughRegret, unreachedRegret = 300, 0.05, 0.002, 0.1
 )
 
@@ -136,19 +137,20 @@ const (
 	// Without LQR every plan is long, and there is one to the end of a run. So that bound is multiplied by
 	// openFactor while a plan costs over openStake of a typical path, and by idleFactor afterwards.
 	openFactor, idleFactor, openStake = 3, 0.15, 0.05
-	// LQR, once in charge, stays so up to releaseLevels of its own. Its path is a rival within lqrLevels of Arrival.
+	// LQR, once in charge, stays so up to releaseLevels of its own. Its path is tried within lqrLevels of Arrival.
 	releaseLevels, lqrLevels = 2, 10
-	// Distances from the plan, in halves of a range: at which it is refined,
-	// at which it is given up if it cannot be, and at which it is given up at once.
-	drifted, strayed, shoved = 1e-3, 0.02, 0.1
+	// Tracking errors, in halves of a range: at which to re-plan, at which to
+	// discard a plan that cannot be repaired, and at which to discard it at once.
+	replanError, repairError, discardError = 1e-3, 0.02, 0.1
 	// refreshSteps pass between refinements of a plan that is on course.
 	refreshSteps = 8
-	// A rival must be cheaper than the plan by switchMargin.
+	// A candidate must be cheaper than the plan by switchMargin.
 	switchMargin = 3e-3
-	// Once eagerRivals in a row have lost, only leads under lateHope times the plan's cost are tried.
-	eagerRivals, lateHope = 20, 0.97
-	// So many rivals are remembered, and not tried again. With no plan, guesses join in after leadsBeforeGuess.
-	remembered, leadsBeforeGuess = 24, 6
+	// Once eagerCandidates in a row have lost, only neighbours under lateEstimateBound times the plan's cost are tried.
+	eagerCandidates, lateEstimateBound = 20, 0.97
+	// So many candidates are remembered, and not tried again.
+	// With no plan, random guesses join in after neighboursBeforeGuess.
+	remembered, neighboursBeforeGuess = 24, 6
 	// After graceSteps with no plan the brake acts, and looks brakeSteps ahead.
 	graceSteps, brakeSteps = 4, 25
 	// brakeDrag, in CostScales, is what the brake charges for a speed of half its range.

@@ -60,7 +60,7 @@ func (s *starter) draw(z []float64, l *Library, p *plant.Plant, random *rand.Ran
 	for range mostDraws {
 		kind := random.Float64()
 		usual = kind < s.usualShare && len(s.usual) > 0
-		s.propose(z, usual, kind > 1-shoveShare && len(l.records) > 0, l, random)
+		s.propose(z, usual, kind > 1-perturbedShare && len(l.records) > 0, l, random)
 		if p.LeastSlack(z[:len(s.box)]) >= 0 {
 			break
 		}
@@ -68,16 +68,16 @@ func (s *starter) draw(z []float64, l *Library, p *plant.Plant, random *rand.Ran
 	return usual
 }
 
-func (s *starter) propose(z []float64, usual, shoved bool, l *Library, random *rand.Rand) {
+func (s *starter) propose(z []float64, usual, perturbed bool, l *Library, random *rand.Rand) {
 	clear(z)
 	switch {
 	case usual:
 		copy(z, s.usual[random.IntN(len(s.usual))])
 		s.nudge(z, usualNudge, random)
-	case shoved:
+	case perturbed:
 		r := &l.records[random.IntN(len(l.records))]
 		copyDoubles(z, r.states[random.IntN(len(r.states)/l.size)*l.size:])
-		s.nudge(z, shoveNudge, random)
+		s.nudge(z, perturbedNudge, random)
 	default:
 		s.scatter(z, random)
 	}

@@ -16,9 +16,9 @@ func (s *Solve) Costs(ctx context.Context, starts [][]float64) ([]float64, error
 		clear(w.z)
 		copy(w.z, starts[k])
 		w.begin(ctx, math.Inf(1), math.MaxInt32)
-		w.borrow(2*rivals, -1, random)
-		w.consult()
-		w.invent(random)
+		w.tryNeighbours(2*candidates, -1, random)
+		w.tryGuide()
+		w.tryRandomGuess(random)
 		costs[k] = math.Inf(1)
 		if r, found := w.finish(); found {
 			costs[k] = r.cost()
