@@ -8,9 +8,9 @@ import (
 	"github.com/khjb/khjb/core/internal/model/identify"
 	"github.com/khjb/khjb/core/internal/model/mechanics"
 	"github.com/khjb/khjb/core/internal/model/probe"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/core/internal/solve/value"
-	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -72,13 +72,13 @@ func (r recorded) mechanics(ctx context.Context, spec *problem.Spec) (*mechanics
 	if r.guess == nil {
 		return nil, nil
 	}
-	n, box := len(spec.States), plant.Box(spec)
+	n, box := len(spec.States), space.Box(spec)
 	base, steps := probe.Inputs(spec)
 	for j, step := range steps {
 		box = append(box, problem.Interval{Low: base[j] + min(0, step), High: base[j] + max(0, step)})
 	}
 	var samples []model.Sample
-	for _, point := range plant.Scatter(box, guessSamples, uint64(spec.Solver.Seed), 0) {
+	for _, point := range space.Scatter(box, guessSamples, uint64(spec.Solver.Seed), 0) {
 		s := model.Sample{State: point[:n:n], Input: point[n:], Derivative: make([]float64, n)}
 		if err := r.guess.Derivative(s.Derivative, s.State, s.Input); err != nil {
 			return nil, err

@@ -30,14 +30,12 @@ type signal struct {
 // signals lists time, the states and the inputs. In our own recordings they have their own names and units.
 func signals(spec *problem.Spec, own bool) []signal {
 	all := []signal{{Column: spec.System.Time.Column, name: "time"}}
-	for _, state := range spec.States {
+	for i, state := range spec.States {
 		s := signal{Column: state.Column, name: state.Name}
 		if state.Joint != "" {
 			s.aliases = []string{state.Joint + "/" + state.Of}
 		}
-		s.estimable = state.Of == problem.Velocity && slices.ContainsFunc(spec.States, func(o problem.State) bool {
-			return o.Joint == state.Joint && o.Of == problem.Position
-		})
+		s.estimable = state.Of == problem.Velocity && spec.Partner(i) != absent
 		all = append(all, s)
 	}
 	for j, input := range spec.Inputs {

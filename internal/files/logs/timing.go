@@ -116,9 +116,7 @@ func (t *table) shownStep() float64 {
 	const span = 4 // rows, over which the trapezoid rule is still exact and noise is smaller
 	var travels, sums float64
 	for q, state := range t.spec.States {
-		v := slices.IndexFunc(t.spec.States, func(o problem.State) bool {
-			return o.Joint == state.Joint && o.Of == problem.Velocity
-		})
+		v := t.spec.Partner(q)
 		for from := 0; state.Of == problem.Position && v != absent && from+span < len(t.lines); from += span {
 			position, velocity := t.columns[1+q], t.columns[1+v]
 			travel, sum := 0.0, 0.0

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"slices"
 
 	"github.com/khjb/khjb/internal/spec/expression"
 )
@@ -113,6 +114,12 @@ func (s *Spec) Wrap(dst, x []float64) []float64 {
 		dst[i] = s.States[i].Wrap(x[i])
 	}
 	return dst
+}
+
+// Partner returns the velocity of a joint's position and the position of its velocity, or −1 if that is no state.
+func (s *Spec) Partner(state int) int {
+	own := &s.States[state]
+	return slices.IndexFunc(s.States, func(o State) bool { return o.Joint == own.Joint && o.Of != own.Of })
 }
 
 // StateNames lists the states in order.

@@ -1,8 +1,7 @@
 package estimate
 
 import (
-	"math"
-
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/kalman"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/core/internal/task/plant"
@@ -24,8 +23,7 @@ type filter struct {
 	z        []float64      // the estimate
 	labels   []acting.Label // of its coordinates
 	sensors  []sensor
-	speedOf  []int // see positions
-	offsets  int   // the coordinate of the first input's offset
+	offsets  int // the coordinate of the first input's offset
 	zeros    []bias
 	pushes   []bias    // the disturbances
 	priors   []float64 // the standard deviation of each bias, by coordinate
@@ -49,7 +47,7 @@ type sensor struct {
 func newFilter(t *plant.Task, set *flaws.Set) *filter {
 	n, m, p := len(t.Spec.States), len(t.Spec.Inputs), t.Plant(0)
 	f := &filter{
-		plant: p, set: set, step: kalman.NewDiscretiser(n), speedOf: positions(p),
+		plant: p, set: set, step: kalman.NewDiscretiser(n),
 		priors: make([]float64, n), rate: make([]float64, n), a: make([]float64, n*n), b: make([]float64, n*m),
 		gb: make([]float64, n*m), before: make([]float64, n), input: make([]float64, m),
 	}
@@ -78,7 +76,7 @@ func newFilter(t *plant.Task, set *flaws.Set) *filter {
 		if state.Periodic && t.Model.Uses(i) && !set.Sensors[i].Absent {
 			f.zeros = append(f.zeros, bias{add(acting.SensorZero, i, zeroPrior), i})
 		}
-		if f.speedOf[i] < 0 {
+		if t.Pairs.Velocity[i] == space.None {
 			f.pushes = append(f.pushes, bias{add(acting.Disturbance, i, disturbancePrior*f.typicalRate(i)), i})
 		}
 	}
@@ -90,12 +88,10 @@ func newFilter(t *plant.Task, set *flaws.Set) *filter {
 func (f *filter) newSensor(i int) sensor {
 	spec, given := f.plant.Spec, f.set.Sensors[i]
 	s := sensor{state: i, at: i, variance: given.Variance() + square(exactSensor*spec.States[i].Range.Width())}
-	for q, v := range f.speedOf {
-		// Beside an encoder, a speed is most often the difference of its counts, whatever the problem says.
-		if count := f.set.Sensors[q].Resolution; v == i && count > 0 {
-			s.variance = max(s.variance, square(count/(spec.Period+given.Lag))/6)
-			s.late = spec.Period
-		}
+	// Beside an encoder, a speed is most often the difference of its counts, whatever the problem says.
+	if q := f.plant.Pairs.Position[i]; q != space.None && f.set.Sensors[q].Resolution > 0 {
+		s.variance = max(s.variance, square(f.set.Sensors[q].Resolution/(spec.Period+given.Lag))/6)
+		s.late = spec.Period
 	}
 	return s
 }
@@ -221,7 +217,7 @@ func (f *filter) addNoise(effect []float64, span float64) {
 	for i := range spec.States {
 		state := &spec.States[i]
 		f.cov.Add(i, 2*state.Noise*span+square(exactSensor*state.Range.Width()))
-		if v := f.speedOf[i]; v >= 0 { // The input changes within a period, and the model holds its mean.
+		if v := f.plant.Pairs.Velocity[i]; v != space.None { // The model holds an input that changes within a period.
 			f.cov.Add(i, square(motionError*f.rate[v]*span*span))
 		}
 	}
@@ -257,25 +253,3 @@ func (f *filter) correct(readings []float64) {
 }
 
 func square(x float64) float64 { return x * x }
-
-// positions returns, for each state, the state that is its rate, or -1.
-func positions(p *plant.Plant) []int {
-	const exact = 0.02
-	n, m := len(p.Spec.States), len(p.Spec.Inputs)
-	speeds, rate := make([]int, n), make([]float64, n)
-	points := plant.Scatter(plant.Box(p.Spec), 4, 0, 0)
-	for i := range speeds {
-		speeds[i] = -1
-		for v := range n {
-			same := v != i
-			for _, x := range points {
-				_ = p.Derivative(rate, x, p.Reach[:m])
-				same = same && math.Abs(rate[i]-x[v]) < exact*p.Spec.States[v].Range.Width()
-			}
-			if same {
-				speeds[i] = v
-			}
-		}
-	}
-	return speeds
-}

@@ -3,8 +3,8 @@ package ilqr
 import (
 	"math"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
-	"github.com/khjb/khjb/core/internal/task/plant"
 )
 
 // newton is the workspace of a step of multiple shooting. Step k of a loose path
@@ -30,7 +30,7 @@ func newNewton(d *Dynamics, width int) newton {
 		dz: zeros((d.Steps + 1) * d.size), du: zeros(d.Steps * d.m), costates: zeros(d.Steps * d.size),
 		defects: zeros(d.Steps * d.size), startCostate: zeros(d.size),
 	}
-	for _, side := range plant.Box(d.Plant.Spec) {
+	for _, side := range space.Box(d.Plant.Spec) {
 		n.inverseUnits = append(n.inverseUnits, 2/side.Width())
 	}
 	for j := range d.size - d.n {

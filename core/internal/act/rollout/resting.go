@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/core/internal/task/goal"
 	"github.com/khjb/khjb/core/internal/task/plant"
@@ -45,7 +46,7 @@ func Resting(t *plant.Task, g *goal.Goal) []float64 {
 // relax returns where the idle system comes to rest from a state, or nil if it does not within the box.
 // Going on from the mean of each stretch damps every swing, even without friction.
 func relax(p *plant.Plant, from []float64) []float64 {
-	idle, box := make([]float64, len(p.Spec.Inputs)), plant.Box(p.Spec)
+	idle, box := make([]float64, len(p.Spec.Inputs)), space.Box(p.Spec)
 	for j, input := range p.Spec.Inputs {
 		idle[j] = input.Limits.Clip(0)
 	}

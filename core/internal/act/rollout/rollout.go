@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/core/internal/task/goal"
 	"github.com/khjb/khjb/core/internal/task/plant"
@@ -101,7 +102,7 @@ func (l *Loop) Run(ctx context.Context, start []float64) (Result, error) {
 
 // Left reports whether the run went outside a state's range or limits, or broke a constraint.
 func (r *Result) Left(t *plant.Task) bool {
-	for i, side := range plant.Box(t.Spec) {
+	for i, side := range space.Box(t.Spec) {
 		if !t.Spec.States[i].Periodic && (r.Low[i] < side.Low || r.High[i] > side.High) {
 			return true
 		}

@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/task/goal"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
@@ -24,7 +25,7 @@ func Starts(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float64 {
 // Nudged returns states near each of the given ones in turn.
 func Nudged(t *plant.Task, given [][]float64, count int, stream uint64) [][]float64 {
 	random := rand.New(rand.NewPCG(uint64(t.Spec.Solver.Seed), stream))
-	p, box, starts := t.Plant(0), plant.Box(t.Spec), make([][]float64, count)
+	p, box, starts := t.Plant(0), space.Box(t.Spec), make([][]float64, count)
 	for k := range starts {
 		starts[k] = slices.Clone(given[k%len(given)])
 		x := slices.Clone(starts[k])
@@ -41,7 +42,7 @@ func Nudged(t *plant.Task, given [][]float64, count int, stream uint64) [][]floa
 // Scattered returns states that fill the middle half of the box and the whole of each circle.
 // If the machine has a place where it rests, the first is there, and every fourth after it is near.
 func Scattered(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float64 {
-	box := plant.Box(t.Spec)
+	box := space.Box(t.Spec)
 	for i, state := range t.Spec.States {
 		if quarter := box[i].Width() / 4; !state.Periodic {
 			box[i].Low, box[i].High = box[i].Low+quarter, box[i].High-quarter
@@ -49,7 +50,7 @@ func Scattered(t *plant.Task, g *goal.Goal, count int, stream uint64) [][]float6
 	}
 	starts := allowed(t, box, count, stream)
 	if len(starts) < count { // An obstacle fills the middle.
-		starts = append(starts, allowed(t, plant.Box(t.Spec), count-len(starts), stream)...)
+		starts = append(starts, allowed(t, space.Box(t.Spec), count-len(starts), stream)...)
 	}
 	starts = append(starts, Nudged(t, [][]float64{g.Centre()}, count-len(starts), stream)...)
 	rest := Resting(t, g)
@@ -71,7 +72,7 @@ func allowed(t *plant.Task, box []problem.Interval, count int, stream uint64) []
 	if len(t.Spec.Constraints) > 0 {
 		draws *= drawsForEach
 	}
-	points := plant.Scatter(box, draws, uint64(t.Spec.Solver.Seed), stream)
+	points := space.Scatter(box, draws, uint64(t.Spec.Solver.Seed), stream)
 	points = slices.DeleteFunc(points, func(x []float64) bool { return p.Breach(x).Share > 0 })
 	return points[:min(count, len(points))]
 }

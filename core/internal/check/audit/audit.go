@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
@@ -194,7 +195,7 @@ func describeBreach(b plant.Breach) string {
 }
 
 func (a *audit) tally() string {
-	what := "settle at " + plant.Describe(a.Task.Spec, a.summary.Goal.State)
+	what := "settle at " + space.Describe(a.Task.Spec, a.summary.Goal.State)
 	switch a.summary.Goal.Kind {
 	case summary.Region:
 		what = "reach " + a.Task.Spec.Until

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/task/goal"
 	"github.com/khjb/khjb/core/internal/task/plant"
 )
@@ -56,7 +57,7 @@ func (a *audit) undrivenDrift() string {
 func unmoved(t *plant.Task) (names []string) {
 	p, random := t.Plant(0), rand.New(rand.NewPCG(0, Stream))
 	parted, u := make([]float64, len(t.Spec.States)), make([]float64, len(t.Spec.Inputs))
-	for _, from := range plant.Scatter(plant.Box(t.Spec), 16, 0, Stream) {
+	for _, from := range space.Draw(t.Spec, 16, 0, Stream) {
 		ends := [2][]float64{slices.Clone(from), slices.Clone(from)}
 		for k := range 8 {
 			for j := range u {
@@ -131,7 +132,7 @@ func tooWeak(t *plant.Task) bool {
 		}
 	}
 	authority, under, over := 0.0, make([]float64, n), make([]float64, n)
-	for _, x := range plant.Scatter(plant.Box(t.Spec), 16, 0, Stream) {
+	for _, x := range space.Draw(t.Spec, 16, 0, Stream) {
 		_ = p.Derivative(under, x, low) // The model never fails.
 		_ = p.Derivative(over, x, high)
 		for i, state := range t.Spec.States {

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
@@ -32,7 +33,7 @@ func (a *audit) judgeGoal() {
 	if g.Kind == summary.Region || len(t.Spec.Inputs) == 0 || g.Rate-t.LeastCost < 0.01*t.CostScale {
 		return
 	}
-	cheapest := plant.Describe(t.Spec, a.Goal.Cheapest)
+	cheapest := space.Describe(t.Spec, a.Goal.Cheapest)
 	visited := share(a.counted(), func(r *run) bool { return r.leastLate-t.LeastCost < 0.01*t.CostScale }) >= 0.5
 	input, needed := a.beyondLimit()
 	switch {
@@ -53,7 +54,7 @@ func (a *audit) judgeGoal() {
 		}
 		a.refuse("the policy never reaches its goal: the cost is least at %s, and runs stay far from there; %s", cheapest, advice)
 	case g.Kind == summary.Equilibrium && !a.Goal.Near(t.Spec, a.Goal.Cheapest):
-		a.warn("the cost is least at %s, but the best steady state is %s; if the first can be held, a lower input weight brings them closer", cheapest, plant.Describe(t.Spec, g.State))
+		a.warn("the cost is least at %s, but the best steady state is %s; if the first can be held, a lower input weight brings them closer", cheapest, space.Describe(t.Spec, g.State))
 	}
 }
 
@@ -95,7 +96,7 @@ func (a *audit) nameUnsavable() {
 	var names []string
 	runs := filter(a.runs, func(r *run) bool { return r.origin != listed && r.unsavable() })
 	for _, r := range runs[:min(len(runs), mostNamed)] {
-		names = append(names, fmt.Sprintf("%s from (%s)", r.escape, plant.Describe(a.Task.Spec, r.state)))
+		names = append(names, fmt.Sprintf("%s from (%s)", r.escape, space.Describe(a.Task.Spec, r.state)))
 	}
 	if len(runs) > mostNamed {
 		names = append(names, fmt.Sprintf("and %d more that inspect --json lists", len(runs)-mostNamed))

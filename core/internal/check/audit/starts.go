@@ -4,6 +4,7 @@ import (
 	"fmt"
 
 	"github.com/khjb/khjb/core/internal/act/rollout"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/task/plant"
 )
 
@@ -24,7 +25,7 @@ type start struct {
 }
 
 func (s start) describe(t *plant.Task) string {
-	where := plant.Describe(t.Spec, s.state)
+	where := space.Describe(t.Spec, s.state)
 	switch s.origin {
 	case resting:
 		return fmt.Sprintf("the resting start (%s)", where)

@@ -3,7 +3,7 @@ package audit
 import (
 	"fmt"
 
-	"github.com/khjb/khjb/core/internal/task/plant"
+	"github.com/khjb/khjb/core/internal/model/space"
 )
 
 // judgeSupport says how far a policy from logs rests on what they do not show.
@@ -14,13 +14,13 @@ func (a *audit) judgeSupport() {
 	switch {
 	case spec.Finished == nil && a.Task.Plant(0).Doubt(centre) > 0.5:
 		text = fmt.Sprintf("the data does not cover the goal (%s) or the swing-up or move that ends there: it constrains the model on %.0f%% of the policy's path",
-			plant.Describe(spec, centre), 100*supported)
+			space.Describe(spec, centre), 100*supported)
 		a.exploring = spec.Solver.Explore
 		// Runs that fail on a guessed model may never leave the data, and so prove nothing.
 		unsupported = unsupported || !a.Works()
 	case supported >= supportWarning && a.stopsShort():
 		a.warn("the logs stop short of the goal (%s), so the model there rests on the laws of rigid bodies; watch the first runs, record them, and learn again",
-			plant.Describe(spec, centre))
+			space.Describe(spec, centre))
 		return
 	case supported >= supportWarning:
 		return
@@ -47,7 +47,7 @@ func (a *audit) whatToRecord(runs []*run) string {
 	for _, r := range runs {
 		for k := 0; k < len(r.visits); k += 1 + len(r.visits)/mostLookedAt {
 			if x := r.visits[k].State; !a.Logs.Near(x) {
-				return fmt.Sprintf("record larger motions, which pass through states such as %s", plant.Describe(a.Task.Spec, a.Task.Spec.Wrap(x, x)))
+				return fmt.Sprintf("record larger motions, which pass through states such as %s", space.Describe(a.Task.Spec, a.Task.Spec.Wrap(x, x)))
 			}
 		}
 	}

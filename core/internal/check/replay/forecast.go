@@ -2,10 +2,8 @@ package replay
 
 import (
 	"math"
-	"slices"
 
 	"github.com/khjb/khjb/core/internal/numeric/small"
-	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
 
@@ -68,9 +66,7 @@ func (r *replayer) stateAt(run *run, used [2]int, row int) []float64 {
 			}
 			continue
 		}
-		q := slices.IndexFunc(r.Spec.States, func(o problem.State) bool {
-			return o.Joint == state.Joint && o.Of == problem.Position
-		})
+		q := r.Pairs.Position[i]
 		from, to := max(used[0], row-max(reach, 1)), min(used[1]-1, row+max(reach, 1))
 		x[i] = r.Spec.States[q].Difference(run.Columns[q][to], run.Columns[q][from]) / (run.time(to) - run.time(from))
 	}

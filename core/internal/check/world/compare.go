@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/integrate"
 )
@@ -38,12 +39,12 @@ func Misses(t *plant.Task, other integrate.System, batch []Probe) []float64 {
 
 // Scatter returns probes spread over the box, and over the inputs that could pay.
 func Scatter(t *plant.Task, count int) []Probe {
-	box, probes := plant.Box(t.Spec), make([]Probe, count)
+	box, probes := space.Box(t.Spec), make([]Probe, count)
 	n := len(box)
 	for j := range t.Spec.Inputs {
 		box = append(box, t.InputRange(j))
 	}
-	for k, point := range plant.Scatter(box, count, 0, 0) {
+	for k, point := range space.Scatter(box, count, 0, 0) {
 		probes[k] = Probe{State: point[:n], Input: point[n:]}
 	}
 	return probes

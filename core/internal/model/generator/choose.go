@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/khjb/khjb/core/internal/model/space"
 )
 
 // kernelFamily is a starting point for the search of lengthscales.
@@ -20,7 +22,7 @@ func (r regression) start(family kernelFamily) design {
 	for i := range r.states {
 		state := &r.states[i]
 		d.factors = append(d.factors, Factor{
-			State: i, Lengthscale: firstLengthscale * halfWidth(state),
+			State: i, Lengthscale: firstLengthscale * space.HalfWidth(state),
 			Periodic: state.Periodic, Rough: family == rough,
 		})
 		if state.Periodic {
@@ -28,7 +30,7 @@ func (r regression) start(family kernelFamily) design {
 		}
 		d.slopes = append(d.slopes, i)
 		if family == stepping && state.Range.Low < 0 && state.Range.High > 0 {
-			step := Factor{State: i, Lengthscale: stepLengthscale, Step: firstStep * halfWidth(state)}
+			step := Factor{State: i, Lengthscale: stepLengthscale, Step: firstStep * space.HalfWidth(state)}
 			d.factors = append(d.factors, step)
 		}
 	}
@@ -79,7 +81,7 @@ func (r regression) optimise(ctx context.Context, d design, runs int) solution {
 		d = d.clone()
 		for k := range d.factors {
 			f := &d.factors[k]
-			length := halfWidth(&r.states[f.State])
+			length := space.HalfWidth(&r.states[f.State])
 			if f.Step > 0 {
 				move(2*k+1, &f.Step, leastStep*length, mostStep*length)
 				length = 1

@@ -5,11 +5,7 @@
 // It is fixed by f and G (the paper's Lemma 1), so those are what is regressed.
 package generator
 
-import (
-	"math"
-
-	"github.com/khjb/khjb/internal/spec/problem"
-)
+import "math"
 
 // Generator is f and G as kernel expansions.
 type Generator struct {
@@ -93,12 +89,4 @@ func (f *Function) At(x []float64) float64 {
 		}
 	}
 	return sum
-}
-
-// halfWidth is the length against which a state's lengthscale and slope are judged.
-func halfWidth(state *problem.State) float64 {
-	if state.Periodic {
-		return 1
-	}
-	return state.Range.Width() / 2
 }

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/linalg"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
@@ -60,7 +61,7 @@ func (r regression) basis(slopes []int) *mat.Dense {
 			row[0] = mix
 			for k, s := range slopes {
 				state := &r.states[s]
-				row[1+k] = mix * ((x[s]-state.Range.Low)/halfWidth(state) - 1)
+				row[1+k] = mix * ((x[s]-state.Range.Low)/space.HalfWidth(state) - 1)
 			}
 		}
 	}
@@ -150,7 +151,7 @@ func (r regression) functions(s *solution) []Function {
 		f, affine := &functions[j], s.affine[j*(1+len(s.slopes)):]
 		f.Constant, f.Slopes = affine[0], make([]float64, len(r.states))
 		for k, state := range s.slopes {
-			f.Slopes[state] = affine[1+k] / halfWidth(&r.states[state])
+			f.Slopes[state] = affine[1+k] / space.HalfWidth(&r.states[state])
 			f.Constant -= affine[1+k] + f.Slopes[state]*r.states[state].Range.Low
 		}
 		if len(s.factors) > 0 {

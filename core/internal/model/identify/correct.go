@@ -119,7 +119,7 @@ func (d *data) moves(p calibrate.Piece) bool {
 	return slices.ContainsFunc(p.Readings, func(x []float64) bool {
 		for i, first := range p.Readings[0] {
 			moved := d.spec.States[i].Difference(x[i], first)
-			if d.position[i] == none && max(moved, -moved) > stillShare*d.scales[i] {
+			if d.Position[i] == none && max(moved, -moved) > stillShare*d.scales[i] {
 				return true
 			}
 		}

@@ -8,11 +8,12 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/internal/spec/flaws"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-const none = -1
+const none = space.None
 
 // data is checked recordings, with every velocity filled in.
 type data struct {
@@ -21,8 +22,8 @@ type data struct {
 	rows    int
 	seconds float64
 
-	velocity, position []int  // each state's partner, or none
-	exact              []bool // A position's rate is its velocity, so nothing need be learned.
+	space.Pairs
+	exact []bool // A position's rate is its velocity, so nothing need be learned.
 
 	sensors []flaws.Sensor // as stated, or as the readings show them without a model
 
@@ -44,18 +45,7 @@ func (t *track) rowsIn(span float64) int { return int(min(span/t.step+0.45, 1e9)
 
 func newData(spec *problem.Spec, recordings []Recording) (*data, error) {
 	n := len(spec.States)
-	d := &data{
-		spec: spec, velocity: slices.Repeat([]int{none}, n), position: slices.Repeat([]int{none}, n),
-		exact: make([]bool, n),
-	}
-	for q, state := range spec.States {
-		v := slices.IndexFunc(spec.States, func(o problem.State) bool {
-			return o.Joint == state.Joint && o.Of == problem.Velocity
-		})
-		if state.Of == problem.Position && v != none {
-			d.velocity[q], d.position[v], d.exact[q] = v, q, true
-		}
-	}
+	d := &data{spec: spec, Pairs: space.Named(spec), exact: make([]bool, n)}
 	for k, r := range recordings {
 		r.Name = cmp.Or(r.Name, fmt.Sprint("recording ", k))
 		if err := d.checkShape(r); err != nil {
@@ -79,7 +69,7 @@ func newData(spec *problem.Spec, recordings []Recording) (*data, error) {
 	}
 	d.measureScales()
 	d.timescale = d.measureTimescale()
-	d.findPartners()
+	d.findPairs()
 	return d, nil
 }
 
@@ -90,7 +80,7 @@ func (d *data) checkShape(r Recording) error {
 	}
 	names := slices.Concat(d.spec.StateNames(), d.spec.InputNames(), []string{"time"})
 	for i, series := range slices.Concat(r.States, r.Inputs, [][]float64{r.Times}) {
-		if len(series) != len(r.Times) && (series != nil || i >= n || d.position[i] == none) {
+		if len(series) != len(r.Times) && (series != nil || i >= n || d.Position[i] == none) {
 			return fmt.Errorf("has %d values of %s for %d times", len(series), names[i], len(r.Times))
 		}
 		if row := slices.IndexFunc(series, func(x float64) bool { return !(math.Abs(x) < 1e100) }); row != none {
@@ -127,7 +117,7 @@ func shortWay(angle float64) float64 {
 // targets of the regression come from the positions themselves.
 func (d *data) estimateVelocities(t *track) {
 	last, reach := len(t.Times)-1, max(1, t.rowsIn(d.timescale*differenceReach))
-	for v, q := range d.position {
+	for v, q := range d.Position {
 		if t.States[v] != nil {
 			continue
 		}
@@ -180,7 +170,7 @@ func (d *data) measureScales() {
 		margin := 3 * max(usual.Width(), d.statedWidth(i))
 		d.plausible[i] = problem.Interval{Low: usual.Low - margin, High: usual.High + margin}
 		if i < n { // A state that stands still is not to be measured by its noise.
-			d.scales[i] = max(d.scales[i], 0.03*halfWidth(&d.spec.States[i]))
+			d.scales[i] = max(d.scales[i], 0.03*space.HalfWidth(&d.spec.States[i]))
 		}
 	}
 }
@@ -216,29 +206,18 @@ func (d *data) measureTimescale() float64 {
 	return timescale
 }
 
-// findPartners spots a state that is the rate of another, where the problem names no joints.
-func (d *data) findPartners() {
-	single := func(i int) bool { return d.velocity[i] == none && d.position[i] == none }
-	for q := range d.spec.States {
-		for v, state := range d.spec.States {
-			if q == v || !single(q) || !single(v) || state.Periodic {
-				continue
-			}
-			// Nearly, it shapes the terms that are tried. Within a sensor's accuracy, it is taken as exact.
-			ratios := d.bestRatios(d.tracks, q, v)
-			if off := offOne(ratios); len(ratios) >= leastRatios && off < partnerMiss {
-				d.velocity[q], d.position[v], d.exact[q] = v, q, off < exactMiss
-			}
+// findPairs spots a state that is the rate of another, where the problem names no joints. If it is nearly so, that
+// shapes the terms that are tried. Within a sensor's accuracy, it is taken as exact.
+func (d *data) findPairs() {
+	miss := func(q, v int) float64 {
+		if ratios := d.bestRatios(d.tracks, q, v); len(ratios) >= leastRatios {
+			return offOne(ratios)
 		}
+		return math.Inf(1)
 	}
-}
-
-// halfWidth is the length against which a state's lengthscale is judged.
-func halfWidth(state *problem.State) float64 {
-	if state.Periodic {
-		return 1
+	for _, q := range d.Find(partnerMiss, miss) {
+		d.exact[q] = miss(q, d.Velocity[q]) < exactMiss
 	}
-	return state.Range.Width() / 2
 }
 
 // sampled returns value(row) for up to a thousand rows, evenly spread below count.

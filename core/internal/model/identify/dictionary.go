@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/khjb/khjb/core/internal/model/mechanics"
-	"github.com/khjb/khjb/core/internal/task/plant"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -16,7 +16,7 @@ import (
 // It is empty unless each state is a joint's position or its speed.
 func (d *data) chains() (all [][]mechanics.Joint) {
 	var joints []mechanics.Joint
-	for q, v := range d.velocity {
+	for q, v := range d.Velocity {
 		if v != none {
 			joints = append(joints, mechanics.Joint{Position: q, Velocity: v, Prismatic: !d.spec.States[q].Periodic})
 		}
@@ -98,4 +98,4 @@ func sameTerm(a, b mechanics.Term) bool {
 }
 
 // massBox returns states all over the ranges, at which M must be positive definite.
-func massBox(spec *problem.Spec) [][]float64 { return plant.Scatter(plant.Box(spec), boxStates, 0, 0) }
+func massBox(spec *problem.Spec) [][]float64 { return space.Draw(spec, boxStates, 0, 0) }

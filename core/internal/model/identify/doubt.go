@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/khjb/khjb/core/internal/model/generator"
+	"github.com/khjb/khjb/core/internal/model/space"
 )
 
 // doubt is built on a kernel density whose weights are evened out, so that it is
@@ -21,7 +22,7 @@ func (d *data) doubt(uses func(state int) bool, on windows) *generator.Function 
 			width *= 2.5
 		}
 		if uses(i) { // A kernel model says nothing of motions much larger than those that it saw.
-			width = min(width, d.scales[i]/halfWidth(&state))
+			width = min(width, d.scales[i]/space.HalfWidth(&state))
 		}
 		kernels = append(kernels, rbf(spec, i, width))
 	}
@@ -50,7 +51,7 @@ func (d *data) nearness(on windows) func(x []float64) bool {
 		return slices.ContainsFunc(states, func(seen []float64) bool {
 			for i := range x {
 				state := &d.spec.States[i]
-				if d.position[i] == none && math.Abs(state.Difference(x[i], seen[i])) > near*halfWidth(state) {
+				if d.Position[i] == none && math.Abs(state.Difference(x[i], seen[i])) > near*space.HalfWidth(state) {
 					return false
 				}
 			}

@@ -92,7 +92,7 @@ func (l *library) smoothMisses(ctx context.Context, j int) ([]float64, error) {
 // is allowed. An input that mostly pushes along the motion is easily mistaken for less friction.
 func (l *library) fragility(ctx context.Context, m regressions) (input int, share float64, err error) {
 	extras, err := l.terms(ctx, slices.DeleteFunc(l.monomials(), func(s shape) bool {
-		return len(s.powers) > 1 || s.powers[0].Power > 1 || l.position[s.powers[0].State] == none
+		return len(s.powers) > 1 || s.powers[0].Power > 1 || l.Position[s.powers[0].State] == none
 	}))
 	shifts, sizes := make([]float64, len(l.spec.Inputs)), make([]float64, len(l.spec.Inputs))
 	for i, r := range m {

@@ -190,7 +190,7 @@ func (l *learner) rigidFits() bool {
 		}
 	}
 	for i, r := range l.kernel {
-		if r != nil && l.position[i] != none &&
+		if r != nil && l.Position[i] != none &&
 			!(sizeAt(oneSigma, misses[i]) <= math.Hypot(worseThanKernel*r.noise, negligibleMiss*r.size)) {
 			return false
 		}
@@ -335,7 +335,7 @@ func (d *data) generator(all regressions) *generator.Generator {
 		}
 		g.Rows[i] = make([]generator.Function, 1+len(d.spec.Inputs))
 		g.Rows[i][0].Slopes = make([]float64, len(all))
-		g.Rows[i][0].Slopes[d.velocity[i]] = 1
+		g.Rows[i][0].Slopes[d.Velocity[i]] = 1
 	}
 	return g
 }

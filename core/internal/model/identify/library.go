@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core/internal/model/generator"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/internal/base/parallel"
 )
 
@@ -46,7 +47,7 @@ func (l *library) terms(ctx context.Context, shapes []shape) ([]*term, error) {
 }
 
 func (l *library) power(state, exponent int) generator.Factor {
-	return generator.Factor{State: state, Lengthscale: halfWidth(&l.spec.States[state]), Power: exponent}
+	return generator.Factor{State: state, Lengthscale: space.HalfWidth(&l.spec.States[state]), Power: exponent}
 }
 
 // constants are the shapes that every model has: an offset, and a constant G.
@@ -65,13 +66,13 @@ func (l *library) monomials() (shapes []shape) {
 		if !state.Periodic {
 			add(l.power(a, 1))
 		}
-		if l.position[a] == none {
+		if l.Position[a] == none {
 			continue
 		}
-		add(generator.Factor{State: a, Lengthscale: 1, Step: usualSharp * halfWidth(state), Power: 1})
+		add(generator.Factor{State: a, Lengthscale: 1, Step: usualSharp * space.HalfWidth(state), Power: 1})
 		add(l.power(a, 2))
 		for b := range a {
-			if l.position[b] != none {
+			if l.Position[b] != none {
 				add(l.power(b, 1), l.power(a, 1))
 			}
 		}
@@ -81,7 +82,7 @@ func (l *library) monomials() (shapes []shape) {
 
 // kernelStates lists the states on which a kernel may stand. In a mechanical model, velocities are not among them.
 func (l *library) kernelStates(mechanical bool) (states []int) {
-	for i, q := range l.position {
+	for i, q := range l.Position {
 		if q == none || !mechanical {
 			states = append(states, i)
 		}
@@ -105,7 +106,7 @@ func (l *library) additions(mechanical bool) []shape {
 	shapes, states := l.monomials(), l.kernelStates(mechanical)
 	for _, s := range slices.Concat(l.constants(len(l.spec.Inputs)), shapes) {
 		for k, a := range states {
-			if s.uses(a) || len(s.powers) > 0 && l.position[a] != none {
+			if s.uses(a) || len(s.powers) > 0 && l.Position[a] != none {
 				continue
 			}
 			shapes = append(shapes, l.times(s, 2, a))
@@ -131,7 +132,7 @@ func (l *library) neighbours(s shape, mechanical bool) (shapes []shape) {
 		fewer.kernels = slices.Delete(slices.Clone(s.kernels), k, k+1)
 		shapes = append(shapes, fewer)
 		for _, by := range []float64{0.5, 2} {
-			if length := by * f.Lengthscale / halfWidth(&l.spec.States[f.State]); length >= shortest &&
+			if length := by * f.Lengthscale / space.HalfWidth(&l.spec.States[f.State]); length >= shortest &&
 				length <= longest {
 				shapes = append(shapes, l.times(fewer, length, f.State))
 			}
@@ -146,7 +147,7 @@ func (l *library) neighbours(s shape, mechanical bool) (shapes []shape) {
 		for _, by := range []float64{0.5, 2} {
 			sign := s.powers[0]
 			sign.Step *= by
-			if width := sign.Step / halfWidth(&l.spec.States[sign.State]); width > 0.99*sharpest && width < 0.2 {
+			if width := sign.Step / space.HalfWidth(&l.spec.States[sign.State]); width > 0.99*sharpest && width < 0.2 {
 				shapes = append(shapes, shape{none, []generator.Factor{sign}, s.kernels})
 			}
 		}

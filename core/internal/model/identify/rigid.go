@@ -8,6 +8,7 @@ import (
 	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/model/calibrate"
 	"github.com/khjb/khjb/core/internal/model/mechanics"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/internal/spec/flaws"
 	"github.com/khjb/khjb/internal/spec/problem"
@@ -95,7 +96,7 @@ func newRigid(spec *problem.Spec, s mechanics.Structure, weights []float64, doub
 	}
 	for _, t := range s.Terms {
 		if t.Kind == mechanics.Dry {
-			widest := math.Log(widestFriction * halfWidth(&spec.States[s.Joints[t.Row].Velocity]))
+			widest := math.Log(widestFriction * space.HalfWidth(&spec.States[s.Joints[t.Row].Velocity]))
 			first := min(widest, math.Log(t.Width))
 			r.parameters = append(r.parameters, calibrate.Parameter{
 				Value: first, Within: problem.Interval{Low: widest - widthRange, High: widest}, Unit: 1, Free: true,
@@ -188,7 +189,7 @@ func (r *rigid) planned(values []float64, step float64, set *flaws.Set) (model.D
 			continue
 		}
 		speed := r.Joints[t.Row].Velocity
-		blend := max(t.Width, frictionBlend*halfWidth(&r.spec.States[speed]))
+		blend := max(t.Width, frictionBlend*space.HalfWidth(&r.spec.States[speed]))
 		s.Terms[e].Width = blend
 		j, gain := driverOf(s, weights, t.Row)
 		if j == none {

@@ -14,22 +14,23 @@ import (
 // inspectSensors finds what the readings show without a model: counts, and speeds that are differences of positions.
 func (d *data) inspectSensors() {
 	d.sensors = flaws.Stated(d.spec).Clone(d.spec).Sensors
-	for v := range d.sensors {
-		for q := range d.sensors {
-			single := d.velocity[q] == none && d.position[q] == none && d.velocity[v] == none && d.position[v] == none
-			if q == v || d.velocity[q] != v && !single {
-				continue
-			}
-			if lag, differenced := d.differenceLag(q, v); differenced {
-				d.velocity[q], d.position[v], d.exact[q] = v, q, true
-				d.markDifferenced(v, lag)
-			}
+	d.Find(differenceMiss, func(q, v int) float64 {
+		_, miss := d.differenceLag(q, v)
+		return miss
+	})
+	for v, q := range d.Position {
+		if q == none {
+			continue
+		}
+		d.exact[q] = true
+		if lag, miss := d.differenceLag(q, v); miss < differenceMiss {
+			d.markDifferenced(v, lag)
 		}
 	}
 	for i := range d.sensors {
 		recorded := slices.ContainsFunc(d.tracks, func(t track) bool { return t.States[i] != nil })
 		switch {
-		case !recorded && d.position[i] != none: // Nothing is known of the sensor that it may have on the robot.
+		case !recorded && d.Position[i] != none: // Nothing is known of the sensor that it may have on the robot.
 			d.markDifferenced(i, 0)
 		case d.sensors[i].Differenced || d.sensors[i].Absent:
 		case !d.spec.Has(fmt.Sprintf("states[%d].resolution", i)):
@@ -40,7 +41,7 @@ func (d *data) inspectSensors() {
 
 func (d *data) markDifferenced(v int, lag float64) {
 	if !d.sensors[v].Absent {
-		d.sensors[v] = flaws.Sensor{Differenced: true, Position: d.position[v], Lag: max(lag, d.sensors[v].Lag)}
+		d.sensors[v] = flaws.Sensor{Differenced: true, Position: d.Position[v], Lag: max(lag, d.sensors[v].Lag)}
 	}
 }
 
@@ -57,8 +58,9 @@ func (d *data) someRows(visit func(t *track, row int), states ...int) {
 	}
 }
 
-// differenceLag tests whether vₖ = (1 − a)·vₖ₋₁ + a·Δq/Δt, as most drivers compute a speed, and returns its lag.
-func (d *data) differenceLag(q, v int) (lag float64, differenced bool) {
+// differenceLag fits vₖ = (1 − a)·vₖ₋₁ + a·Δq/Δt, as most drivers compute a speed. It returns that filter's lag, and
+// the share of the speed's changes that it misses.
+func (d *data) differenceLag(q, v int) (lag, miss float64) {
 	var changes, gaps, gains, steps []float64
 	d.someRows(func(t *track, row int) {
 		speeds, step := t.States[v], t.Times[row]-t.Times[row-1]
@@ -70,10 +72,10 @@ func (d *data) differenceLag(q, v int) (lag float64, differenced bool) {
 	}, q, v)
 	gain := quantile(0.5, gains)
 	if len(gains) < leastInspected || !(gain > 0 && gain < 1+differenceMiss) {
-		return 0, false
+		return 0, math.Inf(1)
 	}
 	misses := floats.AddScaledTo(gaps, changes, -gain, gaps)
-	return quantile(0.5, steps) * (1/min(gain, 1) - 0.5), sizeAt(0.8, misses) < differenceMiss*sizeAt(0.8, changes)
+	return quantile(0.5, steps) * (1/min(gain, 1) - 0.5), sizeAt(0.8, misses) / sizeAt(0.8, changes)
 }
 
 // resolution returns the largest count of which the readings' changes are whole multiples, or 0.

@@ -7,8 +7,8 @@ import (
 
 	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/model/calibrate"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/spline"
-	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/base/parallel"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
@@ -16,7 +16,7 @@ import (
 // middleProbes returns states over each circle and the middle half of each other range, with inputs in the middle
 // half of their limits.
 func middleProbes(spec *problem.Spec) (probes []node) {
-	box, n := plant.Box(spec), len(spec.States)
+	box, n := space.Box(spec), len(spec.States)
 	for _, input := range spec.Inputs {
 		usual := problem.Interval{Low: -1 / math.Sqrt(input.Weight), High: 1 / math.Sqrt(input.Weight)}
 		if !math.IsInf(input.Limits.Width(), 0) {
@@ -29,7 +29,7 @@ func middleProbes(spec *problem.Spec) (probes []node) {
 			box[i] = problem.Interval{Low: side.Low + side.Width()/4, High: side.High - side.Width()/4}
 		}
 	}
-	for _, point := range plant.Scatter(box, boxStates, 0, 0) {
+	for _, point := range space.Scatter(box, boxStates, 0, 0) {
 		probes = append(probes, node{x: point[:n], u: point[n:]})
 	}
 	return probes
@@ -106,7 +106,7 @@ func (d *data) tabulateSpread(
 ) (*spline.Field, error) {
 	table, count := spline.Table{Outputs: []int{0}}, 1
 	for i := range d.spec.States {
-		if len(d.spec.States) <= mostDoubtAxes || d.position[i] == none && len(table.Axes) < mostDoubtAxes {
+		if len(d.spec.States) <= mostDoubtAxes || d.Position[i] == none && len(table.Axes) < mostDoubtAxes {
 			table.Axes = append(table.Axes, doubtAxis(d.spec, i))
 			count *= table.Axes[len(table.Axes)-1].Nodes()
 		}

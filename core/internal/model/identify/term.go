@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/khjb/khjb/core/internal/model/generator"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/linalg"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
@@ -175,7 +176,6 @@ func kernelRow(dst, z []float64, centres [][]float64) {
 }
 
 func rbf(spec *problem.Spec, state int, halfWidths float64) generator.Factor {
-	return generator.Factor{
-		State: state, Lengthscale: halfWidths * halfWidth(&spec.States[state]), Periodic: spec.States[state].Periodic,
-	}
+	s := &spec.States[state]
+	return generator.Factor{State: state, Lengthscale: halfWidths * space.HalfWidth(s), Periodic: s.Periodic}
 }

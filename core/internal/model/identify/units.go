@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"github.com/khjb/khjb/core/internal/model/space"
 )
 
 // checkUnits catches degrees and milliseconds that nobody declared. They would give a model that fits well and is
@@ -23,7 +25,7 @@ func (d *data) checkUnits(t *track) error {
 				return fmt.Errorf("%s jumps by %.2g radians from row to row; if it is in degrees, give it unit: deg, and otherwise record faster", state.Name, jump)
 			}
 		}
-		q := d.position[i]
+		q := d.Position[i]
 		if q == none || x == nil || d.sensors[i].Differenced {
 			continue
 		}
@@ -43,7 +45,7 @@ func (d *data) checkUnits(t *track) error {
 
 // doubtScales warns of a velocity that is a little off its position's rate, as a wrong gear ratio or clock makes it.
 func (d *data) doubtScales() (warnings []string) {
-	for v, q := range d.position {
+	for v, q := range d.Position {
 		if q == none || d.sensors[v].Differenced || !d.exact[q] {
 			continue
 		}
@@ -94,7 +96,7 @@ func (d *data) rateRatios(t *track, q, v int, lag float64) (ratios []float64) {
 		return d.travel(t, q, row+1, row+2) - d.travel(t, q, row, row+1)
 	}))
 	least := max(3*jitter, 0.25*sizeAt(0.95, integrals), 0.25*sizeAt(0.95, travels),
-		0.04*halfWidth(&d.spec.States[v])*float64(length)*t.step)
+		0.04*space.HalfWidth(&d.spec.States[v])*float64(length)*t.step)
 	for k, travel := range travels {
 		if travel != 0 && max(math.Abs(travel), math.Abs(integrals[k])) > least {
 			ratios = append(ratios, integrals[k]/travel)

@@ -57,7 +57,7 @@ func (d *data) window(s span) window {
 			move := d.travel(s.track, i, row, row+1)
 			w.rates[i] += height * move
 			at.rate[i] += height * move
-			if v := d.velocity[i]; v != none {
+			if v := d.Velocity[i]; v != none {
 				w.curves[v] -= rise * move / step
 			}
 			at.x[i] += height * step * (x[i] + move/2)
@@ -77,7 +77,7 @@ func (d *data) window(s span) window {
 	}
 	divide(w.rates, area)
 	divide(w.curves, area)
-	for i, q := range d.position {
+	for i, q := range d.Position {
 		if s.estimated[i] {
 			w.rates[i] = w.curves[i]
 		} else if q == none || !d.exact[q] {

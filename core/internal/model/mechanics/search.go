@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/khjb/khjb/core/internal/model"
-	"github.com/khjb/khjb/core/internal/task/plant"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -137,7 +137,7 @@ func (s *search) regular(f *fit) bool {
 		box[i] = problem.Interval{Low: state.Range.Low - margin, High: state.Range.High + margin}
 	}
 	singular := func(x []float64) bool { return !f.invertMass(inverse, x) }
-	return !slices.ContainsFunc(plant.Scatter(box, massChecks, 0, 0), singular)
+	return !slices.ContainsFunc(space.Scatter(box, massChecks, 0, 0), singular)
 }
 
 // normalise scales the weights so that the largest of B has size 1. If the inputs are efforts, the rest are

@@ -2,9 +2,6 @@ package mechanics
 
 // Errors here are root-mean-square misses, relative to the root mean square of what is predicted.
 const (
-	// pairError is the most by which a position's rate may miss its velocity. It allows for noise, and for a
-	// simulator that takes long steps.
-	pairError = 0.05
 	// exactError ends the search. It allows for answers in single precision, or printed to six digits.
 	exactError = 1e-5
 	// roundingError is too small to be worth a term or a step.

@@ -13,10 +13,12 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// findCurved returns the space in which to learn: with no input lifted, if the system is affine or nearly so,
+// findCurved returns the lifting in which to learn: with no input lifted, if the system is affine or nearly so,
 // and otherwise with as few as leave it affine in the rest.
-func findCurved(ctx context.Context, spec *problem.Spec, ask Ask, points []generator.Point) (*space, []string, error) {
-	plain, err := newSpace(spec, nil)
+func findCurved(
+	ctx context.Context, spec *problem.Spec, ask Ask, points []generator.Point,
+) (*lifting, []string, error) {
+	plain, err := newLifting(spec, nil)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -42,7 +44,7 @@ func findCurved(ctx context.Context, spec *problem.Spec, ask Ask, points []gener
 	}
 	for j := len(spec.Inputs) - 1; j >= 0 && len(curved) > 1; j-- {
 		fewer := slices.Delete(slices.Clone(curved), j, j+1)
-		s, err := newSpace(spec, fewer)
+		s, err := newLifting(spec, fewer)
 		if err != nil {
 			return nil, nil, err
 		}
@@ -58,13 +60,13 @@ func findCurved(ctx context.Context, spec *problem.Spec, ask Ask, points []gener
 			curved = fewer
 		}
 	}
-	s, err := newSpace(spec, curved)
+	s, err := newLifting(spec, curved)
 	return s, nil, err
 }
 
 // testAffine tries other inputs at states where f and G are known. It returns the share of the inputs' effect that
 // f + Gu misses, and an example in words.
-func (s *space) testAffine(ctx context.Context, ask Ask, points []generator.Point) (float64, string, error) {
+func (s *lifting) testAffine(ctx context.Context, ask Ask, points []generator.Point) (float64, string, error) {
 	spec := s.lifted
 	if len(spec.Inputs) == 0 || len(points) == 0 {
 		return 0, "", nil

@@ -11,7 +11,7 @@ import (
 
 // dataset is all that has been measured, in the order that generator.Split divides.
 type dataset struct {
-	*space
+	*lifting
 	points []generator.Point // of the lifted problem; nil if the samples do not fix f and G at their states
 	groups [][]Sample        // of the original problem, at each state
 }

@@ -9,8 +9,8 @@ import (
 
 	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/model/generator"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
-	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -69,7 +69,7 @@ func begin(ctx context.Context, spec *problem.Spec, ask Ask, states [][]float64,
 		return nil, err
 	}
 	c := &chooser{}
-	c.space, c.warnings, err = findCurved(ctx, spec, ask, points)
+	c.lifting, c.warnings, err = findCurved(ctx, spec, ask, points)
 	if err != nil {
 		return nil, err
 	}
@@ -89,11 +89,11 @@ func begin(ctx context.Context, spec *problem.Spec, ask Ask, states [][]float64,
 // Only the result of Learn or of Refine can be refined.
 func (r *Result) Refine(ctx context.Context, states [][]float64) (*Result, error) {
 	c := r.chooser
-	extra := dataset{space: c.space}
+	extra := dataset{lifting: c.lifting}
 	if err := extra.measure(ctx, r.ask, novel(c.spec, states, r.States)); err != nil {
 		return nil, err
 	}
-	c.dataset = dataset{c.space, interleave(c.points, extra.points), interleave(c.groups, extra.groups)}
+	c.dataset = dataset{c.lifting, interleave(c.points, extra.points), interleave(c.groups, extra.groups)}
 	c.surveyed = false
 	refined, err := c.choose(ctx, true)
 	if err != nil {
@@ -150,13 +150,13 @@ func inputSizes(spec *problem.Spec) []float64 {
 // spread covers the box evenly, but for some of the states, which crowd
 // round the cheapest: a policy spends most of its time there, and dry friction switches there.
 func spread(spec *problem.Spec, count int) ([][]float64, error) {
-	centre, _, _, err := plant.SurveyCost(spec)
+	centre, _, _, err := space.SurveyCost(spec)
 	if err != nil {
 		return nil, err
 	}
-	box, seed := plant.Box(spec), uint64(spec.Solver.Seed)
-	even := plant.Scatter(box, count, seed, evenStream)
-	crowded := plant.Scatter(box, count/crowdedEvery, seed, crowdedStream)
+	box, seed := space.Box(spec), uint64(spec.Solver.Seed)
+	even := space.Scatter(box, count, seed, evenStream)
+	crowded := space.Scatter(box, count/crowdedEvery, seed, crowdedStream)
 	states := make([][]float64, count)
 	for k := range states {
 		if k%crowdedEvery != crowdedEvery-1 {

@@ -38,7 +38,7 @@ func (c *chooser) tryMidpoints(ctx context.Context) *Result {
 	if step == 0 || c.spec.System.Sampled || c.equations != nil {
 		return nil
 	}
-	middles := dataset{space: c.space}
+	middles := dataset{lifting: c.lifting}
 	for _, group := range c.groups {
 		group = slices.Clone(group)
 		for k, s := range group {

@@ -21,11 +21,11 @@ func Observe(ctx context.Context, spec *problem.Spec, samples []Sample) (*Result
 	if len(groups) < leastPoints {
 		return nil, spec.Errorf("system", "the samples hold %d distinct states, and a model needs at least %d; a few hundred is usual", len(groups), leastPoints)
 	}
-	plain, err := newSpace(spec, nil)
+	plain, err := newLifting(spec, nil)
 	if err != nil {
 		return nil, err
 	}
-	c := chooser{dataset: dataset{space: plain}}
+	c := chooser{dataset: dataset{lifting: plain}}
 	for _, group := range groups {
 		if point, ok := solvePoint(group); ok {
 			c.points, c.groups = append(c.points, point), append(c.groups, group)
@@ -54,11 +54,11 @@ func observeCurved(ctx context.Context, spec *problem.Spec, groups [][]Sample) (
 	for j := range all {
 		all[j] = j
 	}
-	s, err := newSpace(spec, all)
+	s, err := newLifting(spec, all)
 	if err != nil {
 		return nil, err
 	}
-	c := chooser{dataset: dataset{space: s, groups: groups}}
+	c := chooser{dataset: dataset{lifting: s, groups: groups}}
 	for k, group := range groups {
 		sample := group[k%len(group)]
 		rates := append(slices.Clone(sample.Derivative), make([]float64, len(all))...)

@@ -10,8 +10,8 @@ import (
 
 	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/model/generator"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
-	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -114,7 +114,7 @@ func check(spec *problem.Spec, samples []Sample) error {
 }
 
 func describe(spec *problem.Spec, s Sample) string {
-	text := plant.Describe(spec, s.State)
+	text := space.Describe(spec, s.State)
 	for j, u := range s.Input {
 		text += fmt.Sprintf(", %s = %.4g", spec.Inputs[j].Name, u)
 	}

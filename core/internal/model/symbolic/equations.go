@@ -4,7 +4,7 @@ import (
 	"errors"
 
 	"github.com/khjb/khjb/core/internal/model"
-	"github.com/khjb/khjb/core/internal/task/plant"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/internal/spec/expression"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
@@ -35,7 +35,7 @@ func (e *Equations) Prepare(spec *problem.Spec) error {
 		box = append(box, problem.Interval{Low: input.Limits.Clip(0), High: input.Limits.Clip(0) + inputSize(input)})
 	}
 	g, rates := formulas(spec)
-	e.Compiled = Compile(spec, g, g.Soften(rates, plant.Scatter(box, signPoints, 0, 0), signWidth))
+	e.Compiled = Compile(spec, g, g.Soften(rates, space.Scatter(box, signPoints, 0, 0), signWidth))
 	return nil
 }
 

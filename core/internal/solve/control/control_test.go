@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/khjb/khjb/core/internal/act/lookahead"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/solve/lattice"
 	"github.com/khjb/khjb/core/internal/task/goal"
 	"github.com/khjb/khjb/core/internal/task/plant"
@@ -47,7 +48,7 @@ func TestBothActorsFindTheClosedFormWithoutAllocating(t *testing.T) {
 	law.Lookahead = &lookahead.Settings{Interval: 1, Stride: 2, Steps: 20}
 	for _, planned := range []bool{false, true} {
 		actor, u := law.Actor(planned), make([]float64, 2)
-		for _, x := range plant.Scatter(plant.Box(law.Task.Spec), 50, 0, 0) {
+		for _, x := range space.Draw(law.Task.Spec, 50, 0, 0) {
 			actor.Reset()
 			if count := testing.AllocsPerRun(1, func() { actor.Act(u, acting.Step{Readings: x}) }); count > 0 {
 				t.Fatalf("acting allocates %g times", count)

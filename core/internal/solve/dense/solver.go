@@ -8,6 +8,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/act/rollout"
 	"github.com/khjb/khjb/core/internal/model/generator"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/solve/value"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
@@ -91,7 +92,7 @@ func try(ctx context.Context, t *plant.Task, terms *value.Solution, s *Solution)
 	// Kernels go wrong at the edge of the box first, so some runs start out there.
 	starts := slices.Concat(
 		rollout.Starts(t, terms.Goal, trialStarts, usualStream),
-		plant.Scatter(plant.Box(t.Spec), trialStarts, uint64(t.Spec.Solver.Seed), scatteredStream))
+		space.Draw(t.Spec, trialStarts, uint64(t.Spec.Solver.Seed), scatteredStream))
 	trial := rollout.Trial{Task: t, Goal: terms.Goal, Starts: starts, Duration: terms.Patience}
 	trial.NewActor = func() rollout.Actor { return s.Actor(false) }
 	paths, err := trial.Run(ctx)
@@ -130,7 +131,7 @@ func samplesOf(t *plant.Task, points []generator.Point) ([]Sample, error) {
 			State: point.State, Drift: columns[0], Control: columns[1:], Cost: p.Cost(point.State),
 		}
 		if math.IsNaN(samples[k].Cost - samples[k].Cost) {
-			return nil, plant.CostError(t.Spec, point.State)
+			return nil, space.CostError(t.Spec, point.State)
 		}
 	}
 	return samples, nil

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/linalg"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/base/parallel"
@@ -173,7 +174,7 @@ func (s *solver) start(ctx context.Context, coarse *Value) error {
 			s.centre(x, i)
 			s.stage[i] = float32(s.Tau * p.Cost(x))
 			if s.stage[i]-s.stage[i] != 0 {
-				faults[task] = plant.CostError(s.task.Spec, x)
+				faults[task] = space.CostError(s.task.Spec, x)
 				return
 			}
 			if guess != nil {

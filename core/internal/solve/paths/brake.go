@@ -26,8 +26,8 @@ func newBrake(l *Library) *brake {
 	grid.Least = grid.Steps
 	o := ilqr.New(l.task, &g, grid)
 	o.Drag = make([]float64, len(l.units))
-	for i, is := range l.velocity {
-		if is {
+	for i := range l.units {
+		if l.task.Pairs.IsVelocity(i) {
 			o.Drag[i] = brakeDrag * l.task.CostScale / (l.units[i] * l.units[i])
 		}
 	}

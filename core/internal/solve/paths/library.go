@@ -10,6 +10,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/act/ilqr"
 	"github.com/khjb/khjb/core/internal/act/rollout"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/core/internal/task/goal"
 	"github.com/khjb/khjb/core/internal/task/plant"
@@ -42,13 +43,12 @@ type Library struct {
 	// The arrays of the file. sizes has the steps and the centres of each path.
 	sizes, inputs, states, expansions []float32
 
-	task     *plant.Task
-	goal     *goal.Goal
-	arrival  *goal.Goal // the goal, with its levels at Arrival
-	m, size  int
-	units    []float64 // half of each range
-	velocity []bool    // of each state, whether it is the rate of another
-	records  []record
+	task    *plant.Task
+	goal    *goal.Goal
+	arrival *goal.Goal // the goal, with its levels at Arrival
+	m, size int
+	units   []float64 // half of each range
+	records []record
 	index
 }
 
@@ -59,8 +59,8 @@ func (l *Library) expansionSize() int { return 1 + l.size + l.size*(l.size+1)/2 
 
 func (l *Library) bind(t *plant.Task, g *goal.Goal) {
 	l.task, l.goal, l.m, l.size = t, g, len(t.Spec.Inputs), goal.Size(t)
-	l.units, l.velocity = nil, velocities(t)
-	for _, side := range plant.Box(t.Spec) {
+	l.units = nil
+	for _, side := range space.Box(t.Spec) {
 		l.units = append(l.units, side.Width()/2)
 	}
 	l.arrival = g.Scaled(l.Arrival)

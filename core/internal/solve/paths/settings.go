@@ -158,7 +158,7 @@ const (
 )
 
 // Random streams.
-const streamVelocities, streamCosts, streamActor, streamJobs = 30, 31, 33, 1000
+const streamCosts, streamActor, streamJobs = 31, 33, 1000
 
 func actBudget(t *plant.Task, factor float64) int {
 	return int(min(periodShare*t.Spec.Period*1e9, factor*mostActWork))

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core/internal/act/rollout"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/task/goal"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
@@ -14,10 +15,9 @@ import (
 // starter draws the states that paths begin at. It favours those that runs begin at: a robot is most
 // often switched on at rest, and a fast start soon slows down or is lost.
 type starter struct {
-	task     *plant.Task
-	box      []problem.Interval
-	centre   []float64
-	velocity []bool
+	task   *plant.Task
+	box    []problem.Interval
+	centre []float64
 	// usual holds the problem's own starts, and the state in which the robot rests.
 	usual      [][]float64
 	usualShare float64
@@ -25,7 +25,7 @@ type starter struct {
 
 func newStarter(t *plant.Task, g *goal.Goal) *starter {
 	s := &starter{
-		task: t, box: plant.Box(t.Spec), centre: g.Centre(), velocity: velocities(t),
+		task: t, box: space.Box(t.Spec), centre: g.Centre(),
 		usual: slices.Clone(t.Spec.Run.Starts), usualShare: restShare,
 	}
 	if len(s.usual) > 0 {
@@ -35,24 +35,6 @@ func newStarter(t *plant.Task, g *goal.Goal) *starter {
 		s.usual = append(s.usual, rest)
 	}
 	return s
-}
-
-// velocities reports which states are the rate of another.
-func velocities(t *plant.Task) []bool {
-	const points, agreement = 8, 0.05
-	n, p := len(t.Spec.States), t.Plant(0)
-	misses, rate, u := make([]float64, n*n), make([]float64, n), make([]float64, len(t.Spec.Inputs))
-	for _, x := range plant.Scatter(plant.Box(t.Spec), points, 0, streamVelocities) {
-		_ = p.Derivative(rate, x, u) // A model never fails.
-		for e := range misses {
-			misses[e] = max(misses[e], math.Abs(rate[e/n]-x[e%n])/t.Spec.States[e%n].Range.Width())
-		}
-	}
-	is := make([]bool, n)
-	for e, miss := range misses {
-		is[e%n] = is[e%n] || miss < agreement || t.Spec.States[e%n].Of == problem.Velocity
-	}
-	return is
 }
 
 // draw sets z to a start that breaks no constraint, if it can find one. It reports whether it is near a usual one.
@@ -102,7 +84,7 @@ func (s *starter) scatter(x []float64, random *rand.Rand) {
 	for i, side := range s.box {
 		x[i] = side.Low + side.Width()*random.Float64()
 		switch middle := side.Low + side.Width()/2; {
-		case s.velocity[i]:
+		case s.task.Pairs.IsVelocity(i):
 			x[i] = s.centre[i] + speed*(x[i]-s.centre[i])
 		case !s.task.Spec.States[i].Periodic:
 			x[i] = middle + spread*(x[i]-middle)

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/khjb/khjb/core/internal/act/rollout"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/solve/lattice"
 	"github.com/khjb/khjb/core/internal/task/goal"
 	"github.com/khjb/khjb/core/internal/task/plant"
@@ -26,7 +27,7 @@ type layout struct {
 // firstLayout crowds the goal, and favours angles, whose whole range is in play.
 func firstLayout(t *plant.Task, g *goal.Goal) *layout {
 	l := &layout{
-		over: plant.Box(t.Spec), anchor: slices.Clone(g.Centre()), open: make([][2]bool, len(t.Spec.States)),
+		over: space.Box(t.Spec), anchor: slices.Clone(g.Centre()), open: make([][2]bool, len(t.Spec.States)),
 		typical: t.CostScale / t.Frequency,
 	}
 	for k, c := range t.Spec.Conditions {

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/core/internal/task/plant"
 )
@@ -89,7 +90,7 @@ func (r *Regulator) converges(p *plant.Plant, direction []float64, level float64
 	for i, value := range direction {
 		z[i] += value * math.Sqrt(level)
 	}
-	for i, side := range plant.Box(p.Spec) {
+	for i, side := range space.Box(p.Spec) {
 		if !p.Spec.States[i].Periodic {
 			z[i] = side.Clip(z[i])
 		}

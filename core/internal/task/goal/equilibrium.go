@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
@@ -21,7 +22,7 @@ type equilibrium struct {
 // equilibria returns the cheapest steady states, the best first.
 func equilibria(p *plant.Plant, cheapest []float64) []equilibrium {
 	search := newSearch(p)
-	starts := plant.Scatter(plant.Box(p.Spec), surveyedStarts, 0, 2)
+	starts := space.Draw(p.Spec, surveyedStarts, 0, 2)
 	slices.SortStableFunc(starts, func(a, b []float64) int { return cmp.Compare(p.Cost(a), p.Cost(b)) })
 	chosen := append([][]float64{cheapest}, starts[:cheapStarts]...)
 	for k := range otherStarts {
@@ -76,7 +77,7 @@ type search struct {
 func newSearch(p *plant.Plant) *search {
 	n := len(p.Spec.States)
 	s := &search{
-		Plant: p, n: n, size: n + len(p.Spec.Inputs), bounds: plant.Box(p.Spec), multipliers: make([]float64, n),
+		Plant: p, n: n, size: n + len(p.Spec.Inputs), bounds: space.Box(p.Spec), multipliers: make([]float64, n),
 		drift: make([]float64, n), pressures: make([]float64, len(p.Constraints)),
 	}
 	for j := range p.Spec.Inputs {

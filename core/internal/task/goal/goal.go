@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
@@ -25,7 +26,7 @@ type Goal struct {
 // Find returns the best steady states of the learned model, if it has any.
 // Whether staying in motion is cheaper still is for rollouts to tell.
 func Find(t *plant.Task) (*Goal, error) {
-	cheapest, _, _, err := plant.SurveyCost(t.Spec)
+	cheapest, _, _, err := space.SurveyCost(t.Spec)
 	if err != nil {
 		return nil, err
 	}

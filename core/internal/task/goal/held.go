@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/core/internal/task/plant"
 )
@@ -14,7 +15,7 @@ import (
 // Held calls visit at states all over the regions in which LQR acts, with the
 // cost to go from each, above the goal's own. x is valid only during the call.
 func (g *Goal) Held(t *plant.Task, count int, visit func(x []float64, value float64)) {
-	n, box, p := len(t.Spec.States), plant.Box(t.Spec), t.Plant(0)
+	n, box, p := len(t.Spec.States), space.Box(t.Spec), t.Plant(0)
 	random := rand.New(rand.NewPCG(0, 8))
 	x, delta, unit := make([]float64, n), make([]float64, Size(t)), make([]float64, n)
 	for _, r := range g.Points {

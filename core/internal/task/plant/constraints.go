@@ -5,8 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/khjb/khjb/core/internal/numeric/small"
-	"github.com/khjb/khjb/internal/spec/expression"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -18,59 +17,11 @@ type Constraint struct {
 	Clearance float64 `json:"clearance"`
 }
 
-// conditions evaluates a problem's conditions. One goroutine may use it at a time.
-type conditions struct {
-	spec           *problem.Spec
-	formulas       []*expression.Evaluator // nil for a limit
-	state, hessian []float64
-}
-
-func newConditions(spec *problem.Spec) conditions {
-	n := len(spec.States)
-	c := conditions{spec: spec, formulas: make([]*expression.Evaluator, len(spec.Conditions))}
-	for k, condition := range spec.Conditions {
-		if condition.Margin != nil {
-			c.formulas[k], c.state, c.hessian = condition.Margin.Evaluator(), make([]float64, n), make([]float64, n*n)
-		}
-	}
-	return c
-}
-
-// margin returns that of condition k in its own unit, and fills in gradient if that is not nil.
-func (c *conditions) margin(gradient []float64, k int, x []float64) float64 {
-	formula := c.formulas[k]
-	switch {
-	case formula == nil:
-		limit := &c.spec.Conditions[k]
-		if gradient != nil {
-			clear(gradient)
-			gradient[limit.State] = -limit.Side
-		}
-		return limit.Side * (limit.Limit - x[limit.State])
-	case gradient == nil:
-		return formula.Value(c.spec.Wrap(c.state, x))
-	}
-	margin := formula.Quadratic(gradient, c.hessian, c.spec.Wrap(c.state, x))
-	if !small.Finite(gradient) {
-		clear(gradient) // The tip of a cone, such as the centre of a round obstacle.
-	}
-	return margin
-}
-
-func (c *conditions) hold(x []float64) bool {
-	for k := range c.formulas {
-		if !(c.margin(nil, k, x) >= 0) {
-			return false
-		}
-	}
-	return true
-}
-
 // Slack returns the margin of constraint k beyond its clearance, in widths of the box. A solver keeps it at
 // zero or more. If gradient is not nil, it is set to the slack's gradient, with one entry for each state.
 func (p *Plant) Slack(gradient []float64, k int, x []float64) float64 {
 	c := &p.Constraints[k]
-	margin := p.conditions.margin(gradient, k, x)
+	margin := p.conditions.Margin(gradient, k, x)
 	for i := range gradient {
 		gradient[i] /= c.Scale
 	}
@@ -130,7 +81,7 @@ type Breach struct {
 // Breach returns the worst one at x. Clearances do not count.
 func (p *Plant) Breach(x []float64) (worst Breach) {
 	for k, c := range p.Constraints {
-		if depth := -p.conditions.margin(nil, k, x); depth/c.Scale > worst.Share {
+		if depth := -p.conditions.Margin(nil, k, x); depth/c.Scale > worst.Share {
 			worst = Breach{&p.Spec.Conditions[k], depth, depth / c.Scale}
 		}
 	}
@@ -140,15 +91,15 @@ func (p *Plant) Breach(x []float64) (worst Breach) {
 // measureConstraints sets each condition's scale, from the points of a scatter that are nearest to its boundary.
 func (t *Task) measureConstraints() error {
 	type sample struct{ distance, scale, variance float64 }
-	box, evaluator := Box(t.Spec), newConditions(t.Spec)
-	points, gradient := Scatter(box, surveyPoints, 0, 0), make([]float64, len(box))
+	box, evaluator := space.Box(t.Spec), space.NewConditions(t.Spec)
+	points, gradient := space.Scatter(box, space.SurveyPoints, 0, 0), make([]float64, len(box))
 	for k, condition := range t.Spec.Conditions {
 		var samples []sample
 		for _, x := range points {
 			var s sample
-			margin := evaluator.margin(gradient, k, x)
+			margin := evaluator.Margin(gradient, k, x)
 			if math.IsNaN(margin) {
-				return t.Spec.Errorf(condition.Key, "is not a number at %s; look for a root or logarithm of a negative number", Describe(t.Spec, x))
+				return t.Spec.Errorf(condition.Key, "is not a number at %s; look for a root or logarithm of a negative number", space.Describe(t.Spec, x))
 			}
 			for i, derivative := range gradient {
 				s.scale = math.Hypot(s.scale, derivative*box[i].Width())

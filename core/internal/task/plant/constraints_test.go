@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/core/internal/testplant"
 	"github.com/khjb/khjb/internal/spec/problem"
@@ -24,7 +25,7 @@ constraints: `
 func TestBreachesAreWhereTheConditionsFail(t *testing.T) {
 	task := testplant.Learn(t, puck+`["hypot(x + 1.5, y) > 0.5", -1.5 < y <= 1.8, not (x > 1 and y > 1) or x > 2]`)
 	p, gradient := task.Plant(0), make([]float64, 2)
-	for _, s := range plant.Scatter([]problem.Interval{{Low: -4, High: 4}, {Low: -2, High: 2}}, 500, 1, 1) {
+	for _, s := range space.Scatter([]problem.Interval{{Low: -4, High: 4}, {Low: -2, High: 2}}, 500, 1, 1) {
 		x, y := s[0], s[1]
 		holds := x <= 3 && math.Hypot(x+1.5, y) > 0.5 && -1.5 < y && y <= 1.8 && (x <= 1 || y <= 1 || x > 2)
 		if breach := p.Breach(s); holds != (breach == plant.Breach{}) {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/internal/spec/integrate"
 )
@@ -60,7 +61,7 @@ func (t *Task) rates(points [][]float64) (fastest, undamped float64) {
 
 // measureMotion sets the frequency, the inputs' reach and the step.
 func (t *Task) measureMotion() {
-	points := Scatter(Box(t.Spec), motionPoints, 0, 1)
+	points := space.Draw(t.Spec, motionPoints, 0, 1)
 	fastest, undamped := t.rates(points)
 	stable, sizes := stableRate/fastest, t.entrySizes(points)
 	if !t.Spec.System.Sampled && stiffRatio*stable < min(t.Spec.Period, stableRate/undamped) {

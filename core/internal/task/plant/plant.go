@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/khjb/khjb/core/internal/model"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/spline"
 	"github.com/khjb/khjb/internal/spec/expression"
 	"github.com/khjb/khjb/internal/spec/integrate"
@@ -18,6 +19,8 @@ type Task struct {
 	// Doubts, if not nil, is at most 0 where there is data and at least 1 where there is none.
 	Doubts *spline.Field
 	Scales
+	// Pairs says which state is the velocity of which. It follows from the model, and so is not stored.
+	Pairs space.Pairs
 }
 
 // Smooth reports whether changes of input are charged for, which makes the last input part of the state.
@@ -45,7 +48,7 @@ type Plant struct {
 	doubt            spline.FieldReader
 	cost, finished   *expression.Evaluator
 	walls            []wall
-	conditions       conditions
+	conditions       space.Conditions
 	wrapped, scratch []float64
 	tangent          tangent
 }
@@ -58,7 +61,7 @@ func (t *Task) Plant(seed uint64) *Plant {
 	n := len(t.Spec.States)
 	p := &Plant{
 		Task: t, Evaluator: t.Model.Evaluator(), cost: t.Spec.StateCost.Evaluator(), walls: t.walls(),
-		wrapped: make([]float64, n), scratch: make([]float64, n*n), conditions: newConditions(t.Spec),
+		wrapped: make([]float64, n), scratch: make([]float64, n*n), conditions: space.NewConditions(t.Spec),
 	}
 	p.Wall, p.affine = t.WallStiffness(), t.Affine()
 	if t.Doubts != nil {

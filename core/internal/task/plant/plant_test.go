@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/khjb/khjb/core/internal/task/plant"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/testplant"
 )
 
@@ -34,7 +34,7 @@ func TestTheModelMatchesTheSystemAtNewStates(t *testing.T) {
 	task := testplant.Learn(t, awkward)
 	p, u := task.Plant(0), []float64{2.5, -1.2}
 	got, want, misses, sizes := make([]float64, 3), make([]float64, 3), make([]float64, 3), make([]float64, 3)
-	for _, x := range plant.Scatter(plant.Box(task.Spec), 500, 99, 99) {
+	for _, x := range space.Draw(task.Spec, 500, 99, 99) {
 		_ = p.Derivative(got, x, u)
 		testplant.Derivative(task.Spec, want, x, u)
 		for i := range got {
@@ -50,7 +50,7 @@ func TestTheModelMatchesTheSystemAtNewStates(t *testing.T) {
 func TestLineariseMatchesDifferences(t *testing.T) {
 	task := testplant.Learn(t, awkward)
 	p, u, got, want := task.Plant(0), []float64{2.5, -1.2}, mat.NewDense(3, 3, nil), mat.NewDense(3, 3, nil)
-	for _, x := range plant.Scatter(plant.Box(task.Spec), 50, 99, 99) {
+	for _, x := range space.Draw(task.Spec, 50, 99, 99) {
 		p.Linearise(got.RawMatrix().Data, make([]float64, 6), x, u)
 		fd.Jacobian(want, func(dst, x []float64) {
 			_ = p.Derivative(dst, x, u)

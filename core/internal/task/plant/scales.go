@@ -2,18 +2,14 @@ package plant
 
 import (
 	"errors"
-	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
-	"gonum.org/v1/gonum/stat/distmv"
-	"gonum.org/v1/gonum/stat/samplemv"
 
 	"github.com/khjb/khjb/core/internal/model"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/spline"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
@@ -37,7 +33,7 @@ type Scales struct {
 func New(spec *problem.Spec, dynamics model.Dynamics, doubts *spline.Field) (*Task, error) {
 	t := &Task{Spec: spec, Model: dynamics, Doubts: doubts}
 	var err error
-	if _, t.LeastCost, t.CostScale, err = SurveyCost(spec); err != nil {
+	if _, t.LeastCost, t.CostScale, err = space.SurveyCost(spec); err != nil {
 		return nil, err
 	}
 	if err := t.measureConstraints(); err != nil {
@@ -50,6 +46,7 @@ func New(spec *problem.Spec, dynamics model.Dynamics, doubts *spline.Field) (*Ta
 	if t.MaxStep*maxStepsInPeriod < spec.Period {
 		return nil, spec.Errorf("period", "is %g s, and the system moves on a scale of %.3g s; shorten it, or check its units", spec.Period, t.MaxStep)
 	}
+	t.measurePairs()
 	return t, nil
 }
 
@@ -64,111 +61,25 @@ func (t *Task) Prepare() error {
 		!(t.CostScale > 0 && t.Frequency > 0 && t.MaxStep*maxStepsInPeriod >= t.Spec.Period) {
 		return errors.New("the scales are out of range")
 	}
-	return t.Model.Prepare(t.Spec)
+	if err := t.Model.Prepare(t.Spec); err != nil {
+		return err
+	}
+	t.measurePairs()
+	return nil
 }
 
-// Box returns the part of each state's range that is within its limits.
-func Box(spec *problem.Spec) []problem.Interval {
-	box := make([]problem.Interval, len(spec.States))
-	for i, state := range spec.States {
-		box[i] = problem.Interval{
-			Low: max(state.Range.Low, state.Limits.Low), High: min(state.Range.High, state.Limits.High),
-		}
+func (t *Task) measurePairs() {
+	box, n, evaluator := space.Box(t.Spec), len(t.Spec.States), t.Model.Evaluator()
+	for j := range t.Spec.Inputs {
+		box = append(box, t.InputRange(j))
 	}
-	return box
-}
-
-// Scatter returns points spread evenly over a box, as is any first part of them.
-func Scatter(box []problem.Interval, count int, seed, stream uint64) [][]float64 {
-	batch := mat.NewDense(count, len(box), nil)
-	samplemv.Halton{
-		Kind: samplemv.Owen, Q: distmv.NewUnitUniform(len(box), nil), Src: rand.NewPCG(seed, stream),
-	}.Sample(batch)
-	points := make([][]float64, count)
-	for p := range points {
-		points[p] = slices.Clip(batch.RawRowView(p))
-		for i, side := range box {
-			points[p][i] = side.Low + side.Width()*points[p][i]
-		}
+	var samples []model.Sample
+	for _, z := range space.Scatter(box, motionPoints, 0, 0) {
+		s := model.Sample{State: z[:n], Input: z[n:], Derivative: make([]float64, n)}
+		_ = evaluator.Derivative(s.Derivative, s.State, s.Input) // A model never fails.
+		samples = append(samples, s)
 	}
-	return points
-}
-
-// Describe prints a state with its names.
-func Describe(spec *problem.Spec, x []float64) string {
-	parts := make([]string, len(x))
-	for i, value := range x {
-		if math.Abs(value) < 1e-5*spec.States[i].Range.Width() {
-			value = 0
-		}
-		parts[i] = fmt.Sprintf("%s = %.4g", spec.States[i].Name, value)
-	}
-	return strings.Join(parts, ", ")
-}
-
-// CostError reports a state at which the cost is not a number.
-func CostError(spec *problem.Spec, x []float64) error {
-	return spec.Errorf("cost", "is not finite at %s; look for a division by zero, or a root or logarithm of a negative number", Describe(spec, x))
-}
-
-// SurveyCost finds where q is least, its value there, and its mean above that.
-func SurveyCost(spec *problem.Spec) (where []float64, least, scale float64, err error) {
-	box, q := Box(spec), spec.StateCost.Evaluator()
-	points := Scatter(box, surveyPoints, 0, 0)
-	costs := make([]float64, len(points))
-	for p, x := range points {
-		costs[p] = q.Value(x)
-		if math.IsNaN(costs[p] - costs[p]) {
-			return nil, 0, 0, CostError(spec, x)
-		}
-	}
-	allowed := newConditions(spec)
-	least = math.Inf(1)
-	for p, x := range points {
-		if costs[p] < least && allowed.hold(x) {
-			where, least = x, costs[p]
-		}
-	}
-	if where == nil {
-		return nil, 0, 0, spec.Errorf("constraints", "hold nowhere, or almost nowhere, in the states' ranges; each says where the state may be, so check its direction, or narrow the ranges")
-	}
-	for i, side := range box {
-		if old := where[i]; !spec.StateCost.Uses(i) {
-			where[i] = side.Low + side.Width()/2
-			if !allowed.hold(where) {
-				where[i] = old
-			}
-		}
-	}
-	// A compass search, since the cost need not be smooth.
-	for stride, rounds := 0.25, 0; stride > 1e-7 && rounds < 400; rounds++ {
-		before := least
-		for k := range 2 * len(box) {
-			i, old := k/2, where[k/2]
-			where[i] = box[i].Clip(spec.States[i].Wrap(old + float64(2*(k%2)-1)*stride*box[i].Width()))
-			if cost := q.Value(where); cost < least && allowed.hold(where) {
-				least = cost
-			} else {
-				where[i] = old
-			}
-		}
-		if least == before {
-			stride /= 2
-		}
-	}
-	for _, cost := range costs {
-		scale += math.Abs(cost-least) / float64(len(costs)) // Where a constraint forbids, q may be under its least.
-	}
-	if spec.Finished != nil {
-		scale += math.Abs(least) // Time itself is what costs.
-	}
-	switch {
-	case math.IsInf(least, 0) || scale > 1e6*(floats.Max(costs)-floats.Min(costs))+math.Abs(costs[0])*2:
-		return nil, 0, 0, CostError(spec, where)
-	case scale <= 1e-12*math.Abs(least):
-		return nil, 0, 0, spec.Errorf("cost", "is the same everywhere, so there is nothing to steer for; make it least at the goal, or give until and a positive cost")
-	}
-	return where, least, scale, nil
+	t.Pairs = space.Sampled(t.Spec, samples)
 }
 
 // measureFrequency sets the frequency and the inputs' reach, from the sizes of some states' rows of f and G.

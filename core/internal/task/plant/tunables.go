@@ -43,11 +43,8 @@ const SlackTolerance = exactClearance / 2
 // leastStride, in widths of the box, is the thinnest obstacle that Contact is sure to find.
 const leastStride = 0.002
 
-// Surveys of the box.
-const (
-	surveyPoints   = 512 // enough for a mean within a few percent
-	boundaryPoints = 15  // of those, the nearest to a constraint's boundary give its scale
-)
+// boundaryPoints of a survey of the box, the nearest to a constraint's boundary, give its scale.
+const boundaryPoints = 15
 
 // The guard.
 const (

@@ -5,24 +5,24 @@ import (
 	"math"
 	"slices"
 
-	"github.com/khjb/khjb/core/internal/task/plant"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// space is a problem in which the curved inputs, those that are not affine, are lifted to states that stand still.
+// lifting is a problem in which the curved inputs, those that are not affine, are lifted to states that stand still.
 // The paper's probes and regression then apply as they are.
-type space struct {
+type lifting struct {
 	spec, lifted *problem.Spec
 	curved       []int              // in rising order
 	ranges       []problem.Interval // in which the other inputs are tested
 }
 
-func newSpace(spec *problem.Spec, curved []int) (*space, error) {
-	_, _, costScale, err := plant.SurveyCost(spec)
+func newLifting(spec *problem.Spec, curved []int) (*lifting, error) {
+	_, _, costScale, err := space.SurveyCost(spec)
 	if err != nil {
 		return nil, err
 	}
-	s := &space{spec: spec, lifted: new(*spec), curved: curved}
+	s := &lifting{spec: spec, lifted: new(*spec), curved: curved}
 	s.lifted.States, s.lifted.Inputs = slices.Clone(spec.States), nil
 	for j, input := range spec.Inputs {
 		usual := math.Sqrt(costScale / input.Weight)
@@ -51,14 +51,14 @@ func bounded(limits problem.Interval, distance float64) problem.Interval {
 
 // lift gives each state a level of each curved input. The levels crowd towards the limits, as Chebyshev's nodes do:
 // policies are often there, and a regression is weakest there.
-func (s *space) lift(states [][]float64, stream uint64) [][]float64 {
+func (s *lifting) lift(states [][]float64, stream uint64) [][]float64 {
 	if len(s.curved) == 0 || len(states) == 0 {
 		return states
 	}
 	n := len(s.spec.States)
 	// Halton's first axes are skipped, since the states have used them.
 	halfTurn := slices.Repeat([]problem.Interval{{High: math.Pi}}, len(s.lifted.States))
-	lifted := plant.Scatter(halfTurn, len(states), uint64(s.spec.Solver.Seed), levelStream+stream)
+	lifted := space.Scatter(halfTurn, len(states), uint64(s.spec.Solver.Seed), levelStream+stream)
 	for k, z := range lifted {
 		copy(z, states[k])
 		for i := n; i < len(z); i++ {
@@ -70,7 +70,7 @@ func (s *space) lift(states [][]float64, stream uint64) [][]float64 {
 }
 
 // lower returns a sample of the lifted problem as one of the original.
-func (s *space) lower(sample Sample) Sample {
+func (s *lifting) lower(sample Sample) Sample {
 	n := len(s.spec.States)
 	u := slices.Clone(sample.Input)
 	for k, j := range s.curved {
@@ -80,7 +80,7 @@ func (s *space) lower(sample Sample) Sample {
 }
 
 // asker returns an Ask for the lifted problem.
-func (s *space) asker(ask Ask) Ask {
+func (s *lifting) asker(ask Ask) Ask {
 	if len(s.curved) == 0 {
 		return ask
 	}
