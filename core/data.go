@@ -32,11 +32,11 @@ type Data interface {
 
 // evidence is a learned generator, and what its data says about trusting it.
 type evidence struct {
-	dynamics model.Dynamics
-	doubts   *spline.Field // or nil
-	model    summary.Model
-	flaws    *flaws.Set  // as measured, or nil
-	logs     *audit.Logs // nil for other data
+	dynamics    model.Dynamics
+	uncertainty *spline.Field // or nil
+	model       summary.Model
+	flaws       *flaws.Set  // as measured, or nil
+	logs        *audit.Logs // nil for other data
 	// points are measurements of f and G for a solver that has a grid. Without them it reads the model.
 	points             []generator.Point
 	warnings, refusals []string

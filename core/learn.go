@@ -111,7 +111,7 @@ func pose(spec *problem.Spec, e *evidence) (c *archive.Contents, err error) {
 	c = &archive.Contents{}
 	c.Summary.Model, c.Summary.Warnings = e.model, e.warnings
 	c.Summary.Flaws = cmp.Or(e.flaws, flaws.Stated(spec))
-	if c.Task, err = plant.New(c.Summary.Flaws.Behind(spec), e.dynamics, e.doubts); err != nil {
+	if c.Task, err = plant.New(c.Summary.Flaws.Behind(spec), e.dynamics, e.uncertainty); err != nil {
 		return nil, err
 	}
 	c.Goal, err = goal.Find(c.Task)

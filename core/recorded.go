@@ -26,7 +26,7 @@ type Recording struct {
 }
 
 // Recorded learns from a robot's recordings, which need no derivatives. It measures the flaws of the
-// sensors and actuators too. The policy keeps away from states at which they leave the model in doubt.
+// sensors and actuators too. The policy keeps away from states at which they leave the model uncertain.
 func Recorded(recordings []Recording) Data { return recorded{recordings, nil} }
 
 // Corrected is Recorded for a robot of which there is a rough simulator.
@@ -58,7 +58,7 @@ func (r recorded) learn(ctx context.Context, spec *problem.Spec, _ value.Solver,
 		spec.Wrap(x, x)
 	}
 	return &evidence{
-		dynamics: result.Dynamics, doubts: result.Doubts, model: result.Summary, flaws: result.Flaws,
+		dynamics: result.Dynamics, uncertainty: result.Uncertainty, model: result.Summary, flaws: result.Flaws,
 		warnings: result.Warnings, refusals: result.Untrusted,
 		logs: &audit.Logs{Ensemble: result.Ensemble, Near: result.Near},
 	}, nil

@@ -73,7 +73,7 @@ func (t Trial) follow(ctx context.Context, k int) Path {
 		}
 		if !t.Goal.Near(spec, x) {
 			path.Arrival, path.Visits = time+span, append(path.Visits, slices.Clone(x))
-			if p.Doubt(x) < 0.5 {
+			if p.UncertaintyAt(x) < 0.5 {
 				supported++
 			}
 			return true

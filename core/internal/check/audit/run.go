@@ -225,8 +225,8 @@ func (w *watcher) conclude() {
 	w.late = w.holds && spec.Run.Duration > 0 && w.arrival > spec.Run.Duration+spec.Period/2
 	w.supported = 1
 	if len(w.visits) > 0 {
-		doubtful := count(w.visits, func(p world.Probe) bool { return w.plant.Doubt(p.State) >= 0.5 })
-		w.supported = 1 - float64(doubtful)/float64(len(w.visits))
+		uncertain := count(w.visits, func(p world.Probe) bool { return w.plant.UncertaintyAt(p.State) >= 0.5 })
+		w.supported = 1 - float64(uncertain)/float64(len(w.visits))
 	}
 }
 

@@ -12,7 +12,7 @@ func (a *audit) judgeSupport() {
 	text := fmt.Sprintf("the data constrains the model on only %.0f%% of the policy's path", 100*supported)
 	unsupported := supported < supportRefusal
 	switch {
-	case spec.Finished == nil && a.Task.Plant(0).Doubt(centre) > 0.5:
+	case spec.Finished == nil && a.Task.Plant(0).UncertaintyAt(centre) > 0.5:
 		text = fmt.Sprintf("the data does not cover the goal (%s) or the swing-up or move that ends there: it constrains the model on %.0f%% of the policy's path",
 			space.Describe(spec, centre), 100*supported)
 		a.exploring = spec.Solver.Explore

@@ -55,8 +55,8 @@ type Parameter struct {
 	Free          bool
 	Centre, Prior float64
 	// If Cost is not 0, the fit frees it only when it earns that many times the usual gain, and is over Least.
-	// Otherwise it is 0, and the ensemble varies it by Doubt, as far as the logs allow.
-	Cost, Least, Doubt float64
+	// Otherwise it is 0, and the ensemble varies it by FixedPrior, as far as the logs allow.
+	Cost, Least, FixedPrior float64
 }
 
 // Fit is a problem with its parameters and noise levels, as fitted so far.

@@ -21,7 +21,7 @@ type Member struct {
 // Ensemble draws from the Laplace approximation of the posterior, in opposite pairs. The parameters that were left
 // out are drawn too: the logs allow them wherever they would have had no effect on the logs.
 func (f *Fit) Ensemble(ctx context.Context, count int) ([]Member, error) {
-	l, err := f.linearise(ctx, func(p Parameter) bool { return p.Free || p.Doubt > 0 })
+	l, err := f.linearise(ctx, func(p Parameter) bool { return p.Free || p.FixedPrior > 0 })
 	if err != nil {
 		return nil, err
 	}
@@ -33,7 +33,7 @@ func (f *Fit) Ensemble(ctx context.Context, count int) ([]Member, error) {
 		}
 		p := f.all[k]
 		if !p.Free {
-			p.Prior = p.Doubt
+			p.Prior = p.FixedPrior
 		}
 		precision.SetSym(c, c, l.gram.At(c, c)*(1+1e-12)/correlation+square(p.Unit/p.Prior))
 	}

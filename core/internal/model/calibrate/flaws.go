@@ -18,7 +18,7 @@ func (f *Fit) addFlaws() {
 	duration := func(guess float64) Parameter {
 		return Parameter{
 			Value: min(guess, longest), Free: guess > 0, Within: problem.Interval{High: longest}, Unit: f.Timescale,
-			Prior: longest, Cost: 1, Least: leastDelay * spec.Period, Doubt: spec.Period,
+			Prior: longest, Cost: 1, Least: leastDelay * spec.Period, FixedPrior: spec.Period,
 		}
 	}
 	for j := range spec.Inputs {
@@ -26,10 +26,10 @@ func (f *Fit) addFlaws() {
 		const lagShare = 0.3
 		scale := f.Scales[len(spec.States)+j]
 		lag := duration(lagShare * f.Delay)
-		lag.Cost, lag.Doubt = 2, 0
+		lag.Cost, lag.FixedPrior = 2, 0
 		f.all = append(f.all, duration((1-lagShare)*f.Delay), lag, Parameter{
 			Within: problem.Interval{High: mostBand * f.largestCommand(j)}, Unit: scale, Prior: scale, Cost: 2,
-			Least: leastBand * scale, Doubt: scale / 10,
+			Least: leastBand * scale, FixedPrior: scale / 10,
 		})
 	}
 	for i, state := range spec.States {

@@ -11,8 +11,6 @@ import "math"
 type Generator struct {
 	// Rows[i] is fᵢ, and then row i of G.
 	Rows [][]Function
-	// Doubt, if not nil, is at most 0 where there is data and at least 1 where there is none.
-	Doubt *Function
 }
 
 // Function is Constant + Slopes·x + Σ Terms.

@@ -46,7 +46,7 @@ const (
 	toleranceShare, leastTolerance, usualTolerance = 0.25, 1e-4, 2e-3
 	// The tolerance of a table that is too large grows by the factor loosening, up to maxTolerance.
 	loosening, maxTolerance = 4, 1
-	doubtTolerance          = 0.01
+	uncertaintyTolerance    = 0.01
 	// testLines is how many lines an axis is refined along, for each function.
 	testLines = 8
 	// lossStates is how many states measure what tables lose.

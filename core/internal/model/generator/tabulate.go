@@ -35,12 +35,9 @@ func Tabulate(ctx context.Context, spec *problem.Spec, g *Generator, tolerance f
 	return tables, tables.Prepare(spec)
 }
 
-// TabulateDoubt returns a generator's Doubt as a table, or nil if it has none.
-func TabulateDoubt(ctx context.Context, spec *problem.Spec, g *Generator) (*spline.Field, error) {
-	if g.Doubt == nil {
-		return nil, nil
-	}
-	tables, err := tabulateField(ctx, spec, []Function{*g.Doubt}, doubtTolerance)
+// TabulateUncertainty returns a model's uncertainty as a coarse table.
+func TabulateUncertainty(ctx context.Context, spec *problem.Spec, f Function) (*spline.Field, error) {
+	tables, err := tabulateField(ctx, spec, []Function{f}, uncertaintyTolerance)
 	if err != nil {
 		return nil, err
 	}

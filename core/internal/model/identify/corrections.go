@@ -25,7 +25,7 @@ func (d *data) corrections(base model.Dynamics) calibrate.Family {
 	add := func(unit float64, applies bool) {
 		p := calibrate.Parameter{Within: problem.Unbounded, Unit: unit, Prior: unit}
 		if applies {
-			p.Cost, p.Least, p.Doubt = 1, leastTerm*unit, unseenDoubt*unit
+			p.Cost, p.Least, p.FixedPrior = 1, leastTerm*unit, unseenPrior*unit
 		}
 		family.Parameters = append(family.Parameters, p)
 	}

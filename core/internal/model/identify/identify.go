@@ -43,8 +43,8 @@ type Result struct {
 	Dynamics model.Dynamics
 	Summary  summary.Model
 	Flaws    *flaws.Set // or nil
-	// Doubts, if not nil, is at most 0 where the data constrains the model, and at least 1 where it does not.
-	Doubts *spline.Field
+	// Uncertainty, if not nil, is at most 0 where the data constrains the model, and at least 1 where it does not.
+	Uncertainty *spline.Field
 	// Ensemble holds rigs that explain the logs about as well.
 	Ensemble []calibrate.Member
 	// Near reports whether the logs come near a state.
@@ -237,7 +237,7 @@ func (l *learner) finishRigid(ctx context.Context) (err error) {
 		return err
 	}
 	l.Summary.Kind, l.Flaws = summary.Mechanics, l.worthKnowing(l.keepStated(set))
-	l.Doubts, err = l.tabulateSpread(ctx, l.fit.Model(), l.Ensemble)
+	l.Uncertainty, err = l.tabulateSpread(ctx, l.fit.Model(), l.Ensemble)
 	return err
 }
 
@@ -271,8 +271,7 @@ func (l *learner) finishKernel(ctx context.Context) error {
 	for i, loss := range tables.Loss(g, l.candidates, inputSizes) {
 		l.Summary.Errors[i] = math.Hypot(l.Summary.Errors[i], loss)
 	}
-	g.Doubt = l.doubt(tables.Uses, final)
-	l.Doubts, err = generator.TabulateDoubt(ctx, l.spec, g)
+	l.Uncertainty, err = generator.TabulateUncertainty(ctx, l.spec, l.uncertainty(tables.Uses, final))
 	return err
 }
 

@@ -75,7 +75,7 @@ func miss(t *testing.T, rig testrig.Rig, r *identify.Result) (worst float64) {
 
 // stored returns what a policy file would hold of a result, which must be finite.
 func stored(t rapid.TB, r *identify.Result) string {
-	text, err := json.Marshal([]any{r.Dynamics, r.Dynamics.Arrays(), r.Doubts, r.Summary, r.Flaws})
+	text, err := json.Marshal([]any{r.Dynamics, r.Dynamics.Arrays(), r.Uncertainty, r.Summary, r.Flaws})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -244,24 +244,24 @@ func TestRareKicksAreExcitationEnough(t *testing.T) {
 	}
 }
 
-func TestDoubtMarksWhereThereIsNoData(t *testing.T) {
+func TestUncertaintyMarksWhereThereIsNoData(t *testing.T) {
 	rig := newRig(t, testrig.Pendulum, 0.01, 0.003, 0.05)
 	r, err := learn(t.Context(), rig, rig.Record([]float64{math.Pi, 0}, 30, rig.Wander(0.2, 1)))
 	if err != nil {
 		t.Fatal(err)
 	}
-	task, err := plant.New(problem.Of(rig.Problem), r.Dynamics, r.Doubts)
+	task, err := plant.New(problem.Of(rig.Problem), r.Dynamics, r.Uncertainty)
 	if err != nil {
 		t.Fatal(err)
 	}
 	for _, x := range r.Summary.States {
-		if doubt := task.Plant(0).Doubt(x); doubt > 0.1 {
-			t.Errorf("doubt at the recorded %v is %v", x, doubt)
+		if uncertainty := task.Plant(0).UncertaintyAt(x); uncertainty > 0.1 {
+			t.Errorf("uncertainty at the recorded %v is %v", x, uncertainty)
 		}
 	}
 	for _, x := range [][]float64{{0, 0}, {0.2, -3}} {
-		if doubt := task.Plant(0).Doubt(x); doubt < 0.5 {
-			t.Errorf("doubt at the unrecorded %v is %v", x, doubt)
+		if uncertainty := task.Plant(0).UncertaintyAt(x); uncertainty < 0.5 {
+			t.Errorf("uncertainty at the unrecorded %v is %v", x, uncertainty)
 		}
 	}
 }

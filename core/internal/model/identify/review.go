@@ -23,12 +23,12 @@ func (l *learner) review(ctx context.Context) error {
 		return cmp.Or(ctx.Err(), spec.Errorf("system.logs", "%s", idle[0]))
 	}
 	l.Warnings = append(l.Warnings, idle...)
-	l.Warnings = append(l.Warnings, l.raw.doubtScales()...)
+	l.Warnings = append(l.Warnings, l.raw.scaleWarnings()...)
 	if worst := floats.MaxIdx(misses); misses[worst] > poorForecast {
 		l.Untrusted = append(l.Untrusted, fmt.Sprintf("the model misses %.0f%% of the change of %s over %g s on held-out stretches, so the policy is not to be trusted; record larger motions, and %s",
 			100*misses[worst], spec.States[worst].Name, l.Summary.Forecast.Horizon, advice))
 	}
-	input, share, err := l.inputDoubt(ctx)
+	input, share, err := l.inputUncertainty(ctx)
 	if share > uncertainInput && idle == nil {
 		l.Warnings = append(l.Warnings, fmt.Sprintf("the effect of %s (G) is uncertain by %.0f%%, for the recordings hardly tell it from friction; record more, with inputs that vary at random",
 			spec.Inputs[input].Name, 100*share))
@@ -36,8 +36,8 @@ func (l *learner) review(ctx context.Context) error {
 	return cmp.Or(err, ctx.Err())
 }
 
-// inputDoubt returns the input whose effect is least certain, and by what share.
-func (l *learner) inputDoubt(ctx context.Context) (input int, share float64, err error) {
+// inputUncertainty returns the input whose effect is least certain, and by what share.
+func (l *learner) inputUncertainty(ctx context.Context) (input int, share float64, err error) {
 	if l.rigid == nil {
 		return l.fragility(ctx, l.kernel)
 	}

@@ -42,7 +42,7 @@ func (d *data) guessRigid(ctx context.Context, spans []span) (r *rigid, delay fl
 	if err != nil || ctx.Err() != nil || best.terms == nil {
 		return nil, 0, ctx.Err()
 	}
-	r = newRigid(d.spec, terms, best.weights, unseenDoubt)
+	r = newRigid(d.spec, terms, best.weights, unseenPrior)
 	// The weights are fixed only up to a common factor.
 	r.parameters[slices.IndexFunc(r.Terms, func(t mechanics.Term) bool { return termCost(t) == 0 })].Free = false
 	return r, delay, nil
@@ -57,10 +57,10 @@ func (d *data) correctRigid(ctx context.Context, spans []span, file *mechanics.M
 			terms.Terms, weights = append(slices.Clip(terms.Terms), t), append(weights, 0)
 		}
 	}
-	r := newRigid(d.spec, terms, weights, omittedDoubt)
+	r := newRigid(d.spec, terms, weights, omittedPrior)
 	for e, weight := range file.Weights {
 		if p := &r.parameters[e]; !isFriction(file.Terms[e]) {
-			p.Centre, p.Prior, p.Cost = weight, filePrior*math.Abs(weight)+omittedDoubt*p.Unit, 0
+			p.Centre, p.Prior, p.Cost = weight, filePrior*math.Abs(weight)+omittedPrior*p.Unit, 0
 		}
 	}
 	delay, err := d.alignRigid(ctx, file.Structure, spans)
@@ -75,7 +75,7 @@ func (d *data) alignRigid(ctx context.Context, terms mechanics.Structure, spans 
 }
 
 // newRigid frees the terms whose weights are not 0. The others may still be there, by a share of the usual motion.
-func newRigid(spec *problem.Spec, s mechanics.Structure, weights []float64, doubt float64) *rigid {
+func newRigid(spec *problem.Spec, s mechanics.Structure, weights []float64, fixedPrior float64) *rigid {
 	r := &rigid{Structure: s, spec: spec, box: massBox(spec)}
 	for e, unit := range r.units(weights) {
 		t := s.Terms[e]
@@ -84,7 +84,7 @@ func newRigid(spec *problem.Spec, s mechanics.Structure, weights []float64, doub
 			Cost: termCost(t), Free: weights[e] != 0 || termCost(t) == 0,
 		}
 		if p.Cost > 0 {
-			p.Least, p.Doubt = leastTerm*unit, doubt*unit
+			p.Least, p.FixedPrior = leastTerm*unit, fixedPrior*unit
 		}
 		if t.Kind == mechanics.Dry {
 			p.Free, p.Least = true, leastDry*unit

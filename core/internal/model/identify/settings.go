@@ -42,7 +42,7 @@ const (
 	clearlyEarly  = 0.75 // of the miss, to which an earlier input must lower it
 )
 
-// The share of an input that the state leaves unexplained, below which G is unknown, or doubtful.
+// The share of an input that the state leaves unexplained, below which G is unknown, or uncertain.
 const unexcited, barelyExcited = 0.05, 0.2
 
 // The kernel regression.
@@ -87,8 +87,8 @@ const (
 	stillShare            = 0.02 // of a position's scale, that a piece must move
 	weightPrior           = 3
 	leastTerm, leastDry   = 0.001, 0.003
-	unseenDoubt           = 0.05  // the likely size of a term that the logs do not show
-	omittedDoubt          = 0.005 // and of one that a model file does not have either
+	unseenPrior           = 0.05  // the likely size of a term that the logs do not show
+	omittedPrior          = 0.005 // and of one that a model file does not have either
 	filePrior             = 0.5   // how far a model file's weights may be wrong
 	widestFriction        = 0.05  // of a speed's half-range
 	widthRange            = 6     // how far below that the width's logarithm may be
@@ -102,9 +102,9 @@ const (
 // What the data constrains.
 const (
 	ensembleSize = 16
-	// Doubt rises from 0 to 1 as the ensemble's standard deviation rises between these shares of a rate.
+	// Uncertainty rises from 0 to 1 as the ensemble's standard deviation rises between these shares of a rate.
 	knownSpread, unknownSpread = 0.03, 0.08
-	mostDoubtAxes, doubtCells  = 4, 6
+	mostFieldAxes, fieldCells  = 4, 6
 	// For a kernel, it does so as the density of the data falls between these: 1.4 to 2.4 lengthscales from a lone run.
 	knownDensity, unknownDensity = 0.4, 0.05
 	mostLandmarks                = 2000

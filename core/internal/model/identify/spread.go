@@ -106,8 +106,8 @@ func (d *data) tabulateSpread(
 ) (*spline.Field, error) {
 	table, count := spline.Table{Outputs: []int{0}}, 1
 	for i := range d.spec.States {
-		if len(d.spec.States) <= mostDoubtAxes || d.Position[i] == none && len(table.Axes) < mostDoubtAxes {
-			table.Axes = append(table.Axes, doubtAxis(d.spec, i))
+		if len(d.spec.States) <= mostFieldAxes || d.Position[i] == none && len(table.Axes) < mostFieldAxes {
+			table.Axes = append(table.Axes, fieldAxis(d.spec, i))
 			count *= table.Axes[len(table.Axes)-1].Nodes()
 		}
 	}
@@ -129,8 +129,8 @@ func (d *data) tabulateSpread(
 	return field, field.Prepare(len(d.spec.States), 1)
 }
 
-func doubtAxis(spec *problem.Spec, i int) spline.Axis {
-	state, cells := &spec.States[i], doubtCells
+func fieldAxis(spec *problem.Spec, i int) spline.Axis {
+	state, cells := &spec.States[i], fieldCells
 	if state.Periodic || len(spec.States) <= 2 {
 		cells *= 2
 	}

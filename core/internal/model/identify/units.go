@@ -43,8 +43,8 @@ func (d *data) checkUnits(t *track) error {
 	return nil
 }
 
-// doubtScales warns of a velocity that is a little off its position's rate, as a wrong gear ratio or clock makes it.
-func (d *data) doubtScales() (warnings []string) {
+// scaleWarnings warns of a velocity that is a little off its position's rate, as a wrong gear ratio or clock makes it.
+func (d *data) scaleWarnings() (warnings []string) {
 	for v, q := range d.Position {
 		if q == none || d.sensors[v].Differenced || !d.exact[q] {
 			continue

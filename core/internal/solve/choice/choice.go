@@ -60,7 +60,7 @@ func Between(lattice value.Solver, spec *problem.Spec) (value.Solver, error) {
 func solve(ctx context.Context, lattice value.Solver, p value.Problem) (*value.Solution, error) {
 	spec := p.Task.Spec
 	// A model from logs is a guess in places, and an optimiser would seek out its errors.
-	suited := len(p.Goal.Points) > 0 && !p.Task.Noisy() && p.Task.Doubts == nil
+	suited := len(p.Goal.Points) > 0 && !p.Task.Noisy() && p.Task.Uncertainty == nil
 	if suited && len(spec.States) > mostContested {
 		solution, err := paths.Solver.Solve(ctx, p)
 		if !errors.Is(err, paths.ErrNoPath) {

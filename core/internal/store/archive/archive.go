@@ -31,11 +31,11 @@ type Kinds struct {
 
 // arrays lists what is stored in binary, in the order of the file.
 func (c *Contents) arrays() []any {
-	var doubt []any
-	if c.Task.Doubts != nil {
-		doubt = c.Task.Doubts.Arrays()
+	var uncertainty []any
+	if c.Task.Uncertainty != nil {
+		uncertainty = c.Task.Uncertainty.Arrays()
 	}
-	return slices.Concat(c.Task.Model.Arrays(), doubt, c.Value.Arrays())
+	return slices.Concat(c.Task.Model.Arrays(), uncertainty, c.Value.Arrays())
 }
 
 // Encode returns the file.

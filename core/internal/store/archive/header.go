@@ -56,8 +56,8 @@ func (all members) read(o object) error {
 func (c *Contents) encodeHeader() ([]byte, error) {
 	task := c.Task
 	model := object{{task.Model.Key(), task.Model}}
-	if task.Doubts != nil {
-		model = append(model, member{"doubt", task.Doubts})
+	if task.Uncertainty != nil {
+		model = append(model, member{"doubt", task.Uncertainty})
 	}
 	return json.Marshal(object{
 		{"problem_name", filepath.Base(task.Spec.Path)},
@@ -102,8 +102,8 @@ func decodeTask(stored members, kinds Kinds) (*plant.Task, error) {
 	if err := stored.read(object{{"model", &model}, {"scales", &task.Scales}}); err != nil {
 		return nil, err
 	}
-	if doubt := model["doubt"]; doubt != nil {
-		if err := json.Unmarshal(doubt, &task.Doubts); err != nil {
+	if field := model["doubt"]; field != nil {
+		if err := json.Unmarshal(field, &task.Uncertainty); err != nil {
 			return nil, err
 		}
 	}

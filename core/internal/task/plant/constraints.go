@@ -117,7 +117,7 @@ func (t *Task) measureConstraints() error {
 		samples = samples[:min(len(samples), boundaryPoints)]
 		slices.SortFunc(samples, func(a, b sample) int { return cmp.Compare(a.scale, b.scale) })
 		usual, share := samples[len(samples)/2], exactClearance
-		if t.Doubts != nil {
+		if t.Uncertainty != nil {
 			share = loggedClearance
 		}
 		clearance := min(share*usual.scale+noiseClearance*math.Sqrt(usual.variance), mostClearance*usual.scale)

@@ -57,9 +57,9 @@ func (t *Task) ChangeCost(from, to []float64, span float64) (cost float64) {
 
 // Penalty returns what solvers add to q for breaking a constraint, leaving the box, or leaving the data.
 func (p *Plant) Penalty(x []float64) float64 {
-	cost := p.Doubt(x)
+	cost := p.UncertaintyAt(x)
 	if cost > 0 {
-		cost *= doubtCharge * p.stake(p.StateCost(x))
+		cost *= uncertaintyCharge * p.stake(p.StateCost(x))
 	}
 	for _, w := range p.walls {
 		if depth := x[w.state] - w.from; w.side*depth > 0 {
@@ -97,10 +97,10 @@ func (p *Plant) Quadratic(gradient, hessian, x []float64) {
 		clear(gradient) // The tip of a cone, such as sqrt(x^2 + y^2) at 0.
 	}
 	small.Convexify(hessian, p.scratch, n)
-	doubt := p.Doubt(x)
-	if doubt > 0 && stake < p.CostScale {
-		floats.Scale(1+doubtCharge*doubt, gradient[:n])
-		floats.Scale(1+doubtCharge*doubt, hessian[:n*n])
+	uncertainty := p.UncertaintyAt(x)
+	if uncertainty > 0 && stake < p.CostScale {
+		floats.Scale(1+uncertaintyCharge*uncertainty, gradient[:n])
+		floats.Scale(1+uncertaintyCharge*uncertainty, hessian[:n*n])
 	}
 	for _, w := range p.walls {
 		if depth := x[w.state] - w.from; w.side*depth > 0 {
@@ -118,10 +118,10 @@ func (p *Plant) Quadratic(gradient, hessian, x []float64) {
 			}
 		}
 	}
-	if doubt > 0 && doubt < 1 {
-		p.doubt.Jacobian(p.scratch[:1], p.wrapped, x)
+	if uncertainty > 0 && uncertainty < 1 {
+		p.uncertainty.Jacobian(p.scratch[:1], p.wrapped, x)
 		for i, derivative := range p.wrapped {
-			gradient[i] += doubtCharge * stake * derivative
+			gradient[i] += uncertaintyCharge * stake * derivative
 		}
 	}
 }

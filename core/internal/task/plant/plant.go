@@ -16,8 +16,8 @@ import (
 type Task struct {
 	Spec  *problem.Spec
 	Model model.Dynamics
-	// Doubts, if not nil, is at most 0 where there is data and at least 1 where there is none.
-	Doubts *spline.Field
+	// Uncertainty, if not nil, is at most 0 where there is data and at least 1 where there is none.
+	Uncertainty *spline.Field
 	Scales
 	// Pairs says which state is the velocity of which. It follows from the model, and so is not stored.
 	Pairs space.Pairs
@@ -45,7 +45,7 @@ type Plant struct {
 	Wall float64
 
 	affine           bool
-	doubt            spline.FieldReader
+	uncertainty      spline.FieldReader
 	cost, finished   *expression.Evaluator
 	walls            []wall
 	conditions       space.Conditions
@@ -64,8 +64,8 @@ func (t *Task) Plant(seed uint64) *Plant {
 		wrapped: make([]float64, n), scratch: make([]float64, n*n), conditions: space.NewConditions(t.Spec),
 	}
 	p.Wall, p.affine = t.WallStiffness(), t.Affine()
-	if t.Doubts != nil {
-		p.doubt = t.Doubts.Reader()
+	if t.Uncertainty != nil {
+		p.uncertainty = t.Uncertainty.Reader()
 	}
 	if t.Spec.Finished != nil {
 		p.finished = t.Spec.Finished.Evaluator()
@@ -104,12 +104,12 @@ func (p *Plant) Finished(x []float64) bool {
 	return p.finished != nil && p.finished.Value(p.wrap(x)) != 0
 }
 
-// Doubt is 0 where the model has data, and 1 where it has none.
-func (p *Plant) Doubt(x []float64) float64 {
-	if p.Doubts == nil {
+// UncertaintyAt is 0 where the model has data, and 1 where it has none.
+func (p *Plant) UncertaintyAt(x []float64) float64 {
+	if p.Uncertainty == nil {
 		return 0
 	}
-	p.doubt.Values(p.scratch[:1], x)
+	p.uncertainty.Values(p.scratch[:1], x)
 	return max(0, min(1, p.scratch[0]))
 }
 

@@ -30,8 +30,8 @@ type Scales struct {
 }
 
 // New measures a model's scales.
-func New(spec *problem.Spec, dynamics model.Dynamics, doubts *spline.Field) (*Task, error) {
-	t := &Task{Spec: spec, Model: dynamics, Doubts: doubts}
+func New(spec *problem.Spec, dynamics model.Dynamics, uncertainty *spline.Field) (*Task, error) {
+	t := &Task{Spec: spec, Model: dynamics, Uncertainty: uncertainty}
 	var err error
 	if _, t.LeastCost, t.CostScale, err = space.SurveyCost(spec); err != nil {
 		return nil, err
@@ -52,8 +52,8 @@ func New(spec *problem.Spec, dynamics model.Dynamics, doubts *spline.Field) (*Ta
 
 // Prepare checks a task that was read from a file, and makes it ready for use.
 func (t *Task) Prepare() error {
-	if t.Doubts != nil {
-		if err := t.Doubts.Prepare(len(t.Spec.States), 1); err != nil {
+	if t.Uncertainty != nil {
+		if err := t.Uncertainty.Prepare(len(t.Spec.States), 1); err != nil {
 			return err
 		}
 	}

@@ -26,7 +26,7 @@ const (
 	// At a tenth of the range outside the box, where the model is a guess.
 	boxCharge = 3.0
 	// Where there is no data, as a share of what is at stake there.
-	doubtCharge = 0.4
+	uncertaintyCharge = 0.4
 )
 
 // The margin that a policy keeps from a constraint.

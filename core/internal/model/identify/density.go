@@ -10,9 +10,9 @@ import (
 	"github.com/khjb/khjb/core/internal/model/space"
 )
 
-// doubt is built on a kernel density whose weights are evened out, so that it is
+// uncertainty is built on a kernel density whose weights are evened out, so that it is
 // near 1 wherever there is data, however little, and falls to 0 away from it.
-func (d *data) doubt(uses func(state int) bool, on windows) *generator.Function {
+func (d *data) uncertainty(uses func(state int) bool, on windows) generator.Function {
 	spec := d.spec
 	var kernels []generator.Factor
 	for i, state := range spec.States {
@@ -37,7 +37,7 @@ func (d *data) doubt(uses func(state int) bool, on windows) *generator.Function 
 		kernelRow(row, z, lifted)
 		weights[c] = -1 / floats.Sum(row) / (knownDensity - unknownDensity)
 	}
-	return &generator.Function{
+	return generator.Function{
 		Constant: knownDensity / (knownDensity - unknownDensity),
 		Terms:    []generator.Expansion{{Factors: kernels, Centres: landmarks, Weights: weights}},
 	}
