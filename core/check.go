@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/khjb/khjb/core/internal/act/estimate"
 	"github.com/khjb/khjb/core/internal/act/rollout"
 	"github.com/khjb/khjb/core/internal/check/audit"
 	"github.com/khjb/khjb/core/internal/check/world"
@@ -141,7 +142,7 @@ func check(
 		return nil, err
 	}
 	s.NewActor = func() rollout.Actor { return shipped.closedLoop(c.Task.Spec) }
-	s.NewIdeal = func() rollout.Actor { return c.Value.Actor(true) }
+	s.NewIdeal = func() rollout.Actor { return estimate.Behind(c.Task, c.Goal, nil, c.Value.Actor(true)) }
 	trial, err := r.try(ctx, s)
 	if err != nil {
 		return nil, err

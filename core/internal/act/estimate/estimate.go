@@ -2,12 +2,10 @@
 //
 // Each period it filters the readings through the learned model, simulates the commands that are still on their
 // way, asks the policy about the state that results, and adds what friction, a dead band and a steady disturbance
-// will take away.
+// will take away. The guard then judges that command by the filter's own model.
 package estimate
 
 import (
-	"math"
-
 	"github.com/khjb/khjb/core/internal/act/rollout"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/core/internal/task/goal"
@@ -36,8 +34,8 @@ func (e exact) Recall(*acting.Memory) { e.Reset() }
 type actor struct {
 	*filter
 	spec    *problem.Spec // with the limits of the commands
-	policy  rollout.Actor
-	targets []target
+	policy  *compensator
+	guarded rollout.Actor // the policy under the guard
 	rest    []float64
 	started bool
 	periods acting.Metronome
@@ -47,23 +45,26 @@ type actor struct {
 	waits      []int
 	delay, lag float64
 
-	chosen, given []float64 // in the last period: the policy's effect, and the command
+	net, given []float64 // in the last period: the net command that was chosen, and the command that was sent
 
-	x, effect, effects, extra []float64
+	x, effect, effects []float64
 }
 
-// Behind returns a policy's actor behind an estimator, which does nothing if there are no flaws.
+// Behind returns a policy's actor between an estimator and the guard. Without flaws there is only the guard.
 func Behind(t *plant.Task, g *goal.Goal, set *flaws.Set, policy rollout.Actor) Estimator {
 	if set == nil {
-		return exact{policy}
+		p := t.Plant(0)
+		return exact{rollout.Guarded(policy, p, p.Flow)}
 	}
 	n, m, period := len(t.Spec.States), len(t.Spec.Inputs), t.Spec.Period
 	a := &actor{
-		filter: newFilter(t, set), spec: t.Spec.AsWritten(), policy: policy, rest: g.Centre(), waits: make([]int, m),
-		x: make([]float64, n), effect: make([]float64, m), effects: make([]float64, m), extra: make([]float64, m),
-		chosen: make([]float64, m), given: make([]float64, m),
+		filter: newFilter(t, set), spec: t.Spec.AsWritten(), rest: g.Centre(), waits: make([]int, m),
+		x: make([]float64, n), effect: make([]float64, m), effects: make([]float64, m),
+		net: make([]float64, m), given: make([]float64, m),
 	}
-	a.targets = newTargets(a.plant, g)
+	a.policy = newCompensator(a.filter, g, policy)
+	// A lagging x is a low-pass of the η that predict gives, so it keeps any limit that η does.
+	a.guarded = rollout.Guarded(a.policy, a.plant, a.flow)
 	for _, actuator := range set.Actuators {
 		a.delay = max(a.delay, actuator.Delay)
 		a.lag += actuator.Lag / float64(m)
@@ -81,7 +82,7 @@ func Behind(t *plant.Task, g *goal.Goal, set *flaws.Set, policy rollout.Actor) E
 func (a *actor) Reset() {
 	a.started, a.periods, a.jitter = false, acting.Metronome{}, 0
 	a.drive.Reset(nil)
-	a.policy.Reset()
+	a.guarded.Reset()
 }
 
 // Act sets the command for a step. The reading of a state without a sensor is not looked at.
@@ -92,14 +93,10 @@ func (a *actor) Act(u []float64, step acting.Step) {
 		a.started = true
 	}
 	a.predict()
-	for j := range a.extra {
-		a.extra[j] = -a.z[a.offsets+j]
-	}
-	a.retarget(a.x, a.extra, a.targets)
-	a.policy.Act(a.effect, acting.Step{Readings: a.spec.Wrap(a.x, a.x), Elapsed: step.Elapsed, Nominal: nominal})
-	copy(a.chosen, a.effect)
-	for j := range u {
-		u[j] = a.command(j)
+	a.guarded.Act(u, acting.Step{Readings: a.x, Elapsed: step.Elapsed, Nominal: nominal})
+	copy(a.net, u)
+	for j, net := range a.net {
+		u[j] = a.policy.command(j, net)
 	}
 	a.drive.Send(u)
 	for j, wait := range a.waits {
@@ -108,7 +105,7 @@ func (a *actor) Act(u []float64, step acting.Step) {
 	copy(a.given, u)
 }
 
-// nominal returns the policy's last effect, less what has been cut from the command for it, or nil.
+// nominal returns the last net command, less what the caller has cut from the one that was sent, or nil.
 func (a *actor) nominal(step acting.Step) []float64 {
 	if !a.started && step.Applied != nil {
 		a.drive.Reset(step.Applied)
@@ -120,9 +117,9 @@ func (a *actor) nominal(step acting.Step) []float64 {
 		return a.drive.Effects()
 	}
 	for j, command := range step.Nominal {
-		a.chosen[j] += command - a.given[j]
+		a.net[j] += a.set.Actuators[j].Effect(command) - a.set.Actuators[j].Effect(a.given[j])
 	}
-	return a.chosen
+	return a.net
 }
 
 // follow brings the estimate up to a step, and reports whether it could. The commands on their way are kept
@@ -178,17 +175,4 @@ func (a *actor) predict() {
 	if a.lag > 0 {
 		a.flow(a.x, a.effects, a.lag)
 	}
-}
-
-// command returns the command of input j that has the effect which the policy chose.
-func (a *actor) command(j int) float64 {
-	actuator, wanted := a.set.Actuators[j], a.effect[j]+a.extra[j]
-	if dry := actuator.Friction; dry.Size != 0 {
-		// It is the speed at the end of the period that counts, so that a joint which is stuck breaks free.
-		speed := a.plant.StateAfter(dry.State, a.x, a.effect, a.spec.Period)
-		width := dry.Width + frictionDoubt*math.Sqrt(a.cov.Variance(dry.State))
-		wanted += dry.Size*math.Tanh(speed/width) - dry.Planned(a.x[dry.State])
-	}
-	band := actuator.DeadBand
-	return a.spec.Inputs[j].Limits.Clip(wanted + max(-band, min(band, wanted/bandRamp)))
 }

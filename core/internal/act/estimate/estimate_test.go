@@ -97,7 +97,7 @@ func (w world) run(r *regulator, actor rollout.Actor, x []float64, periods int) 
 func TestWithoutFlawsThePolicyActsByItself(t *testing.T) {
 	r := newRegulator(t, testrig.Pendulum)
 	r.asked = [][]float64{}
-	estimate.Behind(nil, nil, nil, r).Act([]float64{0}, acting.Step{Readings: []float64{0.1, 2}})
+	estimate.Behind(r.task, r.goal, nil, r).Act([]float64{0}, acting.Step{Readings: []float64{0.1, 2}})
 	if !slices.Equal(r.asked[0], []float64{0.1, 2}) {
 		t.Errorf("it is asked about %g", r.asked)
 	}
@@ -174,5 +174,43 @@ func TestTheEstimateFollowsAJumpAtOnce(t *testing.T) {
 	actor.Estimate(x)
 	if last := states[len(states)-1]; math.Abs(x[0]-last[0]) > 0.02 || math.Abs(x[1]-last[1]) > 0.4 {
 		t.Errorf("the estimate is %.3f, and the state %.3f", x, last)
+	}
+}
+
+// ramp adds 0.5 to the last input that it is told of.
+type ramp struct{ told []float64 }
+
+func (r *ramp) Act(u []float64, step acting.Step) {
+	u[0] = 0.5
+	if step.Nominal != nil {
+		r.told = append(r.told, step.Nominal[0])
+		u[0] += step.Nominal[0]
+	}
+}
+
+func (*ramp) Reset() {}
+
+func TestThePolicyIsToldWhatTheGuardLetThrough(t *testing.T) {
+	r := newRegulator(t, `{states: [{name: x, range: [-2, 2], limits: [-1, 1]}], cost: x^2, period: 0.05,
+inputs: [{name: u, weight: 0.1, limits: [-9, 9]}], system: {equations: [u - 2*x]}}`)
+	for name, c := range map[string]struct {
+		world
+		set *flaws.Set
+	}{
+		"no flaws": {world{late: []int{0}}, nil},
+		"a delay and a dead band": {
+			world{late: []int{25}, input: func(u, _ []float64) {
+				u[0] = math.Copysign(max(0, math.Abs(u[0])-1), u[0])
+			}},
+			&flaws.Set{Sensors: make([]flaws.Sensor, 1), Actuators: []flaws.Actuator{{Delay: 0.125, DeadBand: 1}}},
+		},
+	} {
+		policy := &ramp{}
+		states := c.run(r, estimate.Behind(r.task, r.goal, c.set, policy), []float64{0}, 60)
+		highest := slices.MaxFunc(states, slices.Compare)[0]
+		// At the limit, ẋ = 0 takes u = 2.
+		if last := policy.told[len(policy.told)-1]; highest > 1 || highest < 0.99 || math.Abs(last-2) > 0.01 {
+			t.Errorf("with %s, x reaches %.5f, and the policy is told of an input of %.4f", name, highest, last)
+		}
 	}
 }

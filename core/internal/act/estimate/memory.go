@@ -39,7 +39,7 @@ func (a *actor) Recall(m *acting.Memory) {
 			a.drive.Sent(age)[j] = h.Commands[max(0, min(then, len(h.Commands)-1))]
 		}
 		a.drive.Effects()[j] = h.Effect
-		a.chosen[j], a.given[j] = a.set.Actuators[j].Effect(a.drive.Sent(0)[j]), a.drive.Sent(a.waits[j])[j]
+		a.net[j], a.given[j] = a.set.Actuators[j].Effect(a.drive.Sent(0)[j]), a.drive.Sent(a.waits[j])[j]
 	}
 	a.started = true
 }

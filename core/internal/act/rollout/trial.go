@@ -11,7 +11,7 @@ import (
 	"github.com/khjb/khjb/internal/base/parallel"
 )
 
-// Trial runs a policy from many starts on the learned model.
+// Trial runs a policy, under the guard, from many starts on the learned model.
 type Trial struct {
 	Task     *plant.Task
 	Goal     *goal.Goal
@@ -57,7 +57,7 @@ func (t Trial) follow(ctx context.Context, k int) Path {
 	var periods, supported int
 	var penalty, rest float64
 	var arrived, lost bool
-	loop := Loop{Costs: p, Goal: t.Goal, Actor: t.NewActor(), Advance: p.Advance, Duration: t.Duration}
+	loop := Loop{Costs: p, Goal: t.Goal, Actor: Guarded(t.NewActor(), p, p.Flow), Advance: p.Advance, Duration: t.Duration}
 	loop.Watch = func(time float64, x, u []float64, _ float64) bool {
 		periods++
 		if (periods-1)%every != 0 {

@@ -75,7 +75,7 @@ func TestTheGuardMakesTheLeastChangeThatKeepsAConstraint(t *testing.T) {
 		{"along it", []float64{0.5, 0.51}, []float64{1.5, -1.5}, []float64{1.5, -1.5}, 0.01},
 		{"a thin wall in a long step", []float64{1, 1}, []float64{0.2, 1}, []float64{0.2, 0.48}, 1},
 	} {
-		g.Keep(c.u, c.x, c.span, true)
+		g.Keep(c.u, c.x, c.span)
 		if math.Hypot(c.u[0]-c.want[0], c.u[1]-c.want[1]) > 0.005 {
 			t.Errorf("%s: u = %.4g; want %g", c.name, c.u, c.want)
 		}

@@ -119,9 +119,7 @@ func (c *Controller) Act(u []float64, step acting.Step) {
 	if c.planner != nil {
 		c.planner.Skip(c.periods.Count(step.Seconds(c.Task.Spec.Period), c.Task.Spec.Period) - 1)
 	}
-	if c.planner != nil && !c.Arrives(c.z) && c.planner.Act(u, c.z) {
-		c.guard.Keep(u, x, c.Task.Spec.Period, true)
-	} else {
+	if c.planner == nil || c.Arrives(c.z) || !c.planner.Act(u, c.z) {
 		if c.planner != nil {
 			c.planner.Reset()
 		}
@@ -155,7 +153,6 @@ func (c *Controller) plain(u, z []float64, r *goal.Regulator, span float64) {
 		for j := 0; j < len(u) && smooth && span != spec.Period; j++ {
 			u[j] = spec.Inputs[j].Limits.Clip(z[n+j] + (u[j]-z[n+j])*span/spec.Period)
 		}
-		c.guard.Keep(u, z[:n], span, true)
 		return
 	}
 	c.act(u, z[:n], c.resting, span)
@@ -164,7 +161,7 @@ func (c *Controller) plain(u, z []float64, r *goal.Regulator, span float64) {
 		// The lattice knows nothing of the last input. This lag is what minimises weight·(u − u*)² + rate_weight·u̇².
 		u[j] += (z[n+j] - u[j]) * math.Exp(-span*math.Sqrt(spec.Inputs[j].Weight/spec.Inputs[j].RateWeight))
 	}
-	c.guard.Keep(u, z[:n], span, false)
+	c.guard.KeepClear(u, z[:n], span)
 }
 
 // Terminal returns the cost to go from z. If gradient is not nil, it fills in

@@ -7,7 +7,6 @@ import (
 	"github.com/khjb/khjb/core/internal/act/ilqr"
 	"github.com/khjb/khjb/core/internal/act/rollout"
 	"github.com/khjb/khjb/core/internal/task/goal"
-	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/acting"
 )
 
@@ -39,7 +38,6 @@ type actor struct {
 	running            *planJob // whose iteration is under way, or nil
 	tried              []int32  // the last paths that were candidates
 	brake              *brake
-	guard              plant.Guard
 	guide              rollout.Actor // or nil
 	source             rand.PCG
 	random             *rand.Rand
@@ -60,7 +58,7 @@ func (l *Library) Actor(bool) rollout.Actor {
 		tried:     make([]int32, 0, remembered), brake: newBrake(l), guide: l.newGuide(),
 		z: make([]float64, len(l.units)+l.m), target: make([]float64, goal.Size(l.task)), u: make([]float64, l.m),
 	}
-	a.random, a.guard = rand.New(&a.source), plant.NewGuard(l.task.Plant(0))
+	a.random = rand.New(&a.source)
 	a.Reset()
 	return a
 }
@@ -104,7 +102,6 @@ func (a *actor) Act(u []float64, step acting.Step) {
 		a.command(u, z)
 		a.tick()
 	}
-	a.guard.Keep(u, x, a.task.Spec.Period, true)
 	copy(a.z[len(x):], u)
 }
 

@@ -6,10 +6,15 @@ import (
 	"github.com/khjb/khjb/core/internal/numeric/small"
 )
 
-// Guard is the last word on an input: it changes it as little as it can so that the next state keeps the constraints.
-// That alone holds a state that the input moves directly, such as a current. One that
-// must be braked in good time, such as a position, relies on the look-ahead or on V.
+// Flow advances x under an input that is held for a span of time.
+type Flow func(x, u []float64, span float64)
+
+// Guard is a one-step safety filter: it changes an input as little as it can so that the next state keeps
+// the constraints. That alone holds a state that the input moves directly, such as a current.
+// One that must be braked in good time, such as a position, relies on the look-ahead or on V.
 type Guard struct {
+	Flow Flow // predicts the next state
+
 	plant                        *Plant
 	next, moved, contact, normal []float64
 	floors                       []float64 // of each slack
@@ -20,20 +25,25 @@ type Guard struct {
 func NewGuard(p *Plant) Guard {
 	state := func() []float64 { return make([]float64, len(p.Spec.States)) }
 	return Guard{
-		plant: p, next: state(), moved: state(), contact: state(), normal: state(),
+		Flow: p.Flow, plant: p, next: state(), moved: state(), contact: state(), normal: state(),
 		floors: make([]float64, len(p.Constraints)), gradient: make([]float64, len(p.Spec.Inputs)),
 	}
 }
 
-// Keep projects u, which is held for a span of time, onto the worst constraint in turn, by Newton steps in r's metric.
-// A plan has kept the clearance as well as it could, so after one only the constraint itself is guarded.
-func (g *Guard) Keep(u, x []float64, span float64, planned bool) {
+// Keep makes u, which is held for a span of time, keep the constraints themselves.
+func (g *Guard) Keep(u, x []float64, span float64) { g.keep(u, x, span, false) }
+
+// KeepClear makes u keep their clearances too, for a policy that has no plan to do so.
+func (g *Guard) KeepClear(u, x []float64, span float64) { g.keep(u, x, span, true) }
+
+// keep projects u onto the worst constraint in turn, by Newton steps in r's metric.
+func (g *Guard) keep(u, x []float64, span float64, clearance bool) {
 	if len(g.floors) == 0 || len(u) == 0 {
 		return
 	}
 	for k, c := range g.plant.Constraints {
 		g.floors[k] = 0
-		if planned {
+		if !clearance {
 			g.floors[k] = SlackTolerance - c.Clearance/c.Scale
 		}
 		if short := g.floors[k] - g.plant.Slack(nil, k, x); short > 0 {
@@ -42,7 +52,7 @@ func (g *Guard) Keep(u, x []float64, span float64, planned bool) {
 	}
 	for range guardPasses * len(u) {
 		copy(g.next, x)
-		g.plant.Flow(g.next, u, span)
+		g.Flow(g.next, u, span)
 		worst, most := -1, GuardTolerance
 		for k := range g.floors {
 			if short := g.shortfall(k, x); short > most {
@@ -76,7 +86,7 @@ func (g *Guard) project(u, x []float64, span, short float64) bool {
 		step, within := guardStep*g.plant.Reach[j], g.plant.InputRange(j)
 		u[j] += step
 		copy(g.moved, x)
-		g.plant.Flow(g.moved, u, span)
+		g.Flow(g.moved, u, span)
 		gradient := (small.Dot(g.normal, g.moved) - small.Dot(g.normal, g.next)) / step
 		if gradient > 0 && value >= within.High || gradient < 0 && value <= within.Low ||
 			!(math.Abs(gradient)*g.plant.Reach[j] > leastEffect) {
