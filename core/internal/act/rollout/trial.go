@@ -57,7 +57,8 @@ func (t Trial) follow(ctx context.Context, k int) Path {
 	var periods, supported int
 	var penalty, rest float64
 	var arrived, lost bool
-	loop := Loop{Costs: p, Goal: t.Goal, Actor: Guarded(t.NewActor(), p, p.Flow), Advance: p.Advance, Duration: t.Duration}
+	actor := Guarded(t.NewActor(), p, p.Flow)
+	loop := Loop{Costs: p, Goal: t.Goal, Actor: actor, Advance: p.Advance, Duration: t.Duration}
 	loop.Watch = func(time float64, x, u []float64, _ float64) bool {
 		periods++
 		if (periods-1)%every != 0 {
