@@ -64,7 +64,7 @@ func (c *compensator) compensate(j int) float64 {
 	if dry := actuator.Friction; dry.Size != 0 {
 		// It is the speed at the end of the period that counts, so that a joint which is stuck breaks free.
 		speed := c.plant.StateAfter(dry.State, c.x, c.effect, c.spec.Period)
-		width := dry.Width + frictionDoubt*math.Sqrt(c.cov.Variance(dry.State))
+		width := dry.Width + frictionRamp*math.Sqrt(c.cov.Variance(dry.State))
 		wanted += dry.Size*math.Tanh(speed/width) - dry.Planned(c.x[dry.State])
 	}
 	band := actuator.DeadBand

@@ -134,7 +134,7 @@ func (a *actor) follow(step acting.Step) bool {
 		a.drive.Reset(a.given)
 		return false
 	}
-	// Uneven steps may be real, or only their stamps may be. So a reading's time is doubted by as much.
+	// Uneven steps may be real, or only their stamps may be. So they count as noise in a reading's time.
 	uneven := square(seconds - float64(periods)*a.spec.Period)
 	a.jitter += (uneven - a.jitter) / jitterSteps
 	a.jitter = max(a.jitter, uneven/2)

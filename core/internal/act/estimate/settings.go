@@ -29,6 +29,6 @@ const (
 	nearGoal    = 0.15 // of each range: the distance within which a disturbance moves the target
 
 	// The compensation for friction and for a dead band changes sign over these widths, so that it does not chatter.
-	frictionDoubt = 1.0  // of the speed's standard deviation
-	bandRamp      = 0.02 // of the dead band
+	frictionRamp = 1.0  // of the speed's standard deviation
+	bandRamp     = 0.02 // of the dead band
 )
