@@ -9,6 +9,7 @@ import (
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 // bruteForce is plain dynamic programming on a problem's true equations: a uniform grid over two states, and a list
@@ -118,6 +119,7 @@ func (d *bruteForce) run(start []float64, inputs [][]float64, span float64) (cos
 }
 
 func TestExamplesAreWithinTwoPercentOfBruteForce(t *testing.T) {
+	testslow.SkipIfShort(t)
 	for _, example := range []struct {
 		name   string
 		levels int

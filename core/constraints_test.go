@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/khjb/khjb/internal/testing/testfiles"
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 func TestAConverterRidesItsCurrentLimit(t *testing.T) {
@@ -28,6 +29,7 @@ func TestAConverterRidesItsCurrentLimit(t *testing.T) {
 }
 
 func TestObstaclesAreKeptOutOf(t *testing.T) {
+	testslow.SkipIfShort(t)
 	starts := [][]float64{{-3.5, 0}, {-3, -2}, {-0.9, -2}, {-1.5, 0.1}}
 	// The plain policy keeps up to a cell away, and the look-ahead up to 0.2% of the range.
 	for solver, near := range map[string]float64{"{seconds: 0.3}": 0.012, "{seconds: 0.3, lookahead: off}": 0.15} {

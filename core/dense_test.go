@@ -11,6 +11,7 @@ import (
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/testing/testrig"
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 // paperText returns a file of params/, with pairs of old and new text exchanged.
@@ -19,6 +20,7 @@ func paperText(t testing.TB, name string, edits ...string) string {
 }
 
 func TestDenseMatchesThePaperOnTheOscillator(t *testing.T) {
+	testslow.SkipIfShort(t)
 	for side, published := range map[int]float64{5: 0.030, 10: 0.019, 50: 0.014} {
 		policy := mustLearn(t, paperText(t, "oscillator", "[50, 50]", fmt.Sprintf("[%d, %d]", side, side)))
 		const points = 1000
@@ -39,6 +41,7 @@ func TestDenseMatchesThePaperOnTheOscillator(t *testing.T) {
 }
 
 func TestDenseSwingsThePendulumUp(t *testing.T) {
+	testslow.SkipIfShort(t)
 	starts := testrig.Starts(t, "pendulum")
 	for settings, text := range map[string]string{"the paper's": paperText(t, "pendulum"), "its own": pendulumText(t) + "solver: {name: dense}"} {
 		cost, _ := runAll(t, mustLearn(t, text), starts)
@@ -98,6 +101,7 @@ func riccatiGain(a, b *mat.Dense) (gain, p *mat.Dense) {
 }
 
 func TestDenseAgreesWithTheRiccatiGain(t *testing.T) {
+	testslow.SkipIfShort(t)
 	const tolerance = 0.01 // of the optimal input, in root-mean-square
 	random := rand.New(rand.NewPCG(1, 2))
 	draw := func(rows, columns int) *mat.Dense {

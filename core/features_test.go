@@ -8,6 +8,7 @@ import (
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/testing/testrig"
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 const cart = `
@@ -98,6 +99,7 @@ func TestASampledSystemIsAMap(t *testing.T) {
 }
 
 func TestThePlainPolicyCopesWithACoarsePeriod(t *testing.T) {
+	testslow.SkipIfShort(t)
 	// One step's input spans a dozen cells, and V is ragged between them.
 	const coarse = `
 states: [{name: a, periodic: true}, {name: w, range: [-9, 9]}]
@@ -131,6 +133,7 @@ func TestUnitsDoNotMatter(t *testing.T) {
 }
 
 func TestSamplesThatNobodyAskedForGiveAPolicy(t *testing.T) {
+	testslow.SkipIfShort(t)
 	p := testrig.Parse(t, pendulumText(t)+"solver: {seconds: 0.3}")
 	system := systemOf(t, p)
 	for name, inputs := range map[string]func(k float64) []float64{

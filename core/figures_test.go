@@ -8,6 +8,7 @@ import (
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/spec/summary"
 	"github.com/khjb/khjb/internal/testing/testrig"
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 // scoreByHand applies the published scoring rule without core.Run.
@@ -27,6 +28,7 @@ func scoreByHand(
 }
 
 func TestTheShippedRobotsReachTheirFigures(t *testing.T) {
+	testslow.SkipIfShort(t)
 	for _, robot := range []struct {
 		name, text     string
 		duration, most float64
@@ -65,6 +67,7 @@ func TestTheShippedRobotsReachTheirFigures(t *testing.T) {
 }
 
 func TestTheQuadrotorRecoversFromUpsideDown(t *testing.T) {
+	testslow.SkipIfShort(t)
 	policy := mustLearn(t, paramsText(t, "quadrotor.yaml")+"solver: {seconds: 3}\n")
 	_, outcomes := runAll(t, policy, policy.Starts())
 	for _, o := range outcomes {

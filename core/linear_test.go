@@ -13,6 +13,7 @@ import (
 
 	"github.com/khjb/khjb/core"
 	"github.com/khjb/khjb/internal/spec/summary"
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 // heldRiccati iterates the Riccati recursion of ẋ = Ax + Bu, with u held over each period and a cost of xᵀQx + r‖u‖².
@@ -123,6 +124,7 @@ func excessCost(t *testing.T, policy *core.Policy, gain *mat.Dense, random *rand
 }
 
 func TestTheLatticeAgreesWithRiccati(t *testing.T) {
+	testslow.SkipIfShort(t)
 	for n := 1; n <= 3; n++ {
 		for m := 1; m <= 2; m++ {
 			t.Run(fmt.Sprintf("%d states, %d inputs", n, m), func(t *testing.T) {
@@ -160,6 +162,7 @@ func TestTheLatticeAgreesWithRiccati(t *testing.T) {
 }
 
 func TestNoisyRunsCostWhatRiccatiSays(t *testing.T) {
+	testslow.SkipIfShort(t)
 	const epsilon, duration = 0.2, 20
 	value, _ := heldRiccati(mat.NewDense(2, 2, []float64{0, 1, 1, 0}), mat.NewDense(2, 1, []float64{0, 1}),
 		mat.NewDense(2, 2, []float64{2, 0, 0, 0.5}), 0.5, 0.02)

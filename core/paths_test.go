@@ -17,6 +17,7 @@ import (
 	"github.com/khjb/khjb/internal/spec/summary"
 	"github.com/khjb/khjb/internal/testing/testfiles"
 	"github.com/khjb/khjb/internal/testing/testrig"
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 func caseText(t *testing.T, name string) string {
@@ -43,6 +44,7 @@ func follow(t *testing.T, policy *core.Policy, x []float64, seconds float64, vis
 }
 
 func TestTwoRodsSwingUpOnPaths(t *testing.T) {
+	testslow.SkipIfShort(t)
 	policy := mustLearn(t, caseText(t, "double_cart")+"solver: {seconds: 2}\n")
 	if solve := summary.Of(policy).Solve; solve.Solver != problem.Paths || solve.Paths < 50 {
 		t.Fatalf("solved with %+v", solve)
@@ -93,6 +95,7 @@ func TestTwelveStatesFlyRoundAPillar(t *testing.T) {
 
 // The pendulum's optimum is known from dynamic programming, which the lattice is held to elsewhere.
 func TestPathsAgreeWithTheLatticeAtAnyThreadCount(t *testing.T) {
+	testslow.SkipIfShort(t)
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))
 	text := pendulumText(t) + "solver: {name: paths, seconds: 1}\n"
 	policy := mustLearn(t, text)

@@ -13,6 +13,7 @@ import (
 	"github.com/khjb/khjb/internal/spec/summary"
 	"github.com/khjb/khjb/internal/testing/testfiles"
 	"github.com/khjb/khjb/internal/testing/testrig"
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 // dfkiPendulum is a real rig, on which zero hangs down. Its equations are a physical fit to many of its logs.
@@ -64,6 +65,7 @@ func excessOnHardware(t testing.TB, runs int, sets ...string) (excesses []float6
 }
 
 func TestHardwareLogsGiveAPolicyAsGoodAsThePhysicalFits(t *testing.T) {
+	testslow.SkipIfShort(t)
 	if excess := excessOnHardware(t, 50, "sac+ddp+ilqr")[0]; math.IsNaN(excess) {
 		t.Error("all three logs together are refused")
 	}
@@ -86,6 +88,7 @@ func TestALogOfARobotMovedByHandIsRefused(t *testing.T) {
 }
 
 func TestADoublePendulumsLogPredictsWellButDoesNotCoverASwingUp(t *testing.T) {
+	testslow.SkipIfShort(t)
 	policy, err := learnFromHardware(t, testrig.Parse(t, `
 states:
   - {name: pos_meas1, joint: shoulder, of: position, periodic: true}
@@ -162,12 +165,14 @@ func roundsToSwingUp(t *testing.T, solver string, data func([]core.Recording) co
 }
 
 func TestTwoRoundsOfRunRecordAndLearnSwingTheCartpoleUp(t *testing.T) {
+	testslow.SkipIfShort(t)
 	if round, _ := roundsToSwingUp(t, ", explore: true", core.Recorded); round > 2 {
 		t.Errorf("it takes %d rounds", round)
 	}
 }
 
 func TestOneRoundIsEnoughWithAModelWhoseMassesAreWrong(t *testing.T) {
+	testslow.SkipIfShort(t)
 	// The cart is 30% too light, and the pole 30% too heavy.
 	wrong := strings.NewReplacer("0.25*", "0.325*", "2.4525", "3.188", "0.1763 - 0.0625", "0.2292 - 0.1056",
 		"0.1763*", "0.2292*").Replace(testrig.Cartpole)

@@ -13,6 +13,7 @@ import (
 	"github.com/khjb/khjb/internal/spec/summary"
 	"github.com/khjb/khjb/internal/testing/testfiles"
 	"github.com/khjb/khjb/internal/testing/testrig"
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 // pushed is the cart under a further force.
@@ -33,6 +34,7 @@ func trap(x, v float64) float64 {
 
 // The problem's equations lack the trap, and must not stand in for the system.
 func TestAPolicyIsRefusedWhereTheSystemTrapsIt(t *testing.T) {
+	testslow.SkipIfShort(t)
 	p := testrig.Parse(t, edited("period: 0.02", "period: 0.005", "seconds: 0.2", "seconds: 0.1, samples: 64"))
 	policy, err := core.Learn(t.Context(), p, core.Probed(pushed(trap)), nil)
 	if !errors.Is(err, core.ErrUnfit) || !strings.Contains(err.Error(), "on the simulator") {
@@ -50,6 +52,7 @@ func TestAPolicyIsRefusedWhereTheSystemTrapsIt(t *testing.T) {
 
 // The hill lies where runs slow down, and is too small for the first samples to show.
 func TestItSamplesWhereRunsPartFromTheModel(t *testing.T) {
+	testslow.SkipIfShort(t)
 	hill := pushed(func(x, v float64) float64 { return 1.2 * math.Exp(-(x*x+v*v)/0.05) })
 	p := testrig.Parse(t, edited("{equations: [v, u]}", "{command: [unused]}", "name: x,", "name: x, tolerance: 0.01,",
 		"seconds: 0.2", "centres: 1000, lookahead: off, samples: 16"))
@@ -114,6 +117,7 @@ func TestAnEasyListedStartDoesNotHideTheRestingOne(t *testing.T) {
 
 // The magnet pulls as i²/h², so full voltage is the best that can be done for a ball that falls out of its range.
 func TestStartsThatNothingCanSaveAreCountedApart(t *testing.T) {
+	testslow.SkipIfShort(t)
 	text, err := os.ReadFile(testfiles.Repo("bench/cases/problems/maglev.yaml"))
 	if err != nil {
 		t.Fatal(err)

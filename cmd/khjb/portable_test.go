@@ -9,10 +9,13 @@ import (
 	"testing"
 
 	"golang.org/x/tools/go/packages"
+
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 // This checks the types, in a tenth of the time that `make portable` takes to compile.
 func TestBuildsWithoutCgoElsewhere(t *testing.T) {
+	testslow.SkipIfShort(t)
 	for system, processor := range map[string]string{"linux": "arm64", "darwin": "arm64", "windows": "amd64"} {
 		env := append(os.Environ(), "CGO_ENABLED=0", "GOOS="+system, "GOARCH="+processor)
 		config := &packages.Config{Mode: packages.LoadAllSyntax, Env: env, ParseFile: parseWithoutSQLiteBodies}

@@ -17,6 +17,7 @@ import (
 	_ "modernc.org/sqlite"
 
 	"github.com/khjb/khjb/core"
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 const bagRows = 300
@@ -41,6 +42,7 @@ var writeBags = sync.OnceValue(func() (err error) {
 
 func bagFile(t testing.TB, name string) []byte {
 	t.Helper()
+	testslow.SkipIfShort(t) // Python writes the bags.
 	if err := writeBags(); err != nil {
 		t.Fatal(err)
 	}

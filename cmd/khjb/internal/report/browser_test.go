@@ -13,6 +13,8 @@ import (
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 // sight is what testdata/look.js finds in a page.
@@ -68,6 +70,7 @@ func findBrowser(t *testing.T) string {
 }
 
 func TestPageInABrowser(t *testing.T) {
+	testslow.SkipIfShort(t)
 	const name = "</script><b>"
 	policy := learn(t, `
 states:

@@ -10,6 +10,7 @@ import (
 	"github.com/khjb/khjb/internal/spec/flaws"
 	"github.com/khjb/khjb/internal/spec/summary"
 	"github.com/khjb/khjb/internal/testing/testrig"
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 // recordFlawed logs every tenth step of a rig whose last joint has an encoder, and a filtered speed. Its motor is
@@ -44,6 +45,7 @@ func recordFlawed(
 }
 
 func TestFlawsAreMeasuredAndDoNotBiasTheModel(t *testing.T) {
+	testslow.SkipIfShort(t)
 	const plain = "{name: a, range: [-3, 3]}, {name: b, range: [-3, 3]}"
 	for name, c := range map[string]struct {
 		problem, kind string

@@ -22,6 +22,7 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/testing/testrig"
 	_ "github.com/khjb/khjb/internal/testing/testseed"
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 func newRig(t testing.TB, text string, step float64, noise ...float64) testrig.Rig {
@@ -92,6 +93,7 @@ const (
 )
 
 func TestTheLearnedGeneratorMatchesTheEquations(t *testing.T) {
+	testslow.SkipIfShort(t)
 	hanging := []float64{math.Pi, 0}
 	for name, c := range map[string]struct {
 		rig                 testrig.Rig
@@ -153,6 +155,7 @@ func TestTheLearnedGeneratorMatchesTheEquations(t *testing.T) {
 }
 
 func TestAnInputThatFollowsTheStateIsRefusedOrWarnedOf(t *testing.T) {
+	testslow.SkipIfShort(t)
 	for name, law := range map[string]func(x []float64) float64{
 		"constant":  func([]float64) float64 { return 0.3 },
 		"linear":    func(x []float64) float64 { return -0.05*x[1] + 0.4*math.Sin(x[0]) },
@@ -283,6 +286,7 @@ func TestTheResultIsTheSameOnAnyNumberOfThreadsUnlessCancelled(t *testing.T) {
 }
 
 func TestAnyRecordingGivesAFiniteModelOrAdvice(t *testing.T) {
+	testslow.SkipIfShort(t)
 	texts := []string{testrig.Pendulum, problemOf(joint, "", "b, -a"), problemOf("{name: a, range: [-1, 1]}", "{name: u, weight: 1}", "u - a")}
 	rapid.Check(t, func(r *rapid.T) {
 		rig := newRig(t, rapid.SampledFrom(texts).Draw(r, "problem"), 0.05)

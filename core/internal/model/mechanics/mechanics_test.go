@@ -13,6 +13,7 @@ import (
 	"github.com/khjb/khjb/core/internal/testplant"
 	"github.com/khjb/khjb/internal/spec/integrate"
 	"github.com/khjb/khjb/internal/spec/problem"
+	"github.com/khjb/khjb/internal/testing/testslow"
 )
 
 func mustFit(t *testing.T, spec *problem.Spec, system integrate.System, tolerance float64) *mechanics.Model {
@@ -32,6 +33,7 @@ func mustFit(t *testing.T, spec *problem.Spec, system integrate.System, toleranc
 }
 
 func TestSkewedRobotsAreLearnedExactly(t *testing.T) {
+	testslow.SkipIfShort(t)
 	for k, c := range []struct {
 		kinds                    string
 		tree, shuffled, friction bool
