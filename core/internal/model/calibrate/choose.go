@@ -25,7 +25,7 @@ func (f *Fit) choose(ctx context.Context) (bool, error) {
 	penalty := leastGain*l.correlation() + leastShare*chiSquare
 	free := was
 	for {
-		better := l.improve(free, penalty)
+		better := l.improve(ctx, free, penalty)
 		if better == nil {
 			break
 		}
@@ -37,10 +37,11 @@ func (f *Fit) choose(ctx context.Context) (bool, error) {
 	// The linearisation may not reach as far as its own minimum.
 	var best []float64
 	least := math.Inf(1)
-	for _, damping := range [...]float64{0, 1e-3, 0.1, 10} {
-		values, _ := l.minimise(free, damping)
-		if score := l.score(values); score < least {
-			best, least = values, score
+	for _, damping := range [...]float64{leastDamping, 1e-3, 0.1, 10} {
+		if delta := l.bound(free).Solve(ctx, damping); delta != nil {
+			if score := l.score(l.moved(delta)); score < least {
+				best, least = l.moved(delta), score
+			}
 		}
 	}
 	if !(least < 2*chiSquare+f.priorLoss(f.values())) {
@@ -58,14 +59,14 @@ func (f *Fit) choose(ctx context.Context) (bool, error) {
 
 // improve returns the best set that differs by one parameter or, failing that, by an exchange. It is nil if none is
 // better.
-func (l *linearised) improve(free []bool, penalty float64) (best []bool) {
-	least := l.criterion(free, penalty) - converged
+func (l *linearised) improve(ctx context.Context, free []bool, penalty float64) (best []bool) {
+	least := l.criterion(ctx, free, penalty) - converged
 	try := func(toggled ...int) {
 		other := slices.Clone(free)
 		for _, c := range toggled {
 			other[c] = !other[c]
 		}
-		if criterion := l.criterion(other, penalty); criterion < least {
+		if criterion := l.criterion(ctx, other, penalty); criterion < least {
 			best, least = other, criterion
 		}
 	}
@@ -89,10 +90,14 @@ func (l *linearised) improve(free []bool, penalty float64) (best []bool) {
 	return best
 }
 
-// criterion is χ², and the penalty of the optional parameters that are free.
-func (l *linearised) criterion(free []bool, penalty float64) float64 {
+// criterion is the least change of χ², and the penalty of the optional parameters that are free.
+func (l *linearised) criterion(ctx context.Context, free []bool, penalty float64) float64 {
 	const tooSmall = 1e12 // more than any gain
-	values, total := l.minimise(free, 0)
+	delta := l.bound(free).Solve(ctx, leastDamping)
+	if delta == nil {
+		return math.Inf(1)
+	}
+	values, total := l.moved(delta), 2*l.local.Change(delta)
 	for c, k := range l.varied {
 		if p := l.all[k]; free[c] && math.Abs(values[k]) < p.Least {
 			total += tooSmall

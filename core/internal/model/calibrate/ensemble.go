@@ -27,15 +27,13 @@ func (f *Fit) Ensemble(ctx context.Context, count int) ([]Member, error) {
 	}
 	size, correlation := len(l.varied), l.correlation()
 	precision := mat.NewSymDense(size, nil)
+	precision.SymOuterK(1/correlation, l.jacobian)
 	for c, k := range l.varied {
-		for other := range c {
-			precision.SetSym(c, other, l.gram.At(c, other)/correlation)
-		}
 		p := f.all[k]
 		if !p.Free {
 			p.Prior = p.FixedPrior
 		}
-		precision.SetSym(c, c, l.gram.At(c, c)*(1+1e-12)/correlation+square(p.Unit/p.Prior))
+		precision.SetSym(c, c, precision.At(c, c)*(1+leastDamping)+square(p.Unit/p.Prior))
 	}
 	var factor mat.Cholesky
 	if !factor.Factorize(precision) {

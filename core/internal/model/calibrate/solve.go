@@ -8,9 +8,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/khjb/khjb/core/internal/numeric/linalg"
+	"github.com/khjb/khjb/core/internal/numeric/lsq"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/internal/base/parallel"
+	"github.com/khjb/khjb/internal/spec/problem"
 )
 
 // linearised is χ² near the present parameters: ‖misses + Jᵀδ‖², where δ is in each parameter's Unit.
@@ -20,8 +21,7 @@ type linearised struct {
 	varied   []int // indices of parameters; all else here is indexed like this
 	misses   []float64
 	jacobian *mat.Dense
-	gram     *mat.Dense // J Jᵀ
-	gradient []float64  // J·misses
+	local    *lsq.Model // half of χ² and of the priors' loss
 }
 
 func (f *Fit) linearise(ctx context.Context, vary func(Parameter) bool) (*linearised, error) {
@@ -41,7 +41,7 @@ func (f *Fit) linearise(ctx context.Context, vary func(Parameter) bool) (*linear
 	if count == 0 || !small.Finite(l.misses) {
 		return nil, ErrNoFit
 	}
-	l.jacobian, l.gram = mat.NewDense(count, len(l.misses), nil), mat.NewDense(count, count, nil)
+	l.jacobian = mat.NewDense(count, len(l.misses), nil)
 	err := parallel.Each(ctx, count, func(c int) {
 		moved, k := slices.Clone(values), l.varied[c]
 		moved[k] += differenceStep * f.all[k].Unit
@@ -55,68 +55,34 @@ func (f *Fit) linearise(ctx context.Context, vary func(Parameter) bool) (*linear
 	if !small.Finite(l.jacobian.RawMatrix().Data) {
 		return nil, ErrNoFit
 	}
-	l.gradient = make([]float64, count)
-	linalg.MulVec(l.gradient, l.jacobian, l.misses)
-	return l, linalg.Gram(ctx, l.gram, l.jacobian.T())
+	l.local, err = lsq.Linear(ctx, l.jacobian.T(), l.misses)
+	for c, k := range l.varied {
+		p := f.all[k]
+		l.local.Row(c)[c] += square(p.Unit / p.Prior)
+		l.local.Gradient[c] += p.Unit * (p.Value - p.Centre) / square(p.Prior)
+	}
+	return l, err
 }
 
-// minimise returns the best values under the linearisation, and their χ² less that of the present misses.
-// Only the free parameters move, within their bounds. Optional ones that are not free go to 0.
-func (l *linearised) minimise(free []bool, damping float64) (values []float64, change float64) {
-	values, free = l.values(), slices.Clone(free)
-	delta := make([]float64, len(l.varied))
-	for c, k := range l.varied {
-		if !free[c] {
-			delta[c] = -values[k] / l.all[k].Unit
-		}
-	}
-	// Each round pins the parameter that is furthest past its bound.
-	for range l.varied {
-		l.solveFor(delta, free, damping)
-		worst, furthest, bound := -1, 0.0, 0.0
-		for c, k := range l.varied {
-			p := l.all[k]
-			within := (p.Within.Clip(p.Value+delta[c]*p.Unit) - p.Value) / p.Unit
-			if past := math.Abs(within - delta[c]); free[c] && past > max(furthest, 1e-12) {
-				worst, furthest, bound = c, past, within
-			}
-		}
-		if worst < 0 {
-			break
-		}
-		free[worst], delta[worst] = false, bound
-	}
+// bound lets the free parameters move within their bounds, and sends the others to 0.
+func (l *linearised) bound(free []bool) *lsq.Model {
 	for c, k := range l.varied {
 		p := l.all[k]
-		values[k] = p.Within.Clip(p.Value + delta[c]*p.Unit)
-		change += delta[c] * (2*l.gradient[c] + floats.Dot(l.gram.RawRowView(c), delta))
+		if !free[c] {
+			p.Within = problem.Interval{}
+		}
+		l.local.Lower[c], l.local.Upper[c] = (p.Within.Low-p.Value)/p.Unit, (p.Within.High-p.Value)/p.Unit
 	}
-	return values, change + l.priorLoss(values)
+	return l.local
 }
 
-// solveFor sets the free entries of δ from the normal equations, given the others.
-func (l *linearised) solveFor(delta []float64, free []bool, damping float64) {
-	var moving []int
-	for c := range free {
-		if free[c] {
-			moving, delta[c] = append(moving, c), 0
-		}
+// moved returns all the values after a step.
+func (l *linearised) moved(delta []float64) []float64 {
+	values := l.values()
+	for c, k := range l.varied {
+		values[k] = l.all[k].Within.Clip(values[k] + delta[c]*l.all[k].Unit)
 	}
-	size := len(moving)
-	system, step := make([]float64, size*size), make([]float64, size)
-	for row, c := range moving {
-		p, gram := l.all[l.varied[c]], l.gram.RawRowView(c)
-		for column, other := range moving {
-			system[row*size+column] = gram[other]
-		}
-		precision := square(p.Unit / p.Prior)
-		system[row*(size+1)] += precision + (damping+1e-12)*gram[c]
-		step[row] = -l.gradient[c] - floats.Dot(gram, delta) - precision*(p.Value-p.Centre)/p.Unit
-	}
-	small.Solve(system, step, 1)
-	for row, c := range moving {
-		delta[c] = step[row]
-	}
+	return values
 }
 
 func (f *Fit) priorLoss(values []float64) (sum float64) {
@@ -135,14 +101,15 @@ func (f *Fit) iterate(ctx context.Context) (fall float64, err error) {
 		return 0, err
 	}
 	before := floats.Dot(l.misses, l.misses) + f.priorLoss(f.values())
-	for _, damping := range [...]float64{0, 1e-4, 1e-2, 0.3, 10} {
-		values, _ := l.minimise(slices.Repeat([]bool{true}, len(l.varied)), damping)
+	l.bound(slices.Repeat([]bool{true}, len(l.varied))).Step(ctx, leastDamping, func(delta []float64) bool {
+		values := l.moved(delta)
 		if after := l.score(values); after < before {
 			f.set(values)
-			return before - after, nil
+			fall = before - after
 		}
-	}
-	return 0, nil
+		return fall > 0
+	})
+	return fall, ctx.Err()
 }
 
 // score returns χ² with the gains of the linearisation.

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/khjb/khjb/core/internal/model"
-	"github.com/khjb/khjb/core/internal/numeric/linalg"
+	"github.com/khjb/khjb/core/internal/numeric/lsq"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
@@ -71,7 +71,14 @@ func (r *regression) solve(ctx context.Context, s Structure) fit {
 			}
 		}
 	}
-	f := fit{Structure: s, weights: newNormal(ctx, features).solve(ctx, mean, leastRidge)}
+	f := fit{Structure: s}
+	if normal, err := lsq.Linear(ctx, features, make([]float64, n*len(samples))); err == nil {
+		floats.ScaleTo(normal.Gradient, -1, mean)
+		normal.Step(ctx, leastDamping, func(weights []float64) bool {
+			f.weights = weights
+			return true
+		})
+	}
 	if f.weights == nil || floats.Dot(mean, f.weights) <= 0 {
 		return noFit
 	}
@@ -168,15 +175,18 @@ func (r *regression) polish(ctx context.Context, f fit) fit {
 			break
 		}
 		misses, sensitivity := r.linearise(&f)
-		_, columns := sensitivity.Dims()
-		gradient := make([]float64, columns)
-		linalg.MulVec(gradient, sensitivity.T(), misses)
-		equations, before := newNormal(ctx, sensitivity), f.miss
-		for ridge := leastRidge; ridge < maxRidge && f.miss == before; ridge *= 1e3 {
-			if next := r.moved(f, equations.solve(ctx, gradient, ridge)); next.miss < f.miss {
+		floats.Scale(-1, misses)
+		local, err := lsq.Linear(ctx, sensitivity, misses)
+		if err != nil {
+			break
+		}
+		before := f.miss
+		local.Step(ctx, leastDamping, func(step []float64) bool {
+			if next := r.moved(f, step); next.miss < before {
 				f = next
 			}
-		}
+			return f.miss < before
+		})
 		if f.miss > stalled*before {
 			break
 		}
@@ -186,9 +196,6 @@ func (r *regression) polish(ctx context.Context, f fit) fit {
 
 // moved returns a fit after a step. A width changes by at most a factor of e.
 func (r *regression) moved(f fit, step []float64) fit {
-	if step == nil {
-		return noFit
-	}
 	width := len(f.Terms)
 	f.Terms, f.weights = slices.Clone(f.Terms), floats.AddTo(make([]float64, width), f.weights, step[:width])
 	for k, e := range f.dry() {
@@ -229,40 +236,4 @@ func (r *regression) prune(ctx context.Context, f fit) fit {
 		}
 	}
 	return f
-}
-
-// normal is AᵀA for a matrix A, scaled to a unit diagonal.
-type normal struct {
-	gram   *mat.Dense
-	scales []float64
-}
-
-func newNormal(ctx context.Context, a *mat.Dense) normal {
-	_, width := a.Dims()
-	e := normal{mat.NewDense(width, width, nil), make([]float64, width)}
-	_ = linalg.Gram(ctx, e.gram, a) // If ctx has ended, solve fails too.
-	for i := range e.scales {
-		if squared := e.gram.At(i, i); squared > 0 {
-			e.scales[i] = 1 / math.Sqrt(squared)
-		}
-	}
-	e.gram.Apply(func(i, j int, value float64) float64 { return value * e.scales[i] * e.scales[j] }, e.gram)
-	return e
-}
-
-// solve returns (AᵀA + ridge·diag AᵀA)⁻¹b, or nil. It raises a ridge that rounding defeats.
-func (e normal) solve(ctx context.Context, b []float64, ridge float64) []float64 {
-	for ; ridge < maxRidge && ctx.Err() == nil; ridge *= 30 {
-		damped := mat.DenseCopyOf(e.gram)
-		for i := range b {
-			damped.Set(i, i, 1+ridge)
-		}
-		if factor, err := linalg.NewCholesky(ctx, damped); err == nil {
-			x := floats.MulTo(make([]float64, len(b)), b, e.scales)
-			factor.SolveVec(x)
-			floats.Mul(x, e.scales)
-			return x
-		}
-	}
-	return nil
 }

@@ -25,10 +25,8 @@ const (
 	// and is skipped if there are under leastRowsPerTerm.
 	usualSamples, rowsPerTerm, leastRowsPerTerm = 384, 4, 1.5
 
-	// leastRidge is added to normal equations with a unit diagonal: just enough for Cholesky's method.
-	leastRidge = 1e-13
-	// maxRidge is the damping at which Levenberg–Marquardt gives up.
-	maxRidge = 0.1
+	// leastDamping is the share that is added to the normal equations' diagonal: just enough for Cholesky's method.
+	leastDamping = 1e-13
 	// maxIterations bounds the steps of Levenberg–Marquardt, each of which must leave under stalled of the error.
 	maxIterations, stalled = 16, 0.9
 

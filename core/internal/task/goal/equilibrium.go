@@ -2,13 +2,14 @@ package goal
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/khjb/khjb/core/internal/model/space"
-	"github.com/khjb/khjb/core/internal/numeric/small"
+	"github.com/khjb/khjb/core/internal/numeric/lsq"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
@@ -62,23 +63,23 @@ func firstInputs(t *plant.Task) [][]float64 {
 //
 //	cost + λᵀẋ + ρ/2·|ẋ|² + Σ max(0, μ − ρg)²/2ρ,
 //
-// for the constraints' slacks g. gonum's optimize takes neither equalities nor bounds.
+// for the constraints' slacks g.
 type search struct {
 	*plant.Plant
-	n, size     int
-	bounds      []problem.Interval
-	multipliers []float64            // λ
-	pressures   []float64            // μ
-	stiffness   float64              // ρ
-	drift       []float64            // ẋ at the last merit, in half-ranges per natural time
-	settle      func(rows []float64) // keeps a stiff state's drift from dwarfing the others
+	n, size          int
+	bounds           []problem.Interval
+	multipliers      []float64            // λ
+	slackMultipliers []float64            // μ
+	penalty          float64              // ρ
+	drift            []float64            // ẋ at the last merit, in half-ranges per natural time
+	settle           func(rows []float64) // keeps a stiff state's drift from dwarfing the others
 }
 
 func newSearch(p *plant.Plant) *search {
 	n := len(p.Spec.States)
 	s := &search{
 		Plant: p, n: n, size: n + len(p.Spec.Inputs), bounds: space.Box(p.Spec), multipliers: make([]float64, n),
-		drift: make([]float64, n), pressures: make([]float64, len(p.Constraints)),
+		drift: make([]float64, n), slackMultipliers: make([]float64, len(p.Constraints)),
 	}
 	for j := range p.Spec.Inputs {
 		s.bounds = append(s.bounds, p.InputRange(j))
@@ -94,17 +95,17 @@ func (s *search) merit(z []float64) float64 {
 	merit := (s.Cost(z[:s.n]) + s.InputCost(z[s.n:]) - s.LeastCost) / s.CostScale
 	for i := range s.drift {
 		s.drift[i] /= s.driftUnit(i)
-		merit += s.drift[i] * (s.multipliers[i] + s.stiffness/2*s.drift[i])
+		merit += s.drift[i] * (s.multipliers[i] + s.penalty/2*s.drift[i])
 	}
-	for k := range s.pressures {
-		merit += math.Pow(s.pressure(nil, k, z), 2) / (2 * s.stiffness)
+	for k := range s.slackMultipliers {
+		merit += math.Pow(s.nextMultiplier(nil, k, z), 2) / (2 * s.penalty)
 	}
 	return merit
 }
 
-// pressure returns max(0, μ − ρg) of a constraint, and sets gradient to ∇g if it is not nil.
-func (s *search) pressure(gradient []float64, k int, z []float64) float64 {
-	return max(0, s.pressures[k]-s.stiffness*s.Slack(gradient, k, z[:s.n]))
+// nextMultiplier returns max(0, μ − ρg) of a constraint, and sets gradient to ∇g if it is not nil.
+func (s *search) nextMultiplier(gradient []float64, k int, z []float64) float64 {
+	return max(0, s.slackMultipliers[k]-s.penalty*s.Slack(gradient, k, z[:s.n]))
 }
 
 func (s *search) from(start, input []float64) (equilibrium, bool) {
@@ -112,13 +113,13 @@ func (s *search) from(start, input []float64) (equilibrium, bool) {
 	s.confine(z)
 	s.settle = s.Settler(z[:s.n], z[s.n:])
 	clear(s.multipliers)
-	clear(s.pressures)
-	for s.stiffness = 1; s.stiffness < lastPenalty; s.stiffness *= penaltyGrowth {
+	clear(s.slackMultipliers)
+	for s.penalty = 1; s.penalty < lastPenalty; s.penalty *= penaltyGrowth {
 		s.descend(z)
 		s.merit(z)
-		floats.AddScaled(s.multipliers, s.stiffness, s.drift)
-		for k := range s.pressures {
-			s.pressures[k] = s.pressure(nil, k, z)
+		floats.AddScaled(s.multipliers, s.penalty, s.drift)
+		for k := range s.slackMultipliers {
+			s.slackMultipliers[k] = s.nextMultiplier(nil, k, z)
 		}
 	}
 	steady := floats.Norm(s.drift, 2) < steadyDrift && s.LeastSlack(z[:s.n]) > -plant.SlackTolerance/2
@@ -135,38 +136,30 @@ func (s *search) confine(z []float64) {
 }
 
 func (s *search) descend(z []float64) {
-	damping, trial := 1e-3, make([]float64, s.size)
+	merit := s.merit(z)
 	for range descentSteps {
-		merit := s.merit(z)
-		gradient, hessian := s.expand(z)
-		for ; ; damping *= 8 {
-			if damping > 1e10 {
-				return
-			}
-			system := slices.Clone(hessian)
-			for k := range z {
-				system[k*(s.size+1)] += damping / math.Pow(s.bounds[k].Width(), 2)
-			}
-			copy(trial, gradient)
-			small.Solve(system, trial, 1)
-			floats.SubTo(trial, z, trial)
+		before := merit
+		s.expand(z).Step(context.Background(), leastDamping, func(trial []float64) bool {
+			floats.Add(trial, z)
 			s.confine(trial)
-			if s.merit(trial) <= merit {
-				break
+			after := s.merit(trial)
+			if after <= before {
+				merit = after
+				copy(z, trial)
 			}
-		}
-		copy(z, trial)
-		damping = max(damping/8, 1e-5)
-		if merit-s.merit(z) < 1e-15 {
+			return after <= before
+		})
+		if !(before-merit >= 1e-15) {
 			return
 		}
 	}
 }
 
-// expand returns the merit's gradient and Gauss–Newton Hessian, with coordinates that press on a bound frozen.
-func (s *search) expand(z []float64) (gradient, hessian []float64) {
+// expand returns the merit's gradient and Gauss–Newton Hessian, at the point of the last merit.
+func (s *search) expand(z []float64) *lsq.Model {
 	n, m, size := s.n, s.size-s.n, s.size
-	gradient, hessian = make([]float64, size), make([]float64, size*size)
+	local := lsq.New(size)
+	gradient, hessian := local.Gradient, local.Hessian
 	a, b, curvature := make([]float64, n*n), make([]float64, n*m), make([]float64, n*n)
 	s.Quadratic(gradient[:n], curvature, z[:n])
 	for i := range n {
@@ -183,28 +176,25 @@ func (s *search) expand(z []float64) (gradient, hessian []float64) {
 	add := func(row []float64, force float64) {
 		floats.AddScaled(gradient, force, row)
 		for k := range row {
-			floats.AddScaled(hessian[k*size:(k+1)*size], s.stiffness*row[k], row)
+			floats.AddScaled(local.Row(k), s.penalty*row[k], row)
 		}
 	}
 	for i := range n {
 		row := slices.Concat(a[i*n:(i+1)*n], b[i*m:(i+1)*m])
 		floats.Scale(1/s.driftUnit(i), row)
-		add(row, s.multipliers[i]+s.stiffness*s.drift[i])
+		add(row, s.multipliers[i]+s.penalty*s.drift[i])
 	}
-	for k := range s.pressures {
+	for k := range s.slackMultipliers {
 		row := make([]float64, size)
-		if pressure := s.pressure(row[:n], k, z); pressure > 0 {
-			add(row, -pressure)
+		if force := s.nextMultiplier(row[:n], k, z); force > 0 {
+			add(row, -force)
 		}
 	}
 	for k, bound := range s.bounds {
-		periodic := k < n && s.Spec.States[k].Periodic
-		if !periodic && (z[k] <= bound.Low && gradient[k] > 0 || z[k] >= bound.High && gradient[k] < 0) {
-			gradient[k] = 0
-			for l := range size {
-				hessian[k*size+l], hessian[l*size+k] = 0, 0
-			}
+		local.Metric = append(local.Metric, 1/(bound.Width()*bound.Width()))
+		if k >= n || !s.Spec.States[k].Periodic {
+			local.Lower[k], local.Upper[k] = bound.Low-z[k], bound.High-z[k]
 		}
 	}
-	return gradient, hessian
+	return local
 }

@@ -8,6 +8,7 @@ const (
 	// The augmented Lagrangian's penalty grows by this factor up to the last, where rounding starts to matter.
 	penaltyGrowth, lastPenalty = 6, 1e9
 	descentSteps               = 20   // for each penalty; Newton's method needs a few
+	leastDamping               = 1e-5 // keeps a state that nothing depends on where it is
 	steadyDrift                = 1e-4 // half-ranges in a natural time, under which a state is steady
 	equalCost                  = 1e-5 // steady states within this are equally good
 	certainCost                = 1e-3 // no motion is sought that could save less than this
