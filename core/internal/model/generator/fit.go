@@ -120,24 +120,12 @@ func FitScattered(ctx context.Context, spec *problem.Spec, states, inputs, rates
 	}
 	for i, j := range jobs {
 		for k, size := range sizes {
-			j.functions[1+k].scale(1 / size)
+			j.functions[1+k].Scale(1 / size)
 		}
 		fit.Rows[i] = j.functions
 		fit.Validation[i], fit.Errors[i] = j.validation/(j.size+1e-300), j.miss/(j.size+1e-300)
 	}
 	return fit, nil
-}
-
-func (f *Function) scale(by float64) {
-	f.Constant *= by
-	for i := range f.Slopes {
-		f.Slopes[i] *= by
-	}
-	for _, term := range f.Terms {
-		for c := range term.Weights {
-			term.Weights[c] *= by
-		}
-	}
 }
 
 // job is one regression, from its rows to its functions.

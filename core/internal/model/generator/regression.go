@@ -24,7 +24,7 @@ type regression struct {
 
 // design is what a regression is free to choose.
 type design struct {
-	factors []Factor
+	factors Kernel
 	slopes  []int // the states of the affine part
 	ridge   float64
 }
@@ -40,7 +40,7 @@ type solution struct {
 	misfit           float64 // rᵀK⁻¹r, where r is what the affine part leaves
 	negLogLikelihood float64 // −log likelihood, at the best amplitude; +Inf on failure
 
-	points lifted
+	points [][]float64 // lifted
 	gram   *mat.Dense
 	factor *linalg.Cholesky
 }
@@ -71,7 +71,7 @@ func (r regression) basis(slopes []int) *mat.Dense {
 func (r regression) solve(ctx context.Context, d design) solution {
 	n := len(r.y)
 	s := solution{
-		design: d, negLogLikelihood: math.Inf(1), points: liftAll(d.factors, r.x), gram: mat.NewDense(n, n, nil),
+		design: d, negLogLikelihood: math.Inf(1), points: d.factors.LiftAll(r.x), gram: mat.NewDense(n, n, nil),
 	}
 	h := r.basis(d.slopes)
 	var white mat.Dense
@@ -81,7 +81,7 @@ func (r regression) solve(ctx context.Context, d design) solution {
 		for i, p := range s.points {
 			row := s.gram.RawRowView(i)
 			for j := i; j < n; j++ {
-				row[j] = product(d.factors, p, s.points[j]) * floats.Dot(r.mix[i], r.mix[j])
+				row[j] = d.factors.between(p, s.points[j]) * floats.Dot(r.mix[i], r.mix[j])
 			}
 			row[i] += d.ridge
 		}
@@ -170,9 +170,9 @@ func (r regression) rmsError(s *solution, other regression) float64 {
 	var predicted mat.VecDense
 	predicted.MulVec(other.basis(s.slopes), mat.NewVecDense(len(s.affine), s.affine))
 	miss := floats.SubTo(make([]float64, len(other.y)), other.y, predicted.RawVector().Data)
-	for i, p := range liftAll(s.factors, other.x) {
+	for i, p := range s.factors.LiftAll(other.x) {
 		for c, weight := range s.weights {
-			miss[i] -= weight * product(s.factors, p, s.points[c]) * floats.Dot(other.mix[i], r.mix[c])
+			miss[i] -= weight * s.factors.between(p, s.points[c]) * floats.Dot(other.mix[i], r.mix[c])
 		}
 	}
 	return rms(miss)

@@ -171,7 +171,7 @@ func (l *lane) along(state int) spline.Curves {
 			rows[p] = make([]float64, state+1)
 			rows[p][state] = x
 		}
-		return kernelMatrix(factors, rows, l.Centres)
+		return factors.Matrix(rows, l.Centres)
 	}
 }
 
@@ -184,7 +184,7 @@ func sections(group []lane, state int, tolerance float64) spline.Curves {
 			through[line] = l.Centres[(line*len(l.Centres)/testLines+line)%len(l.Centres)]
 		}
 		others := slices.DeleteFunc(slices.Clone(l.Factors), func(f Factor) bool { return f.State == state })
-		weights[k] = kernelMatrix(others, l.Centres, through)
+		weights[k] = others.Matrix(l.Centres, through)
 		for c, weight := range l.Weights {
 			floats.Scale(weight/(tolerance*l.size), weights[k].RawRowView(c))
 		}
@@ -207,7 +207,7 @@ func (l *lane) nodes(ctx context.Context, axes []spline.Axis) ([]float64, error)
 		total *= axis.Nodes()
 	}
 	left := mat.NewDense(1, len(l.Weights), l.Weights)
-	right := kernelMatrix(nil, [][]float64{nil}, l.Centres)
+	right := Kernel{}.Matrix([][]float64{nil}, l.Centres)
 	for d := range axes {
 		factor := axes[d].Interpolate(l.along(axes[d].State))
 		if rows, _ := left.Dims(); rows*rows < total {

@@ -60,12 +60,7 @@ func (c correction) apply(g *generator.Generator) {
 		}
 		floats.Add(f.Slopes, slopes)
 		for j, gain := range gains {
-			entry := &functions[1+j]
-			entry.Constant *= 1 + gain
-			floats.Scale(1+gain, entry.Slopes)
-			for _, term := range entry.Terms {
-				floats.Scale(1+gain, term.Weights)
-			}
+			functions[1+j].Scale(1 + gain)
 		}
 	}
 }

@@ -14,7 +14,7 @@ import (
 // near 1 wherever there is data, however little, and falls to 0 away from it.
 func (d *data) uncertainty(uses func(state int) bool, on windows) generator.Function {
 	spec := d.spec
-	var kernels []generator.Factor
+	var kernels generator.Kernel
 	for i, state := range spec.States {
 		// Runs are lines, which fill a space less the more states it has.
 		width := 0.1 * math.Sqrt(float64(len(spec.States)))
@@ -31,10 +31,10 @@ func (d *data) uncertainty(uses func(state int) bool, on windows) generator.Func
 		states = append(states, w.nodes[len(w.nodes)/4].x, w.nodes[len(w.nodes)*3/4].x)
 	}
 	landmarks := cover(kernels, states)
-	lifted, weights, row := liftAll(kernels, landmarks), make([]float64, len(landmarks)),
+	lifted, weights, row := kernels.LiftAll(landmarks), make([]float64, len(landmarks)),
 		make([]float64, len(landmarks))
 	for c, z := range lifted {
-		kernelRow(row, z, lifted)
+		kernels.Row(row, z, lifted)
 		weights[c] = -1 / floats.Sum(row) / (knownDensity - unknownDensity)
 	}
 	return generator.Function{
@@ -61,9 +61,9 @@ func (d *data) nearness(on windows) func(x []float64) bool {
 }
 
 // cover picks each time the state farthest from those picked, until all are near one.
-func cover(kernels []generator.Factor, states [][]float64) (landmarks [][]float64) {
+func cover(kernels generator.Kernel, states [][]float64) (landmarks [][]float64) {
 	const near = 0.6 // lengthscales
-	lifted, gaps := liftAll(kernels, states), slices.Repeat([]float64{math.Inf(1)}, len(states))
+	lifted, gaps := kernels.LiftAll(states), slices.Repeat([]float64{math.Inf(1)}, len(states))
 	for next := 0; gaps[next] > near*near && len(landmarks) < mostLandmarks; next = floats.MaxIdx(gaps) {
 		landmarks = append(landmarks, slices.Clone(states[next]))
 		for k, z := range lifted {

@@ -5,47 +5,29 @@ import (
 	"reflect"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/combin"
-
 	"github.com/khjb/khjb/core/internal/model/mechanics"
 	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// chains returns the ways in which the joints may be arranged, the likeliest first.
-// It is empty unless each state is a joint's position or its speed.
-func (d *data) chains() (all [][]mechanics.Joint) {
-	var joints []mechanics.Joint
+// joints returns the joints, of their likeliest types. It is nil unless each state is a position or its velocity.
+func (d *data) joints() (joints []mechanics.Joint) {
 	for q, v := range d.Velocity {
 		if v != none {
-			joints = append(joints, mechanics.Joint{Position: q, Velocity: v, Prismatic: !d.spec.States[q].Periodic})
+			// Near rest gravity hardly shows, and a lone joint is more often a pendulum than a slide.
+			slides := !d.spec.States[q].Periodic && len(d.Velocity) > 2
+			joints = append(joints, mechanics.Joint{Position: q, Velocity: v, Prismatic: slides})
 		}
 	}
 	if 2*len(joints) != len(d.spec.States) || len(joints) > mostJoints {
 		return nil
 	}
-	all = append(all, joints)
-	for i, joint := range joints {
-		for _, other := range all {
-			if joint.Prismatic && d.spec.States[joint.Position].Range.Width() < mostTurns*2*math.Pi {
-				other = slices.Clone(other)
-				other[i].Prismatic = false
-				all = append(all, other)
-			}
-		}
-	}
-	if len(joints) == 1 { // Near rest gravity hardly shows, and a lone joint is more often a pendulum than a slide.
-		slices.Reverse(all)
-	}
-	if len(joints) > 2 { // The dictionaries are then large, and states are nearly always listed from the base.
-		return all[:min(len(all), 2)]
-	}
-	for _, order := range combin.Permutations(len(joints), len(joints))[1:] {
-		for _, other := range all {
-			all = append(all, []mechanics.Joint{other[order[0]], other[order[1]]})
-		}
-	}
-	return all
+	return joints
+}
+
+// spins reports whether a joint is revolute, and its range too wide for that.
+func (d *data) spins(joint mechanics.Joint) bool {
+	return !joint.Prismatic && d.spec.States[joint.Position].Range.Width() >= mostTurns*2*math.Pi
 }
 
 // dictionary returns the terms that a chain's model may have. Beside a rigid body's, these are second harmonics

@@ -151,12 +151,12 @@ func (b *balance) score(terms []int, box [][]float64) guess {
 	for i := range b.Joints {
 		g.loss += math.Log(math.Abs(floats.Dot(b.masses[i], g.weights)))
 	}
-	g.loss -= meanLogDet(s, weights, b.states)
+	g.loss -= s.MeanLogDet(weights, b.states)
 	count, _ := b.features[0].Dims()
 	for _, t := range s.Terms {
 		g.loss += termCost(t) * (guessShare + guessGain/float64(count))
 	}
-	if math.IsNaN(g.loss + meanLogDet(s, weights, box)) {
+	if math.IsNaN(g.loss + s.MeanLogDet(weights, box)) {
 		g.loss = math.Inf(1)
 	}
 	return g
@@ -202,22 +202,4 @@ func pick(s mechanics.Structure, weights []float64, terms []int) (picked mechani
 		picked.Terms, kept = append(picked.Terms, s.Terms[e]), append(kept, weights[e])
 	}
 	return picked, kept
-}
-
-// meanLogDet is NaN unless M is positive definite at all the states.
-func meanLogDet(s mechanics.Structure, weights []float64, states [][]float64) (mean float64) {
-	n := len(s.Joints)
-	mass, unused := make([]float64, n*n), make([]float64, n)
-	for _, x := range states {
-		s.Mass(mass, weights, x)
-		small.Solve(mass, unused, 1)
-		for i := range n {
-			if pivot := mass[i*(n+1)]; pivot > 0 { // The elimination leaves its pivots there.
-				mean += math.Log(pivot) / float64(len(states))
-			} else {
-				return math.NaN()
-			}
-		}
-	}
-	return mean
 }

@@ -242,7 +242,7 @@ func (l *learner) finishRigid(ctx context.Context) (err error) {
 }
 
 func (l *learner) finishKernel(ctx context.Context) error {
-	judged := system{l.generator(l.kernel)}
+	judged := l.generator(l.kernel)
 	if err := l.judge(ctx, func() integrate.System { return judged }, l.timescale); err != nil {
 		return err
 	}

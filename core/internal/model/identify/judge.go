@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/khjb/khjb/core/internal/model/generator"
+	"github.com/khjb/khjb/core/internal/numeric/lsq"
 	"github.com/khjb/khjb/internal/base/parallel"
 	"github.com/khjb/khjb/internal/spec/integrate"
 	"github.com/khjb/khjb/internal/spec/summary"
@@ -99,19 +99,6 @@ func (t *track) meanInput(from, to int) []float64 {
 	return means
 }
 
-// system is a generator as something to integrate.
-type system struct{ *generator.Generator }
-
-func (s system) Derivative(dst, x, u []float64) error {
-	for i, row := range s.Rows {
-		dst[i] = row[0].At(x)
-		for j := range u {
-			dst[i] += row[1+j].At(x) * u[j]
-		}
-	}
-	return nil
-}
-
 func (d *data) forecast(model integrate.System, t trial, step float64) []float64 {
 	x, stepper, length := slices.Clone(t.start), integrate.New(d.spec, model, 0), t.to-t.from
 	steps := min(length, mostNodes)
@@ -152,7 +139,7 @@ func (d *data) fitLinear(ctx context.Context, trials []trial) (func(trial) []flo
 	weights := make([][]float64, n)
 	for i := range weights {
 		var err error
-		if _, weights[i], err = ridge(ctx, design, changes.RawRowView(i)); err != nil {
+		if _, weights[i], err = lsq.Ridge(ctx, design, changes.RawRowView(i)); err != nil {
 			return nil, err
 		}
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/model/generator"
 	"github.com/khjb/khjb/core/internal/numeric/linalg"
+	"github.com/khjb/khjb/core/internal/numeric/lsq"
 	"github.com/khjb/khjb/internal/base/parallel"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
@@ -76,7 +77,7 @@ func (r *regression) solve(ctx context.Context) (err error) {
 		r.scaled(r.design, offsets[k], t, math.Sqrt(r.variances[k]))
 	}
 	y := floats.MulTo(make([]float64, len(r.y)), r.y, r.roots)
-	if r.factor, r.weights, err = ridge(ctx, r.design, y); err != nil {
+	if r.factor, r.weights, err = lsq.Ridge(ctx, r.design, y); err != nil {
 		return err
 	}
 	r.residuals = make([]float64, len(y))
@@ -84,25 +85,6 @@ func (r *regression) solve(ctx context.Context) (err error) {
 	floats.SubTo(r.residuals, y, r.residuals)
 	r.evidence = -(floats.Dot(r.residuals, r.residuals) + floats.Dot(r.weights, r.weights) + r.factor.LogDet()) / 2
 	return nil
-}
-
-// ridge minimises ‖designᵀw − y‖² + ‖w‖².
-func ridge(ctx context.Context, design *mat.Dense, y []float64) (*linalg.Cholesky, []float64, error) {
-	count, _ := design.Dims()
-	gram, weights := mat.NewDense(count, count, nil), make([]float64, count)
-	if err := linalg.Gram(ctx, gram, design.T()); err != nil {
-		return nil, nil, err
-	}
-	for c := range count {
-		gram.Set(c, c, gram.At(c, c)*(1+1e-13)+1)
-	}
-	factor, err := linalg.NewCholesky(ctx, gram)
-	if err != nil {
-		return nil, nil, err
-	}
-	linalg.MulVec(weights, design, y)
-	factor.SolveVec(weights)
-	return factor, weights, nil
 }
 
 // settle solves, and between solves updates the variances, the blend and the Cauchy weights.
@@ -199,7 +181,7 @@ func (r *regression) crossValidate(ctx context.Context) ([]float64, error) {
 		for c := range r.weights {
 			floats.Mul(design.RawRowView(c), keep)
 		}
-		_, weights, err := ridge(ctx, design, floats.MulTo(predicted, r.y, r.roots))
+		_, weights, err := lsq.Ridge(ctx, design, floats.MulTo(predicted, r.y, r.roots))
 		if err != nil {
 			return nil, err
 		}

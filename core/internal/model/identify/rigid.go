@@ -26,19 +26,31 @@ type rigid struct {
 // guessRigid returns a family with a first guess from the logs alone, and the inputs' delay. It is nil if the
 // states are not those of joints.
 func (d *data) guessRigid(ctx context.Context, spans []span) (r *rigid, delay float64, err error) {
-	chains := d.chains()
-	if chains == nil {
+	joints := d.joints()
+	if joints == nil {
 		return nil, 0, nil
 	}
-	delay, err = d.alignRigid(ctx, dictionary(d.spec, chains[0]), spans)
-	on, best := d.windows(spans), guess{loss: math.Inf(1)}
+	var on windows
 	var terms mechanics.Structure
-	for _, joints := range chains {
-		b := newBalance(ctx, d.spec, dictionary(d.spec, joints), on)
-		if g := b.choose(ctx); g.loss < best.loss-guessShare {
+	best, tried := guess{loss: math.Inf(1)}, 0
+	mechanics.FindChain(d.spec, joints, func(chain []mechanics.Joint, reordered bool) bool {
+		// The dictionaries of three joints are large, so only the likeliest two are tried.
+		if slices.ContainsFunc(chain, d.spins) || len(joints) > 2 && (tried == 2 || reordered) {
+			return false
+		}
+		tried++
+		if tried == 1 {
+			delay, err = d.alignRigid(ctx, dictionary(d.spec, chain), spans)
+			on = d.windows(spans)
+		}
+		b := newBalance(ctx, d.spec, dictionary(d.spec, chain), on)
+		g := b.choose(ctx)
+		better := g.loss < best.loss-guessShare
+		if better {
 			best, terms = g, b.Structure
 		}
-	}
+		return better
+	})
 	if err != nil || ctx.Err() != nil || best.terms == nil {
 		return nil, 0, ctx.Err()
 	}
@@ -140,7 +152,7 @@ func (r *rigid) units(weights []float64) []float64 {
 func (r *rigid) family() calibrate.Family {
 	return calibrate.Family{Parameters: r.parameters, Build: func(values []float64, step float64) model.Dynamics {
 		s, weights := r.terms(values, step)
-		if math.IsNaN(meanLogDet(s, weights, r.box)) {
+		if math.IsNaN(s.MeanLogDet(weights, r.box)) {
 			return nil
 		}
 		m, err := mechanics.New(r.spec, s, weights)
@@ -169,13 +181,10 @@ func (r *rigid) terms(values []float64, step float64) (mechanics.Structure, []fl
 // mobility returns a joint's largest acceleration under a unit force.
 func (r *rigid) mobility(weights []float64, joint int) (most float64) {
 	n := len(r.Joints)
-	mass, force := make([]float64, n*n), make([]float64, n)
+	inverse := make([]float64, n*n)
 	for _, x := range r.box[:massStates] {
-		clear(force)
-		force[joint] = 1
-		r.Mass(mass, weights, x)
-		small.Solve(mass, force, 1)
-		most = max(most, force[joint])
+		r.InvertMass(inverse, weights, x)
+		most = max(most, inverse[joint*(n+1)])
 	}
 	return most
 }

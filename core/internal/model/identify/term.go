@@ -16,9 +16,8 @@ import (
 
 // shape is one term of f or of a column of G: an RBF kernel on some states, times powers of others.
 type shape struct {
-	input   int // none for f
-	powers  []generator.Factor
-	kernels []generator.Factor
+	input           int // none for f
+	powers, kernels generator.Kernel
 }
 
 func (s shape) uses(state int) bool {
@@ -38,14 +37,11 @@ type term struct {
 func newTerm(ctx context.Context, s shape, candidates [][]float64, on windows) (*term, error) {
 	t := &term{shape: s, centres: pickCentres(s.kernels, candidates)}
 	count := len(t.centres)
-	gram := mat.NewDense(count, count, nil)
 	t.whitener = mat.NewDense(count, count, nil)
-	lifted := liftAll(s.kernels, t.centres)
-	for c, z := range lifted {
-		kernelRow(gram.RawRowView(c), z, lifted)
+	for c := range count {
 		t.whitener.Set(c, c, 1)
 	}
-	factor, err := linalg.NewCholesky(ctx, gram)
+	factor, err := linalg.NewCholesky(ctx, s.kernels.Matrix(t.centres, t.centres))
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +61,7 @@ func newTerm(ctx context.Context, s shape, candidates [][]float64, on windows) (
 
 // over returns the term with the features of other windows.
 func (t *term) over(ctx context.Context, on windows) (*term, error) {
-	count, lifted := len(t.centres), liftAll(t.kernels, t.centres)
+	count, lifted := len(t.centres), t.kernels.LiftAll(t.centres)
 	integrals, row := mat.NewDense(len(on), count, nil), make([]float64, count)
 	var z []float64
 	for k, w := range on {
@@ -77,8 +73,8 @@ func (t *term) over(ctx context.Context, on windows) (*term, error) {
 			for _, f := range t.powers {
 				weight *= f.Between(at.x[f.State], reference(f))
 			}
-			z = lift(z[:0], t.kernels, at.x)
-			kernelRow(row, z, lifted)
+			z = t.kernels.Lift(z[:0], at.x)
+			t.kernels.Row(row, z, lifted)
 			floats.AddScaled(integrals.RawRowView(k), weight, row)
 		}
 	}
@@ -117,9 +113,9 @@ func (t *term) addTo(row []generator.Function, spec *problem.Spec, weights []flo
 }
 
 // pickCentres is pivoted Cholesky: it takes the state that the centres so far explain worst.
-func pickCentres(kernels []generator.Factor, candidates [][]float64) (centres [][]float64) {
+func pickCentres(kernels generator.Kernel, candidates [][]float64) (centres [][]float64) {
 	const tolerance = 1e-8
-	lifted, left := liftAll(kernels, candidates), slices.Repeat([]float64{1}, len(candidates))
+	lifted, left := kernels.LiftAll(candidates), slices.Repeat([]float64{1}, len(candidates))
 	var factor [][]float64
 	for len(centres) < min(100, 1+30*len(kernels)) {
 		pivot := floats.MaxIdx(left)
@@ -127,7 +123,7 @@ func pickCentres(kernels []generator.Factor, candidates [][]float64) (centres []
 			break
 		}
 		column := make([]float64, len(left))
-		kernelRow(column, lifted[pivot], lifted)
+		kernels.Row(column, lifted[pivot], lifted)
 		for _, earlier := range factor {
 			floats.AddScaled(column, -earlier[pivot], earlier)
 		}
@@ -140,39 +136,11 @@ func pickCentres(kernels []generator.Factor, candidates [][]float64) (centres []
 	return centres
 }
 
-// lift appends the point at which a product of RBF factors is exp(−distance²/2).
-func lift(dst []float64, kernels []generator.Factor, x []float64) []float64 {
-	for _, f := range kernels {
-		if f.Periodic {
-			sin, cos := math.Sincos(x[f.State])
-			dst = append(dst, cos/f.Lengthscale, sin/f.Lengthscale)
-		} else {
-			dst = append(dst, x[f.State]/f.Lengthscale)
-		}
-	}
-	return dst
-}
-
-func liftAll(kernels []generator.Factor, states [][]float64) [][]float64 {
-	lifted := make([][]float64, len(states))
-	for k, x := range states {
-		lifted[k] = lift(nil, kernels, x)
-	}
-	return lifted
-}
-
 func squaredDistance(a, b []float64) (sum float64) {
 	for i, value := range a {
 		sum += (value - b[i]) * (value - b[i])
 	}
 	return sum
-}
-
-func kernelRow(dst, z []float64, centres [][]float64) {
-	for c, centre := range centres {
-		// The floor keeps out subnormal numbers, which are slow.
-		dst[c] = math.Exp(-min(squaredDistance(z, centre)/2, 100))
-	}
 }
 
 func rbf(spec *problem.Spec, state int, halfWidths float64) generator.Factor {

@@ -9,17 +9,15 @@ import (
 // A shape gives the degree of M[r][c] in a joint.
 type shape func(r, c, joint int) int
 
-// serial is the shape of a chain with its joints in the given order from the base. A tree is a chain with terms
-// missing. Moving a joint at or before both r and c moves their bodies as one, and leaves M[r][c] alone.
-func serial(order []int) shape {
-	return func(r, c, joint int) (degree int) {
-		for _, end := range [2]int{r, c} {
-			if slices.Index(order, joint) > slices.Index(order, end) {
-				degree++
-			}
+// serial is the shape of a chain whose joints are listed from the base. A tree is a chain with terms missing.
+// Moving a joint at or before both r and c moves their bodies as one, and leaves M[r][c] alone.
+func serial(r, c, joint int) (degree int) {
+	for _, end := range [2]int{r, c} {
+		if joint > end {
+			degree++
 		}
-		return degree
 	}
+	return degree
 }
 
 // absolute is the shape of a planar chain whose angles are all measured from the world's vertical.
@@ -32,15 +30,6 @@ func absolute(r, c, joint int) int {
 
 // general is the shape of any rigid bodies in any such coordinates.
 func general(int, int, int) int { return 2 }
-
-// Chain returns every term that a chain or a tree can have, if its joints are listed from the base outwards.
-func Chain(spec *problem.Spec, joints []Joint) Structure {
-	order := make([]int, len(joints))
-	for i := range order {
-		order[i] = i
-	}
-	return dictionary(spec, joints, serial(order))
-}
 
 func dictionary(spec *problem.Spec, joints []Joint, degree shape) Structure {
 	s := Structure{Joints: joints}

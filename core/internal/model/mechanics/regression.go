@@ -18,7 +18,7 @@ import (
 type regression struct {
 	spec    *problem.Spec
 	samples []model.Sample
-	sizes   []float64 // the root mean square of each joint's acceleration
+	sizes   []float64 // the root mean square of each state's rate
 }
 
 // fit is a structure with weights.
@@ -30,11 +30,11 @@ type fit struct {
 
 var noFit = fit{miss: math.Inf(1)}
 
-func newRegression(spec *problem.Spec, joints []Joint, samples []model.Sample) *regression {
-	r := &regression{spec, samples, make([]float64, len(joints))}
-	for i, joint := range joints {
+func newRegression(spec *problem.Spec, samples []model.Sample) *regression {
+	r := &regression{spec, samples, make([]float64, len(spec.States))}
+	for i := range r.sizes {
 		for _, s := range samples {
-			r.sizes[i] = math.Hypot(r.sizes[i], s.Derivative[joint.Velocity])
+			r.sizes[i] = math.Hypot(r.sizes[i], s.Derivative[i])
 		}
 		r.sizes[i] = max(r.sizes[i]/math.Sqrt(float64(len(samples))), 1e-100)
 	}
@@ -60,14 +60,14 @@ func (r *regression) solve(ctx context.Context, s Structure) fit {
 			acceleration[i] = sample.Derivative[joint.Velocity]
 		}
 		s.Features(features.RawMatrix().Data[k*n*width:][:n*width], sample.State, acceleration, sample.Input)
-		for i, size := range r.sizes {
-			floats.Scale(size, features.RawRowView(k*n+i)) // Force times acceleration has one unit for all joints.
+		for i, joint := range s.Joints { // Force times acceleration has one unit for all joints.
+			floats.Scale(r.sizes[joint.Velocity], features.RawRowView(k*n+i))
 		}
 		q, _ := s.split(sample.State)
 		for e := range s.Terms {
 			if t := &s.Terms[e]; t.Kind == Inertia && t.Row == t.Column {
 				b, _ := t.basis(&q)
-				mean[e] += b * r.sizes[t.Row] * r.sizes[t.Row]
+				mean[e] += b * r.sizes[s.velocity(e)] * r.sizes[s.velocity(e)]
 			}
 		}
 	}
@@ -94,7 +94,7 @@ func (r *regression) compare(f *fit, misses []float64, sensitivity *mat.Dense) f
 	features, inverse, forces := make([]float64, n*width), make([]float64, n*n), make([]float64, n)
 	still, acceleration, total := make([]float64, n), make([]float64, n), 0.0
 	for k, s := range samples {
-		if !f.invertMass(inverse, s.State) {
+		if math.IsNaN(f.InvertMass(inverse, f.weights, s.State)) {
 			return math.Inf(1)
 		}
 		f.Features(features, s.State, still, s.Input)
@@ -103,7 +103,7 @@ func (r *regression) compare(f *fit, misses []float64, sensitivity *mat.Dense) f
 		}
 		small.Mul(acceleration, inverse, forces, 1)
 		for i, joint := range f.Joints {
-			miss := (acceleration[i] - s.Derivative[joint.Velocity]) / r.sizes[i]
+			miss := (acceleration[i] - s.Derivative[joint.Velocity]) / r.sizes[joint.Velocity]
 			total += miss * miss
 			if misses != nil {
 				misses[k*n+i] = miss
@@ -113,14 +113,14 @@ func (r *regression) compare(f *fit, misses []float64, sensitivity *mat.Dense) f
 			continue
 		}
 		f.Features(features, s.State, acceleration, s.Input)
-		for i, size := range r.sizes {
-			row, column := sensitivity.RawRowView(k*n+i), width
+		for i, joint := range f.Joints {
+			row, column, size := sensitivity.RawRowView(k*n+i), width, r.sizes[joint.Velocity]
 			for j := range n {
 				floats.AddScaled(row[:width], inverse[i*n+j]/size, features[j*width:][:width])
 			}
 			for _, e := range f.dry() {
 				t := &f.Terms[e]
-				z, tanh := s.State[f.Joints[t.Row].Velocity]/t.Width, features[t.Row*width+e]
+				z, tanh := s.State[f.velocity(e)]/t.Width, features[t.Row*width+e]
 				row[column] = -inverse[i*n+t.Row] / size * f.weights[e] * z * (1 - tanh*tanh)
 				column++
 			}
@@ -132,6 +132,9 @@ func (r *regression) compare(f *fit, misses []float64, sensitivity *mat.Dense) f
 	return math.Sqrt(total / float64(n*len(samples)))
 }
 
+// velocity returns the state that is the velocity of a term's Row.
+func (s *Structure) velocity(term int) int { return s.Joints[s.Terms[term].Row].Velocity }
+
 // dry lists the terms that have a width.
 func (s *Structure) dry() (terms []int) {
 	for e := range s.Terms {
@@ -140,25 +143,6 @@ func (s *Structure) dry() (terms []int) {
 		}
 	}
 	return terms
-}
-
-// invertMass sets dst = M⁻¹, and reports whether M is positive definite.
-func (f *fit) invertMass(dst, x []float64) bool {
-	n := len(f.Joints)
-	var storage [MaxJoints * MaxJoints]float64
-	mass := storage[:n*n]
-	f.Mass(mass, f.weights, x)
-	clear(dst)
-	for i := range n {
-		dst[i*(n+1)] = 1
-	}
-	small.Solve(mass, dst, n)
-	for i := range n {
-		if !(mass[i*(n+1)] > 0) { // The elimination has left its pivots here.
-			return false
-		}
-	}
-	return true
 }
 
 func (r *regression) linearise(f *fit) (misses []float64, sensitivity *mat.Dense) {
@@ -200,7 +184,7 @@ func (r *regression) moved(f fit, step []float64) fit {
 	f.Terms, f.weights = slices.Clone(f.Terms), floats.AddTo(make([]float64, width), f.weights, step[:width])
 	for k, e := range f.dry() {
 		t := &f.Terms[e]
-		speeds := r.spec.States[f.Joints[t.Row].Velocity].Range.Width()
+		speeds := r.spec.States[f.velocity(e)].Range.Width()
 		t.Width *= math.Exp(max(-1, min(1, step[width+k])))
 		t.Width = max(narrowestSlip*speeds, min(widestSlip*speeds, t.Width))
 	}

@@ -3,10 +3,8 @@ package mechanics
 import (
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/combin"
 
 	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/model/space"
@@ -21,7 +19,7 @@ func Fit(ctx context.Context, spec *problem.Spec, samples []model.Sample, curved
 	if joints == nil {
 		return nil
 	}
-	s := search{regression: newRegression(spec, joints, samples), curved: curved, best: noFit}
+	s := search{regression: newRegression(spec, samples), curved: curved, best: noFit}
 	s.run(ctx, joints)
 	if math.IsInf(s.best.miss, 1) {
 		return nil
@@ -50,58 +48,25 @@ func (s *search) run(ctx context.Context, joints []Joint) {
 	if n >= maxPermuted {
 		s.try(ctx, planar(s.spec, joints), 1)
 	}
-	orders := [][]int{combin.IndexToPermutation(nil, 0, n, n)}
-	if n <= maxPermuted {
-		orders = combin.Permutations(n, n)
-	}
-	degree := serial(orders[0])
-	joints = s.tryTypes(ctx, joints, degree, 1)
-	reordered := false
-	for _, order := range orders[1:] {
-		if s.try(ctx, dictionary(s.spec, joints, serial(order)), stalled) {
-			degree, reordered = serial(order), true
+	joints = FindChain(s.spec, joints, func(joints []Joint, reordered bool) bool {
+		if reordered {
+			return s.try(ctx, Chain(s.spec, joints), stalled)
 		}
+		return s.try(ctx, Chain(s.spec, joints), 1)
+	})
+	s.try(ctx, Chain(s.spec, joints).withCurvedSprings(s.spec), worthLarger)
+	for _, joints := range types(s.spec, joints) {
+		s.try(ctx, dictionary(s.spec, joints, absolute), stalled)
 	}
-	if reordered {
-		joints = s.tryTypes(ctx, joints, degree, stalled)
-	}
-	s.try(ctx, dictionary(s.spec, joints, degree).withCurvedSprings(s.spec), worthLarger)
-	s.tryTypes(ctx, joints, absolute, stalled)
 	if len(s.spec.Inputs) > 0 {
-		for _, joints := range s.types(joints) {
+		for _, joints := range types(s.spec, joints) {
 			s.try(ctx, dictionary(s.spec, joints, absolute).withThrusters(s.spec), worthLarger)
 		}
-		s.try(ctx, dictionary(s.spec, joints, degree).withThrusters(s.spec), worthLarger)
+		s.try(ctx, Chain(s.spec, joints).withThrusters(s.spec), worthLarger)
 	}
 	if n < maxPermuted {
 		s.try(ctx, dictionary(s.spec, joints, general), worthLarger)
 	}
-}
-
-// types returns each way to make the joints revolute or prismatic. One that is periodic can only be revolute.
-func (s *search) types(joints []Joint) [][]Joint {
-	all := [][]Joint{joints}
-	for i, joint := range joints {
-		if joint.Position == Cyclic || s.spec.States[joint.Position].Periodic || len(joints) > maxPermuted {
-			continue
-		}
-		for _, other := range all {
-			other = slices.Clone(other)
-			other[i].Prismatic = !other[i].Prismatic
-			all = append(all, other)
-		}
-	}
-	return all
-}
-
-// tryTypes returns the joints of the best fit that it finds, or else those that it was given.
-func (s *search) tryTypes(ctx context.Context, joints []Joint, degree shape, share float64) []Joint {
-	for _, other := range s.types(joints) {
-		if s.try(ctx, dictionary(s.spec, other, degree), share) {
-			joints = other
-		}
-	}
-	return joints
 }
 
 // try keeps a dictionary whose error is under a share of the best so far, and reports whether it did.
@@ -112,7 +77,7 @@ func (s *search) try(ctx context.Context, terms Structure, share float64) bool {
 	terms = terms.withCurves(s.spec, s.curved)
 	for _, e := range terms.dry() {
 		for _, k := range s.best.dry() {
-			if s.best.Terms[k].Row == terms.Terms[e].Row {
+			if s.best.velocity(k) == terms.velocity(e) {
 				terms.Terms[e].Width = s.best.Terms[k].Width
 			}
 		}
@@ -131,13 +96,12 @@ func (s *search) try(ctx context.Context, terms Structure, share float64) bool {
 
 // regular reports whether M is positive definite in and around the ranges.
 func (s *search) regular(f *fit) bool {
-	box, inverse := make([]problem.Interval, len(s.spec.States)), make([]float64, len(f.Joints)*len(f.Joints))
+	box := make([]problem.Interval, len(s.spec.States))
 	for i, state := range s.spec.States {
 		margin := massMargin * state.Range.Width()
 		box[i] = problem.Interval{Low: state.Range.Low - margin, High: state.Range.High + margin}
 	}
-	singular := func(x []float64) bool { return !f.invertMass(inverse, x) }
-	return !slices.ContainsFunc(space.Scatter(box, massChecks, 0, 0), singular)
+	return !math.IsNaN(f.MeanLogDet(f.weights, space.Scatter(box, massChecks, 0, 0)))
 }
 
 // normalise scales the weights so that the largest of B has size 1. If the inputs are efforts, the rest are

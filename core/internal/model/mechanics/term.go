@@ -7,7 +7,11 @@
 // their weights. The weights are fixed only up to a common factor.
 package mechanics
 
-import "math"
+import (
+	"math"
+
+	"github.com/khjb/khjb/core/internal/numeric/small"
+)
 
 // Cyclic is the Position of a joint whose position is not a state, such as a wheel's.
 const Cyclic = -1
@@ -164,4 +168,34 @@ func (s *Structure) Mass(dst, weights, x []float64) {
 			dst[t.Column*n+t.Row] = dst[t.Row*n+t.Column]
 		}
 	}
+}
+
+// InvertMass sets dst = M⁻¹ at a state, and returns log det M, which is NaN unless M is positive definite.
+func (s *Structure) InvertMass(dst, weights, x []float64) (logDet float64) {
+	n := len(s.Joints)
+	var storage [MaxJoints * MaxJoints]float64
+	mass := storage[:n*n]
+	s.Mass(mass, weights, x)
+	clear(dst)
+	for i := range n {
+		dst[i*(n+1)] = 1
+	}
+	small.Solve(mass, dst[:n*n], n)
+	for i := range n {
+		pivot := mass[i*(n+1)] // The elimination has left its pivots here.
+		if !(pivot > 0) {
+			return math.NaN()
+		}
+		logDet += math.Log(pivot)
+	}
+	return logDet
+}
+
+// MeanLogDet returns the mean of log det M over some states. It is NaN unless M is positive definite at all of them.
+func (s *Structure) MeanLogDet(weights []float64, states [][]float64) (mean float64) {
+	var inverse [MaxJoints * MaxJoints]float64
+	for k := 0; k < len(states) && !math.IsNaN(mean); k++ {
+		mean += s.InvertMass(inverse[:], weights, states[k]) / float64(len(states))
+	}
+	return mean
 }

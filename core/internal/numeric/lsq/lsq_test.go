@@ -48,6 +48,13 @@ func TestDampingInAMetricIsRidgeRegression(t *testing.T) {
 	}
 }
 
+func TestRidgeShrinksAMeanAsInClosedForm(t *testing.T) {
+	factor, w, err := Ridge(t.Context(), mat.NewDense(1, 4, []float64{1, 1, 1, 1}), []float64{1, 3, 4, 8})
+	if err != nil || math.Abs(w[0]-16.0/5) > 1e-9 || math.Abs(factor.LogDet()-math.Log(5)) > 1e-9 {
+		t.Errorf("got %g and %v", w, err)
+	}
+}
+
 // From this start, steps of Gauss–Newton alone raise the loss. With x ≤ ½, the minimum is at y = x².
 func TestStepsReachTheMinimumOfRosenbrocksValley(t *testing.T) {
 	residuals := func(z []float64) []float64 { return []float64{10 * (z[1] - z[0]*z[0]), 1 - z[0]} }
