@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/khjb/khjb/core/internal/check/world"
-	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/core/internal/testing/testplant"
 	"github.com/khjb/khjb/internal/spec/integrate"
 )
 

@@ -10,7 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/khjb/khjb/core/internal/model/mechanics"
-	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/core/internal/testing/testplant"
 	"github.com/khjb/khjb/internal/spec/integrate"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/testing/testslow"

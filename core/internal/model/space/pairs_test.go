@@ -6,7 +6,7 @@ import (
 	"testing"
 
 	"github.com/khjb/khjb/core/internal/model/space"
-	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/core/internal/testing/testplant"
 )
 
 func TestSamplesShowWhichStateIsTheRateOfWhich(t *testing.T) {

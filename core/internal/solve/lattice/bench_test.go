@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/khjb/khjb/core/internal/solve/lattice"
-	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/core/internal/testing/testplant"
 	"github.com/khjb/khjb/internal/base/parallel"
 	"github.com/khjb/khjb/internal/testing/testrig"
 )

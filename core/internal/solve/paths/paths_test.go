@@ -8,7 +8,7 @@ import (
 
 	"github.com/khjb/khjb/core/internal/solve/value"
 	"github.com/khjb/khjb/core/internal/task/goal"
-	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/core/internal/testing/testplant"
 	"github.com/khjb/khjb/internal/spec/acting"
 )
 

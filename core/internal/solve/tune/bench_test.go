@@ -11,7 +11,7 @@ import (
 	"github.com/khjb/khjb/core/internal/solve/control"
 	"github.com/khjb/khjb/core/internal/solve/lattice"
 	"github.com/khjb/khjb/core/internal/task/goal"
-	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/core/internal/testing/testplant"
 	"github.com/khjb/khjb/internal/testing/testfiles"
 )
 

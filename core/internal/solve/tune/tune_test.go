@@ -12,7 +12,7 @@ import (
 	"github.com/khjb/khjb/core/internal/solve/value"
 	"github.com/khjb/khjb/core/internal/task/goal"
 	"github.com/khjb/khjb/core/internal/task/plant"
-	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/core/internal/testing/testplant"
 	_ "github.com/khjb/khjb/internal/testing/testseed"
 )
 

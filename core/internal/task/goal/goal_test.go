@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/khjb/khjb/core/internal/task/goal"
-	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/core/internal/testing/testplant"
 )
 
 func find(t *testing.T, cost, equations string) *goal.Goal {

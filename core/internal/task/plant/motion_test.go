@@ -8,7 +8,7 @@ import (
 	"github.com/khjb/khjb/core/internal/model/symbolic"
 	"github.com/khjb/khjb/core/internal/task/goal"
 	"github.com/khjb/khjb/core/internal/task/plant"
-	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/core/internal/testing/testplant"
 )
 
 // exactTask returns the task of a problem's own equations, in the states x and z and the input u.

@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/khjb/khjb/core/internal/model/space"
-	"github.com/khjb/khjb/core/internal/testplant"
+	"github.com/khjb/khjb/core/internal/testing/testplant"
 )
 
 // This has an angle, mixed units, dry friction, an input that cannot be zero, and a G that depends on the state.
