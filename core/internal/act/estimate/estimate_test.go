@@ -193,6 +193,10 @@ func (*ramp) Reset() {}
 func TestThePolicyIsToldWhatTheGuardLetThrough(t *testing.T) {
 	r := newRegulator(t, `{states: [{name: x, range: [-2, 2], limits: [-1, 1]}], cost: x^2, period: 0.05,
 inputs: [{name: u, weight: 0.1, limits: [-9, 9]}], system: {equations: [u - 2*x]}}`)
+	flawed := func(a flaws.Actuator) *flaws.Set {
+		return &flaws.Set{Sensors: make([]flaws.Sensor, 1), Actuators: []flaws.Actuator{a}}
+	}
+	lagging := 0.0
 	for name, c := range map[string]struct {
 		world
 		set *flaws.Set
@@ -202,11 +206,22 @@ inputs: [{name: u, weight: 0.1, limits: [-9, 9]}], system: {equations: [u - 2*x]
 			world{late: []int{25}, input: func(u, _ []float64) {
 				u[0] = math.Copysign(max(0, math.Abs(u[0])-1), u[0])
 			}},
-			&flaws.Set{Sensors: make([]flaws.Sensor, 1), Actuators: []flaws.Actuator{{Delay: 0.125, DeadBand: 1}}},
+			flawed(flaws.Actuator{Delay: 0.125, DeadBand: 1}),
+		},
+		"dry friction": {
+			world{late: []int{0}, input: func(u, x []float64) { u[0] -= 0.8 * math.Tanh(x[0]/0.1) }},
+			flawed(flaws.Actuator{Friction: flaws.Friction{Size: 0.8, Width: 0.1, Blend: 99}}),
+		},
+		"a lag": {
+			world{late: []int{0}, input: func(u, _ []float64) {
+				lagging += (lagging - u[0]) * math.Expm1(-0.005/0.1)
+				u[0] = lagging
+			}},
+			flawed(flaws.Actuator{Lag: 0.1}),
 		},
 	} {
 		policy := &ramp{}
-		states := c.run(r, estimate.Behind(r.task, r.goal, c.set, policy), []float64{0}, 60)
+		states := c.run(r, estimate.Behind(r.task, r.goal, c.set, policy), []float64{0}, 600)
 		highest := slices.MaxFunc(states, slices.Compare)[0]
 		// At the limit, ẋ = 0 takes u = 2.
 		if last := policy.told[len(policy.told)-1]; highest > 1 || highest < 0.99 || math.Abs(last-2) > 0.01 {
