@@ -130,7 +130,7 @@ func (a *actor) follow(step acting.Step) bool {
 	if step.Applied != nil {
 		copy(a.given, step.Applied)
 	}
-	if periods == acting.MostPeriods || periods > blindPeriods && seconds*a.plant.Frequency > blindTime {
+	if periods == acting.MostPeriods || periods > gapPeriods && seconds*a.plant.Frequency > gapTime {
 		a.drive.Reset(a.given)
 		return false
 	}

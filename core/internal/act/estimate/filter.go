@@ -20,16 +20,16 @@ type filter struct {
 	cov   *kalman.Covariance
 	step  *kalman.Discretiser
 
-	z        []float64      // the estimate
-	labels   []acting.Label // of its coordinates
-	sensors  []sensor
-	offsets  int // the coordinate of the first input's offset
-	zeros    []bias
-	pushes   []bias    // the disturbances
-	priors   []float64 // the standard deviation of each bias, by coordinate
-	jitter   float64   // the variance of the time of a reading
-	rate     []float64 // ẋ in the last period
-	a, b, gb []float64 // A, B and ΓB there
+	z            []float64      // the estimate
+	labels       []acting.Label // of its coordinates
+	sensors      []sensor
+	offsets      int // the coordinate of the first input's offset
+	zeros        []bias
+	disturbances []bias
+	priors       []float64 // the standard deviation of each bias, by coordinate
+	jitter       float64   // the variance of the time of a reading
+	rate         []float64 // ẋ in the last period
+	a, b, gb     []float64 // A, B and ΓB there
 
 	before, input, column []float64
 }
@@ -77,7 +77,8 @@ func newFilter(t *plant.Task, set *flaws.Set) *filter {
 			f.zeros = append(f.zeros, bias{add(acting.SensorZero, i, zeroPrior), i})
 		}
 		if t.Pairs.Velocity[i] == space.None {
-			f.pushes = append(f.pushes, bias{add(acting.Disturbance, i, disturbancePrior*f.typicalRate(i)), i})
+			at := add(acting.Disturbance, i, disturbancePrior*f.typicalRate(i))
+			f.disturbances = append(f.disturbances, bias{at, i})
 		}
 	}
 	f.z, f.column = make([]float64, len(f.priors)), make([]float64, f.offsets)
@@ -140,15 +141,15 @@ func (f *filter) flow(x, effect []float64, span float64) {
 	for j := range effect {
 		f.input[j] = effect[j] + f.z[f.offsets+j]
 	}
-	f.push(x, span/2)
+	f.disturb(x, span/2)
 	f.plant.SubtractFriction(f.input, x, f.set.Actuators, span)
 	f.plant.Flow(x, f.input, span)
-	f.push(x, span/2)
+	f.disturb(x, span/2)
 }
 
-func (f *filter) push(x []float64, span float64) {
-	for _, push := range f.pushes {
-		x[push.state] += span * f.z[push.at]
+func (f *filter) disturb(x []float64, span float64) {
+	for _, d := range f.disturbances {
+		x[d.state] += span * f.z[d.at]
 	}
 }
 
@@ -193,8 +194,8 @@ func (f *filter) setTransition(span float64) {
 				row[zero.at]++
 			}
 		}
-		for _, push := range f.pushes {
-			row[push.at] = f.step.Gamma[i*n+push.state]
+		for _, d := range f.disturbances {
+			row[d.at] = f.step.Gamma[i*n+d.state]
 		}
 	}
 }
@@ -209,10 +210,10 @@ func (f *filter) addNoise(effect []float64, span float64) {
 		f.spread(f.offsets+j, lasting*size)
 		f.drift(f.offsets+j, span)
 	}
-	for _, push := range f.pushes {
-		size := square(restingError*f.typicalRate(push.state)) + square(motionError*f.rate[push.state])
-		f.spread(push.at, lasting*size)
-		f.drift(push.at, span)
+	for _, d := range f.disturbances {
+		size := square(restingError*f.typicalRate(d.state)) + square(motionError*f.rate[d.state])
+		f.spread(d.at, lasting*size)
+		f.drift(d.at, span)
 	}
 	for i := range spec.States {
 		state := &spec.States[i]

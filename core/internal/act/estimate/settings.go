@@ -20,8 +20,8 @@ const (
 	mostBias = 12.0
 
 	// After a gap in the readings that is longer than both of these, the estimate starts afresh.
-	blindTime    = 3.0
-	blindPeriods = 8
+	gapTime    = 3.0
+	gapPeriods = 8
 
 	jitterSteps = 32 // in the running mean of how uneven the steps are
 

@@ -63,13 +63,13 @@ func (f *filter) retarget(x, extra []float64, targets []target) {
 			}
 		}
 		share := math.Exp(-distance * distance)
-		for _, push := range f.pushes {
-			d := share * f.z[push.at]
+		for _, bias := range f.disturbances {
+			d := share * f.z[bias.at]
 			for i := range x {
-				x[i] -= d * t.shift[i*n+push.state]
+				x[i] -= d * t.shift[i*n+bias.state]
 			}
 			for j := range extra {
-				extra[j] += d * t.shift[(n+j)*n+push.state]
+				extra[j] += d * t.shift[(n+j)*n+bias.state]
 			}
 		}
 	}
