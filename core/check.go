@@ -93,7 +93,7 @@ func (r *reality) tryTwin(ctx context.Context, s audit.Subject) (*audit.Trial, e
 		misses := world.Misses(s.Task, twin, probes)
 		return !slices.ContainsFunc(misses, func(m float64) bool { return m > twinMiss }), nil
 	}
-	if same, err := agrees(world.Scatter(s.Task, twinProbes/32)); !same {
+	if same, err := agrees(s.Task.Probes(twinProbes / 32)); !same {
 		return nil, err
 	}
 	trial, err := audit.Try(ctx, s, runs)

@@ -78,8 +78,7 @@ func (r recorded) mechanics(ctx context.Context, spec *problem.Spec) (*mechanics
 		box = append(box, problem.Interval{Low: base[j] + min(0, step), High: base[j] + max(0, step)})
 	}
 	var samples []model.Sample
-	for _, point := range space.Scatter(box, guessSamples, uint64(spec.Solver.Seed), 0) {
-		s := model.Sample{State: point[:n:n], Input: point[n:], Derivative: make([]float64, n)}
+	for _, s := range space.Probes(box, n, guessSamples, uint64(spec.Solver.Seed)) {
 		if err := r.guess.Derivative(s.Derivative, s.State, s.Input); err != nil {
 			return nil, err
 		}

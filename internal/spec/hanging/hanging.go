@@ -64,10 +64,7 @@ func halfTurns(spec *problem.Spec, rest []float64) []pose {
 
 // Growth returns how fast the undriven system falls away from x, or 0 if that cannot be measured.
 func Growth(spec *problem.Spec, system integrate.System, x []float64) (rate float64) {
-	u := make([]float64, len(spec.Inputs))
-	for j, input := range spec.Inputs {
-		u[j] = input.Limits.Clip(0)
-	}
+	u := spec.RestingInput()
 	jacobian, failed := mat.NewDense(len(x), len(x), nil), false
 	fd.Jacobian(jacobian, func(dst, x []float64) {
 		failed = failed || system.Derivative(dst, x, u) != nil

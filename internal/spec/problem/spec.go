@@ -102,7 +102,7 @@ func (s *State) Wrap(x float64) float64 {
 
 // Difference returns a − b, the short way round if the state is periodic.
 func (s *State) Difference(a, b float64) float64 {
-	if s.Periodic {
+	if s.Periodic && math.Abs(a-b) > math.Pi { // Remainder is slow.
 		return math.Remainder(a-b, 2*math.Pi)
 	}
 	return a - b
@@ -120,6 +120,15 @@ func (s *Spec) Wrap(dst, x []float64) []float64 {
 func (s *Spec) Partner(state int) int {
 	own := &s.States[state]
 	return slices.IndexFunc(s.States, func(o State) bool { return o.Joint == own.Joint && o.Of != own.Of })
+}
+
+// RestingInput returns the input that is nearest to 0 within the limits.
+func (s *Spec) RestingInput() []float64 {
+	u := make([]float64, len(s.Inputs))
+	for j, input := range s.Inputs {
+		u[j] = input.Limits.Clip(0)
+	}
+	return u
 }
 
 // StateNames lists the states in order.

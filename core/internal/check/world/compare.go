@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/integrate"
 )
@@ -14,7 +13,8 @@ import (
 func Ask(ctx context.Context, t *plant.Task, answer Answer, probes []Probe) ([]Probe, error) {
 	n, batch := len(t.Spec.States), make([]Probe, len(probes))
 	for k, p := range probes {
-		batch[k] = Probe{t.Spec.Wrap(make([]float64, n), p.State), slices.Clone(p.Input), make([]float64, n)}
+		state := t.Spec.Wrap(make([]float64, n), p.State)
+		batch[k] = Probe{State: state, Input: slices.Clone(p.Input), Derivative: make([]float64, n)}
 	}
 	return batch, answer(ctx, batch)
 }
@@ -35,17 +35,4 @@ func Misses(t *plant.Task, other integrate.System, batch []Probe) []float64 {
 		}
 	}
 	return misses
-}
-
-// Scatter returns probes spread over the box, and over the inputs that could pay.
-func Scatter(t *plant.Task, count int) []Probe {
-	box, probes := space.Box(t.Spec), make([]Probe, count)
-	n := len(box)
-	for j := range t.Spec.Inputs {
-		box = append(box, t.InputRange(j))
-	}
-	for k, point := range space.Scatter(box, count, 0, 0) {
-		probes[k] = Probe{State: point[:n], Input: point[n:]}
-	}
-	return probes
 }

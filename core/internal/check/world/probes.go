@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/integrate"
@@ -19,7 +20,7 @@ const (
 )
 
 // Probe asks for ẋ at one state under one input.
-type Probe struct{ State, Input, Derivative []float64 }
+type Probe = model.Sample
 
 // Answer fills in the Derivative of each probe.
 type Answer func(ctx context.Context, batch []Probe) error
@@ -121,7 +122,7 @@ func (l *line) ask(dst, x, u []float64) error {
 	}
 	// Each probe has slices of its own, which the simulator may keep.
 	state := l.model.Spec.Wrap(make([]float64, len(x)), x)
-	l.probe = Probe{state, append([]float64{}, u...), make([]float64, len(x))}
+	l.probe = Probe{State: state, Input: append([]float64{}, u...), Derivative: make([]float64, len(x))}
 	l.asked <- l.probe
 	err := <-l.answered
 	copy(dst, l.probe.Derivative)

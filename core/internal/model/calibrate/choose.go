@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/khjb/khjb/core/internal/numeric/lsq"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 )
 
@@ -37,7 +38,7 @@ func (f *Fit) choose(ctx context.Context) (bool, error) {
 	// The linearisation may not reach as far as its own minimum.
 	var best []float64
 	least := math.Inf(1)
-	for _, damping := range [...]float64{leastDamping, 1e-3, 0.1, 10} {
+	for _, damping := range [...]float64{lsq.LeastDamping, 1e-3, 0.1, 10} {
 		if delta := l.bound(free).Solve(ctx, damping); delta != nil {
 			if score := l.score(l.moved(delta)); score < least {
 				best, least = l.moved(delta), score
@@ -93,7 +94,7 @@ func (l *linearised) improve(ctx context.Context, free []bool, penalty float64) 
 // criterion is the least change of χ², and the penalty of the optional parameters that are free.
 func (l *linearised) criterion(ctx context.Context, free []bool, penalty float64) float64 {
 	const tooSmall = 1e12 // more than any gain
-	delta := l.bound(free).Solve(ctx, leastDamping)
+	delta := l.bound(free).Solve(ctx, lsq.LeastDamping)
 	if delta == nil {
 		return math.Inf(1)
 	}

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/khjb/khjb/core/internal/model"
+	"github.com/khjb/khjb/core/internal/numeric/lsq"
 	"github.com/khjb/khjb/internal/spec/flaws"
 )
 
@@ -33,7 +34,7 @@ func (f *Fit) Ensemble(ctx context.Context, count int) ([]Member, error) {
 		if !p.Free {
 			p.Prior = p.FixedPrior
 		}
-		precision.SetSym(c, c, precision.At(c, c)*(1+leastDamping)+square(p.Unit/p.Prior))
+		precision.SetSym(c, c, precision.At(c, c)*(1+lsq.LeastDamping)+square(p.Unit/p.Prior))
 	}
 	var factor mat.Cholesky
 	if !factor.Factorize(precision) {

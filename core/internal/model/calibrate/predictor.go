@@ -64,10 +64,7 @@ func (p *predictor) walk(
 			}
 			moved(piece, step)
 			for r, i := range p.read {
-				innovation := readings[i] - p.z[n+r]
-				if p.Spec.States[i].Periodic {
-					innovation -= 2 * math.Pi * math.RoundToEven(innovation/(2*math.Pi))
-				}
+				innovation := p.Spec.States[i].Difference(readings[i], p.z[n+r])
 				small.AddScaled(p.z, innovation, gain(n+r, innovation))
 			}
 		}

@@ -25,12 +25,11 @@ const (
 
 // The search.
 const (
-	differenceStep = 1e-5  // of a parameter's Unit
-	leastDamping   = 1e-12 // keeps the normal equations regular
-	mostIterations = 10    // of Levenberg–Marquardt, between two choices of parameters
-	mostRounds     = 6     // of such choices
-	converged      = 1.0   // a fall in χ² that is not worth another iteration
-	tuningSteps    = 3000  // on which noise levels are tuned
+	differenceStep = 1e-5 // of a parameter's Unit
+	mostIterations = 10   // of Levenberg–Marquardt, between two choices of parameters
+	mostRounds     = 6    // of such choices
+	converged      = 1.0  // a fall in χ² that is not worth another iteration
+	tuningSteps    = 3000 // on which noise levels are tuned
 	// A parameter of Cost 1 must lower χ² by leastGain, after allowing for correlation, and by a share of it.
 	leastGain, leastShare = 12.0, 0.002
 )

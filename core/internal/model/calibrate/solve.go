@@ -101,7 +101,7 @@ func (f *Fit) iterate(ctx context.Context) (fall float64, err error) {
 		return 0, err
 	}
 	before := floats.Dot(l.misses, l.misses) + f.priorLoss(f.values())
-	l.bound(slices.Repeat([]bool{true}, len(l.varied))).Step(ctx, leastDamping, func(delta []float64) bool {
+	l.bound(slices.Repeat([]bool{true}, len(l.varied))).Step(ctx, lsq.LeastDamping, func(delta []float64) bool {
 		values := l.moved(delta)
 		if after := l.score(values); after < before {
 			f.set(values)

@@ -30,10 +30,7 @@ func (t *LiftedTables) Prepare(spec *problem.Spec) error {
 			return errors.New("the model does not match the problem's inputs")
 		}
 	}
-	t.resting = nil
-	for _, input := range spec.Inputs {
-		t.resting = append(t.resting, input.Limits.Clip(0))
-	}
+	t.resting = spec.RestingInput()
 	return t.prepare(len(spec.States)+len(t.Curved), len(spec.Inputs)-len(t.Curved))
 }
 

@@ -103,14 +103,9 @@ func (d *data) travel(t *track, state, from, to int) float64 {
 	}
 	sum := 0.0
 	for row := from; row < to; row++ {
-		sum += shortWay(x[row+1] - x[row])
+		sum += d.spec.States[state].Difference(x[row+1], x[row])
 	}
 	return sum
-}
-
-// shortWay is math.Remainder by a turn, many times faster.
-func shortWay(angle float64) float64 {
-	return angle - 2*math.Pi*math.RoundToEven(angle/(2*math.Pi))
 }
 
 // estimateVelocities uses central differences. They only place the features: the
@@ -157,7 +152,7 @@ func (d *data) measureScales() {
 		if i < n && d.spec.States[i].Periodic && len(values) > 0 {
 			middle := stat.CircularMean(values, nil)
 			for k := range values {
-				values[k] = 2 * math.Sin(shortWay(values[k]-middle)/2)
+				values[k] = 2 * math.Sin(d.spec.States[i].Difference(values[k], middle)/2)
 			}
 		}
 		usual := problem.Interval{Low: quantile(0.002, values), High: quantile(0.998, values)}

@@ -132,12 +132,12 @@ func (r *rigid) units(weights []float64) []float64 {
 	}
 	for _, probe := range middleProbes(r.spec) {
 		clear(acceleration)
-		sensitivity(probe.x, probe.u)
+		sensitivity(probe.State, probe.Input)
 		for i := range n {
 			acceleration[i] = -small.Dot(weights, effects[i*width:])
 			usual[i] = math.Hypot(usual[i], acceleration[i])
 		}
-		sensitivity(probe.x, probe.u)
+		sensitivity(probe.State, probe.Input)
 		for k, effect := range effects {
 			sizes[k] = math.Hypot(sizes[k], effect)
 		}

@@ -26,8 +26,6 @@ const (
 	leastRatios = 10
 	// A speed may be this far from its position's rate: to be its speed at all, and to be taken as exactly that.
 	partnerMiss, exactMiss = 0.15, 0.02
-	// scaleMiss is how far a joint's velocity may be from its position's rate without a warning.
-	scaleMiss = 0.05
 	// leastFlaw is the error of a reading, in the state's tolerances, that is worth an estimator by itself.
 	leastFlaw = 0.005
 	// statedBandSlack is how far a dead band may be from the stated one without a warning, as a share of the limit.

@@ -102,7 +102,7 @@ func (d *data) cell(s span) string {
 	for i, series := range slices.Concat(s.States, s.Inputs) {
 		x := series[middle]
 		if i < len(s.States) && d.spec.States[i].Periodic {
-			x = shortWay(x - 1) // Robots rest at 0 and π, which must not lie on an edge.
+			x = d.spec.States[i].Difference(x, 1) // Robots rest at 0 and π, which must not lie on an edge.
 		}
 		name = binary.AppendVarint(name, int64(math.Round(2*x/(d.scales[i]+1e-100))))
 	}

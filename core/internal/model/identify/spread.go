@@ -15,7 +15,7 @@ import (
 
 // middleProbes returns states over each circle and the middle half of each other range, with inputs in the middle
 // half of their limits.
-func middleProbes(spec *problem.Spec) (probes []node) {
+func middleProbes(spec *problem.Spec) []model.Sample {
 	box, n := space.Box(spec), len(spec.States)
 	for _, input := range spec.Inputs {
 		usual := problem.Interval{Low: -1 / math.Sqrt(input.Weight), High: 1 / math.Sqrt(input.Weight)}
@@ -29,10 +29,7 @@ func middleProbes(spec *problem.Spec) (probes []node) {
 			box[i] = problem.Interval{Low: side.Low + side.Width()/4, High: side.High - side.Width()/4}
 		}
 	}
-	for _, point := range space.Scatter(box, boxStates, 0, 0) {
-		probes = append(probes, node{x: point[:n], u: point[n:]})
-	}
-	return probes
+	return space.Probes(box, n, boxStates, 0)
 }
 
 // spread measures how far models that fit the logs equally well differ from the best. One goroutine may use it.
@@ -53,7 +50,7 @@ func newSpread(spec *problem.Spec, best model.Dynamics, ensemble []calibrate.Mem
 		s.others = append(s.others, member.Dynamics.Evaluator())
 	}
 	for _, at := range middleProbes(spec) {
-		_ = s.best.Derivative(s.rate, at.x, at.u) // A model never fails.
+		_ = s.best.Derivative(s.rate, at.State, at.Input) // A model never fails.
 		for i, rate := range s.rate {
 			s.usual[i] = math.Hypot(s.usual[i], rate/math.Sqrt(boxStates))
 		}
@@ -116,9 +113,9 @@ func (d *data) tabulateSpread(
 	err := parallel.Each(ctx, parts, func(slice int) {
 		s := newSpread(d.spec, best, ensemble)
 		for k := slice * count / parts; k < (slice+1)*count/parts; k++ {
-			x := slices.Clone(probes[0].x) // for the states that are not axes
+			x := slices.Clone(probes[0].State) // for the states that are not axes
 			placeNode(x, table.Axes, k)
-			share := s.at(x, probes[0].u)
+			share := s.at(x, probes[0].Input)
 			table.Nodes[k*spline.Lanes] = max(0, min(1, (share-knownSpread)/(unknownSpread-knownSpread)))
 		}
 	})

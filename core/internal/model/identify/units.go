@@ -20,7 +20,7 @@ func (d *data) checkUnits(t *track) error {
 		x := t.States[i]
 		if state.Periodic {
 			if jump := sizeAt(0.9, sampled(len(x)-1, func(row int) float64 {
-				return shortWay(x[row+1] - x[row])
+				return state.Difference(x[row+1], x[row])
 			})); jump > 2 && len(x) > 20 {
 				return fmt.Errorf("%s jumps by %.2g radians from row to row; if it is in degrees, give it unit: deg, and otherwise record faster", state.Name, jump)
 			}
@@ -34,10 +34,9 @@ func (d *data) checkUnits(t *track) error {
 			return fmt.Errorf("%s reaches %.3g, far outside its range; state its unit, as in unit: deg/s, or widen the range", state.Name, speed)
 		}
 		ratios := d.bestRatios([]track{*t}, q, i)
-		if ratio := quantile(0.5, ratios); len(ratios) >= leastRatios &&
-			(quantile(0.75, ratios) < 1-partnerMiss || quantile(0.25, ratios) > 1+partnerMiss) {
+		if clearlyOff(ratios, partnerMiss) {
 			return fmt.Errorf("%s is %.3g times the rate of %s, where it should equal it; check the columns, give each its unit or scale (as in unit: deg), and %s",
-				state.Name, cmp.Or(ratio, 0), d.spec.States[q].Name, declareTime)
+				state.Name, cmp.Or(quantile(0.5, ratios), 0), d.spec.States[q].Name, declareTime)
 		}
 	}
 	return nil
@@ -51,13 +50,17 @@ func (d *data) scaleWarnings() (warnings []string) {
 		}
 		tracks := slices.DeleteFunc(slices.Clone(d.tracks), func(t track) bool { return t.estimated[v] })
 		ratios := d.bestRatios(tracks, q, v)
-		if len(ratios) >= leastRatios &&
-			(quantile(0.75, ratios) < 1-scaleMiss || quantile(0.25, ratios) > 1+scaleMiss) {
+		if clearlyOff(ratios, space.PairError) {
 			warnings = append(warnings, fmt.Sprintf("%s is %.3g times the rate of %s, so the model is off by about as much; check the scale of each, and the log's clock",
 				d.spec.States[v].Name, quantile(0.5, ratios), d.spec.States[q].Name))
 		}
 	}
 	return warnings
+}
+
+// clearlyOff reports whether three quarters of some ratios are to one side of 1, by over a margin.
+func clearlyOff(ratios []float64, margin float64) bool {
+	return len(ratios) >= leastRatios && (quantile(0.75, ratios) < 1-margin || quantile(0.25, ratios) > 1+margin)
 }
 
 // offOne is how far the middle half of some ratios reaches from 1.

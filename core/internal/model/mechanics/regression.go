@@ -74,7 +74,7 @@ func (r *regression) solve(ctx context.Context, s Structure) fit {
 	f := fit{Structure: s}
 	if normal, err := lsq.Linear(ctx, features, make([]float64, n*len(samples))); err == nil {
 		floats.ScaleTo(normal.Gradient, -1, mean)
-		normal.Step(ctx, leastDamping, func(weights []float64) bool {
+		normal.Step(ctx, lsq.LeastDamping, func(weights []float64) bool {
 			f.weights = weights
 			return true
 		})
@@ -165,7 +165,7 @@ func (r *regression) polish(ctx context.Context, f fit) fit {
 			break
 		}
 		before := f.miss
-		local.Step(ctx, leastDamping, func(step []float64) bool {
+		local.Step(ctx, lsq.LeastDamping, func(step []float64) bool {
 			if next := r.moved(f, step); next.miss < before {
 				f = next
 			}

@@ -25,8 +25,6 @@ const (
 	// and is skipped if there are under leastRowsPerTerm.
 	usualSamples, rowsPerTerm, leastRowsPerTerm = 384, 4, 1.5
 
-	// leastDamping is the share that is added to the normal equations' diagonal: just enough for Cholesky's method.
-	leastDamping = 1e-13
 	// maxIterations bounds the steps of Levenberg–Marquardt, each of which must leave under stalled of the error.
 	maxIterations, stalled = 16, 0.9
 

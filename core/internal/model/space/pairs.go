@@ -11,9 +11,9 @@ import (
 // None stands for a state that does not exist.
 const None = -1
 
-// pairError is the root-mean-square share by which a position's sampled rate may miss its velocity. It allows for
+// PairError is the root-mean-square share by which a position's sampled rate may miss its velocity. It allows for
 // noise, and for a simulator that takes long steps.
-const pairError = 0.05
+const PairError = 0.05
 
 // Pairs joins positions to their velocities: q̇ = v. A state is in at most one pair.
 type Pairs struct {
@@ -38,7 +38,7 @@ func Named(spec *problem.Spec) Pairs {
 // Sampled returns the named pairs, and those that samples of ẋ show.
 func Sampled(spec *problem.Spec, samples []model.Sample) Pairs {
 	p := Named(spec)
-	p.Find(pairError, func(q, v int) float64 {
+	p.Find(PairError, func(q, v int) float64 {
 		miss, size, lead := 0.0, 0.0, Lead(spec, samples, q, v)
 		for _, s := range samples {
 			miss = math.Hypot(miss, s.Derivative[q]-s.State[v]-lead*s.Derivative[v])

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat/distmv"
 	"gonum.org/v1/gonum/stat/samplemv"
 
+	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -46,6 +47,14 @@ func Scatter(box []problem.Interval, count int, seed, stream uint64) [][]float64
 // Draw returns states spread evenly over the Box.
 func Draw(spec *problem.Spec, count int, seed, stream uint64) [][]float64 {
 	return Scatter(Box(spec), count, seed, stream)
+}
+
+// Probes returns samples that are spread evenly over a box of n states and then the inputs. Their derivatives are 0.
+func Probes(box []problem.Interval, n, count int, seed uint64) (probes []model.Sample) {
+	for _, z := range Scatter(box, count, seed, 0) {
+		probes = append(probes, model.Sample{State: z[:n:n], Input: z[n:], Derivative: make([]float64, n)})
+	}
+	return probes
 }
 
 // HalfWidth is the length against which a change of a state is judged: half its range, or a radian.

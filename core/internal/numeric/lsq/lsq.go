@@ -14,7 +14,10 @@ import (
 )
 
 // A step is tried at this many dampings, each this much more than the last.
-const tries, growth = 10, 30
+const tries, growth = 11, 30
+
+// LeastDamping is just enough to keep rounding from making normal equations indefinite.
+const LeastDamping = 1e-13
 
 // Model is how a loss changes with a step δ: gᵀδ + ½δᵀHδ. For ½‖r + Jδ‖², g = Jᵀr and H = JᵀJ.
 type Model struct {

@@ -17,7 +17,7 @@ func Ridge(ctx context.Context, design *mat.Dense, y []float64) (factor *linalg.
 	}
 	w = m.Gradient
 	for i := range w {
-		m.Row(i)[i] = m.Row(i)[i]*(1+1e-13) + 1 // The share keeps rounding from making a large matrix indefinite.
+		m.Row(i)[i] = m.Row(i)[i]*(1+LeastDamping) + 1
 	}
 	if factor, err = linalg.NewCholesky(ctx, mat.NewDense(len(w), len(w), m.Hessian)); err != nil {
 		return nil, nil, err

@@ -50,7 +50,7 @@ func (t *Task) rates(points [][]float64) (fastest, undamped float64) {
 	all, ringing := make([]float64, len(points)), make([]float64, len(points))
 	a, b, u := make([]float64, n*n), make([]float64, n*m), make([]float64, m)
 	if !t.Affine() {
-		u = t.resting()
+		u = t.Spec.RestingInput()
 	}
 	for k, x := range points {
 		p.Linearise(a, b, x, u)

@@ -62,7 +62,7 @@ func newTangent(n, m int) tangent {
 // usualRows returns rows that have the usual sizes of f and G. For an input that is not affine, the tangent at rest
 // may be flat, so G is a secant across its range, with the other inputs halfway out.
 func (p *Plant) usualRows(x []float64) []float64 {
-	rest := p.resting()
+	rest := p.Spec.RestingInput()
 	if p.Affine() {
 		return p.RowsOver(x, rest, p.Spec.Period)
 	}
@@ -93,12 +93,4 @@ func (p *Plant) usualRows(x []float64) []float64 {
 	}
 	p.Linearise(w.a, w.b, x, rest)
 	return p.settle(w.rows, p.Spec.Period)
-}
-
-func (t *Task) resting() []float64 {
-	u := make([]float64, len(t.Spec.Inputs))
-	for j, input := range t.Spec.Inputs {
-		u[j] = input.Limits.Clip(0)
-	}
-	return u
 }

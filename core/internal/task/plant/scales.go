@@ -68,16 +68,19 @@ func (t *Task) Prepare() error {
 	return nil
 }
 
-func (t *Task) measurePairs() {
-	box, n, evaluator := space.Box(t.Spec), len(t.Spec.States), t.Model.Evaluator()
+// Probes returns unanswered samples all over the box, and over the inputs that could pay.
+func (t *Task) Probes(count int) []model.Sample {
+	box := space.Box(t.Spec)
 	for j := range t.Spec.Inputs {
 		box = append(box, t.InputRange(j))
 	}
-	var samples []model.Sample
-	for _, z := range space.Scatter(box, motionPoints, 0, 0) {
-		s := model.Sample{State: z[:n], Input: z[n:], Derivative: make([]float64, n)}
+	return space.Probes(box, len(t.Spec.States), count, 0)
+}
+
+func (t *Task) measurePairs() {
+	samples, evaluator := t.Probes(motionPoints), t.Model.Evaluator()
+	for _, s := range samples {
 		_ = evaluator.Derivative(s.Derivative, s.State, s.Input) // A model never fails.
-		samples = append(samples, s)
 	}
 	t.Pairs = space.Sampled(t.Spec, samples)
 }
