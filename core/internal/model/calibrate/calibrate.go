@@ -25,8 +25,8 @@ var ErrNoFit = errors.New("the model cannot follow the logs")
 
 // Problem is what to fit, and to what.
 type Problem struct {
-	Spec   *problem.Spec
-	Pieces []Piece
+	Spec     *problem.Spec
+	Segments []Segment
 	Family
 	// Sensors holds what is known of them before the fit. Only those that are Read are compared with the model.
 	Sensors []flaws.Sensor
@@ -66,7 +66,7 @@ type Fit struct {
 	flawsAt  int
 	read     []int     // the states whose readings are used
 	noise    []float64 // each sensor's variance
-	drift    []float64 // each state's process noise, as a variance a second
+	process  []float64 // each state's process noise, as a variance a second
 	substeps int
 	step     float64 // the usual substep
 	// heldOut says that the steps which are marked so do not count.
@@ -116,8 +116,8 @@ func (f *Fit) values() []float64 {
 
 func (f *Fit) chooseSteps() {
 	var steps []float64
-	for _, piece := range f.Pieces {
-		steps = append(steps, (piece.Times[len(piece.Times)-1]-piece.Times[0])/float64(len(piece.Times)-1))
+	for _, segment := range f.Segments {
+		steps = append(steps, (segment.Times[len(segment.Times)-1]-segment.Times[0])/float64(len(segment.Times)-1))
 	}
 	longest := slices.Max(steps)
 	f.substeps = max(leastSubsteps, min(4*leastSubsteps, int(math.Round(longest/(longestSubstep*f.Timescale)))))

@@ -44,8 +44,8 @@ func (f *Fit) addFlaws() {
 
 // largestCommand is kept within the limits, so that a dead band cannot swallow them.
 func (f *Fit) largestCommand(j int) (largest float64) {
-	for _, piece := range f.Pieces {
-		largest = max(largest, floats.Norm(piece.Commands[j], math.Inf(1)))
+	for _, segment := range f.Segments {
+		largest = max(largest, floats.Norm(segment.Commands[j], math.Inf(1)))
 	}
 	limits := f.Spec.Inputs[j].Limits
 	return min(largest, max(-limits.Low, limits.High))

@@ -14,14 +14,14 @@ func (f *Fit) leastNoise(i int) float64 {
 
 func (f *Fit) guessNoise() {
 	n := len(f.Spec.States)
-	f.noise, f.drift = make([]float64, n), make([]float64, n)
+	f.noise, f.process = make([]float64, n), make([]float64, n)
 	for i := range n {
 		f.noise[i] = f.leastNoise(i)
 		if f.Sensors[i].Variance() == 0 {
 			f.noise[i] += square(firstNoise * f.Scales[i])
 		}
 		if !f.Position[i] {
-			f.drift[i] = square(firstDrift*f.Scales[i]) / f.Timescale
+			f.process[i] = square(firstProcess*f.Scales[i]) / f.Timescale
 		}
 	}
 }
@@ -30,24 +30,24 @@ func (f *Fit) guessNoise() {
 // It returns the largest change, as a logarithm.
 func (f *Fit) tuneNoise(ctx context.Context) (change float64, err error) {
 	steps := 0
-	for _, piece := range f.Pieces {
-		steps += len(piece.Times)
+	for _, segment := range f.Segments {
+		steps += len(segment.Times)
 	}
-	var pieces []Piece
-	for k := 0; k < len(f.Pieces); k += 1 + steps/tuningSteps {
-		pieces = append(pieces, f.Pieces[k])
+	var segments []Segment
+	for k := 0; k < len(f.Segments); k += 1 + steps/tuningSteps {
+		segments = append(segments, f.Segments[k])
 	}
 	n := len(f.noise)
-	levels := slices.Concat(f.noise, f.drift)
+	levels := slices.Concat(f.noise, f.process)
 	loss := func(k int, level float64) float64 {
 		other, tried := *f, slices.Clone(levels)
 		tried[k] = level
-		other.noise, other.drift = tried[:n], tried[n:]
-		return other.newPredictor(f.values()).filter(pieces).loss
+		other.noise, other.process = tried[:n], tried[n:]
+		return other.newPredictor(f.values()).filter(segments).loss
 	}
 	least := loss(0, levels[0])
 	for k, first := range slices.Clone(levels) {
-		floor := square(leastDrift*f.Scales[k%n]) / f.Timescale
+		floor := square(leastProcess*f.Scales[k%n]) / f.Timescale
 		if k < n {
 			floor = f.leastNoise(k)
 		}
@@ -68,6 +68,6 @@ func (f *Fit) tuneNoise(ctx context.Context) (change float64, err error) {
 		}
 		change = max(change, math.Abs(math.Log(levels[k]/first)))
 	}
-	f.noise, f.drift = levels[:n], levels[n:]
+	f.noise, f.process = levels[:n], levels[n:]
 	return change, nil
 }

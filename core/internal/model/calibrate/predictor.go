@@ -11,7 +11,7 @@ import (
 	"github.com/khjb/khjb/internal/spec/integrate"
 )
 
-// A pass is one run of the filter through some pieces. Its slices have an entry for each reading.
+// A pass is one run of the filter through some segments. Its slices have an entry for each reading.
 type pass struct {
 	innovations []float64
 	weights     []float64 // 1/√S, less where the model misses badly, and 0 where the step is held out
@@ -45,24 +45,24 @@ func (f *Fit) newPredictor(values []float64) *predictor {
 	return p
 }
 
-// walk moves the estimate through the pieces. It calls moved after each time update, and at the start of a piece
+// walk moves the estimate through the segments. It calls moved after each time update, and at the start of a segment
 // with a step of 0, and then corrects each reading with the gain that it is given.
 func (p *predictor) walk(
-	pieces []Piece, moved func(piece *Piece, step int), gain func(at int, innovation float64) []float64,
+	segments []Segment, moved func(segment *Segment, step int), gain func(at int, innovation float64) []float64,
 ) {
 	n := len(p.before)
-	for k := range pieces {
-		piece := &pieces[k]
-		effects := piece.effects(p.set.Actuators, p.substeps)
-		copy(p.z, piece.Readings[0])
+	for k := range segments {
+		segment := &segments[k]
+		effects := segment.effects(p.set.Actuators, p.substeps)
+		copy(p.z, segment.Readings[0])
 		for r, i := range p.read {
 			p.z[n+r] = p.z[i]
 		}
-		for step, readings := range piece.Readings {
+		for step, readings := range segment.Readings {
 			if step > 0 {
-				p.advance(effects, step-1, piece.Times[step]-piece.Times[step-1])
+				p.advance(effects, step-1, segment.Times[step]-segment.Times[step-1])
 			}
-			moved(piece, step)
+			moved(segment, step)
 			for r, i := range p.read {
 				innovation := p.Spec.States[i].Difference(readings[i], p.z[n+r])
 				small.AddScaled(p.z, innovation, gain(n+r, innovation))
@@ -90,7 +90,7 @@ func (p *predictor) advance(effects [][]float64, step int, span float64) {
 // At the best parameters the innovations are white, so how the gains change with them does not matter.
 func (p *predictor) replay(of *pass) []float64 {
 	misses, size := make([]float64, 0, len(of.weights)), len(p.z)
-	p.walk(p.Pieces, func(*Piece, int) {}, func(_ int, innovation float64) []float64 {
+	p.walk(p.Segments, func(*Segment, int) {}, func(_ int, innovation float64) []float64 {
 		k := len(misses)
 		misses = append(misses, innovation*of.weights[k])
 		return of.gains[k*size : (k+1)*size]
@@ -99,19 +99,19 @@ func (p *predictor) replay(of *pass) []float64 {
 }
 
 // filter runs the whole Kalman filter.
-func (p *predictor) filter(pieces []Piece) *pass {
+func (p *predictor) filter(segments []Segment) *pass {
 	n, result := len(p.before), &pass{}
 	cov, step := kalman.New(len(p.z), len(p.z)), kalman.NewDiscretiser(n)
 	a, b, column := make([]float64, n*n), make([]float64, n*len(p.u)), make([]float64, len(p.z))
 	var counts []bool
 	counted := false
-	p.walk(pieces, func(piece *Piece, k int) {
-		counted = k > 0 && !(p.heldOut && piece.HeldOut[k])
+	p.walk(segments, func(segment *Segment, k int) {
+		counted = k > 0 && !(p.heldOut && segment.HeldOut[k])
 		if k == 0 {
 			p.restart(cov, column)
 			return
 		}
-		span := piece.Times[k] - piece.Times[k-1]
+		span := segment.Times[k] - segment.Times[k-1]
 		p.evaluator.Linearise(a, b, p.before, p.u)
 		step.Set(a, span)
 		p.propagate(cov, step, span, column)
@@ -131,7 +131,7 @@ func (p *predictor) filter(pieces []Piece) *pass {
 		result.gains = append(result.gains, cov.K...)
 		return cov.K
 	})
-	result.discount(counts, len(p.read))
+	result.downweight(counts, len(p.read))
 	return result
 }
 
@@ -162,8 +162,8 @@ func (p *predictor) propagate(cov *kalman.Covariance, step *kalman.Discretiser, 
 		cov.Lag(n+r, i, keep, before, after)
 	}
 	cov.Propagate()
-	for source, drift := range p.drift {
-		if drift == 0 {
+	for source, process := range p.process {
+		if process == 0 {
 			continue
 		}
 		for i := range n {
@@ -173,13 +173,13 @@ func (p *predictor) propagate(cov *kalman.Covariance, step *kalman.Discretiser, 
 			_, _, after := flaws.Follow(p.set.Sensors[i].Lag, span)
 			column[n+r] = after * column[i]
 		}
-		cov.Spread(column, drift/span)
+		cov.Spread(column, process/span)
 	}
 }
 
-// discount lowers the weights of steps near which the model misses by far more than is usual. A push shows as
+// downweight lowers the weights of steps near which the model misses by far more than is usual. A push shows as
 // a run of innovations of one sign, so it is their local sums that are judged.
-func (p *pass) discount(counts []bool, sensors int) {
+func (p *pass) downweight(counts []bool, sensors int) {
 	steps := len(p.weights) / sensors
 	sums, worst := make([]float64, steps), make([]float64, steps)
 	for r := range sensors {

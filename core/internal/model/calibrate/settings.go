@@ -2,11 +2,11 @@ package calibrate
 
 // The filter. Sizes are shares of a state's scale in the logs, and times are in the problem's Timescale.
 const (
-	startDeviation = 0.3  // of a state at the start of a piece
+	startDeviation = 0.3  // of a state at the start of a segment
 	firstNoise     = 0.01 // of a sensor, before it is tuned
 	leastNoise     = 1e-4 // below it, the error is the integrator's
-	firstDrift     = 0.05 // that the process noise causes in one Timescale, before it is tuned
-	leastDrift     = 1e-4
+	firstProcess   = 0.05 // that the process noise causes in one Timescale, before it is tuned
+	leastProcess   = 1e-4
 	longestSubstep = 0.2
 	leastSubsteps  = 2 // so that a delay within a step is resolved
 )

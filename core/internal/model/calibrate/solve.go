@@ -30,7 +30,7 @@ func (f *Fit) linearise(ctx context.Context, vary func(Parameter) bool) (*linear
 	if here == nil {
 		return nil, ErrNoFit
 	}
-	l := &linearised{Fit: f, pass: here.filter(f.Pieces)}
+	l := &linearised{Fit: f, pass: here.filter(f.Segments)}
 	l.misses = floats.MulTo(make([]float64, len(l.pass.weights)), l.pass.weights, l.pass.innovations)
 	for k, p := range f.all {
 		if vary(p) {

@@ -12,7 +12,7 @@ import (
 // whose own rates are zero, of a system that is affine in the rest.
 type LiftedTables struct {
 	Tables
-	Curved []int `json:"curved"` // those inputs, in rising order
+	Nonaffine []int `json:"curved"` // those inputs, in rising order
 
 	resting []float64 // the input
 }
@@ -25,26 +25,26 @@ func (*LiftedTables) Affine() bool { return false }
 
 // Prepare implements [model.Dynamics].
 func (t *LiftedTables) Prepare(spec *problem.Spec) error {
-	for k, j := range t.Curved {
-		if j < 0 || j >= len(spec.Inputs) || k > 0 && j <= t.Curved[k-1] {
+	for k, j := range t.Nonaffine {
+		if j < 0 || j >= len(spec.Inputs) || k > 0 && j <= t.Nonaffine[k-1] {
 			return errors.New("the model does not match the problem's inputs")
 		}
 	}
 	t.resting = spec.RestingInput()
-	return t.prepare(len(spec.States)+len(t.Curved), len(spec.Inputs)-len(t.Curved))
+	return t.prepare(len(spec.States)+len(t.Nonaffine), len(spec.Inputs)-len(t.Nonaffine))
 }
 
 // Evaluator implements [model.Dynamics].
 func (t *LiftedTables) Evaluator() model.Evaluator {
-	size, n, m := t.states, t.states-len(t.Curved), len(t.resting)
+	size, n, m := t.states, t.states-len(t.Nonaffine), len(t.resting)
 	zeros := func(count int) []float64 { return make([]float64, count) }
 	r := &liftedReader{
 		LiftedTables: t, inner: t.Tables.Evaluator(), z: zeros(n + m), rates: zeros(size),
 		a: zeros(size * size), b: zeros(size * m), rows: zeros(n * (1 + m)), ownA: zeros(n * n), ownB: zeros(n * m),
 	}
-	r.order = slices.Clone(t.Curved)
+	r.order = slices.Clone(t.Nonaffine)
 	for j := range m {
-		if !slices.Contains(t.Curved, j) {
+		if !slices.Contains(t.Nonaffine, j) {
 			r.order = append(r.order, j)
 		}
 	}
@@ -55,7 +55,7 @@ type liftedReader struct {
 	*LiftedTables
 	inner            model.Evaluator
 	order            []int     // of the inputs in z
-	z                []float64 // the state, the curved inputs, and the others
+	z                []float64 // the state, the nonaffine inputs, and the others
 	rates, a, b      []float64 // of the lifted system
 	rows, ownA, ownB []float64
 }
@@ -82,10 +82,10 @@ func (r *liftedReader) Linearise(a, b, x, u []float64) {
 	for i := range n {
 		copy(a[i*n:(i+1)*n], r.a[i*size:])
 		for k, j := range r.order {
-			if k < len(r.Curved) {
+			if k < len(r.Nonaffine) {
 				b[i*m+j] = r.a[i*size+n+k]
 			} else {
-				b[i*m+j] = r.b[i*len(input)+k-len(r.Curved)]
+				b[i*m+j] = r.b[i*len(input)+k-len(r.Nonaffine)]
 			}
 		}
 	}

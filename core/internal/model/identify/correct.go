@@ -55,7 +55,7 @@ func (d *data) undoLag(t *track, i int, lag float64) []float64 {
 // calibration returns the problem of fitting a family and the flaws to the data. delay is a first guess.
 func (d *data) calibration(family calibrate.Family, delay float64) *calibrate.Problem {
 	p := &calibrate.Problem{
-		Spec: d.spec, Pieces: d.pieces(), Family: family, Sensors: d.sensors, Delay: delay, Position: d.exact,
+		Spec: d.spec, Segments: d.segments(), Family: family, Sensors: d.sensors, Delay: delay, Position: d.exact,
 		Scales: d.scales, Timescale: d.timescale,
 	}
 	for i, sensor := range d.sensors {
@@ -65,22 +65,22 @@ func (d *data) calibration(family calibrate.Family, delay float64) *calibrate.Pr
 	return p
 }
 
-// pieces joins spans that follow each other. Those in which nothing moves are left out, if there are others.
-func (d *data) pieces() []calibrate.Piece {
-	var moving, still []calibrate.Piece
+// segments joins spans that follow each other. Those in which nothing moves are left out, if there are others.
+func (d *data) segments() []calibrate.Segment {
+	var moving, still []calibrate.Segment
 	all := d.spans()
 	for len(all) > 0 {
 		first, count := all[0], 1
 		stride := max(1, first.rowsIn(d.timescale*filterStep))
 		for count < len(all) && all[count].track == first.track && all[count].from <= all[count-1].to &&
-			all[count].from-first.from < pieceSteps*stride {
+			all[count].from-first.from < segmentSteps*stride {
 			count++
 		}
-		piece := d.piece(all[:count], stride)
-		if d.moves(piece) {
-			moving = append(moving, piece)
+		segment := d.segment(all[:count], stride)
+		if d.moves(segment) {
+			moving = append(moving, segment)
 		} else {
-			still = append(still, piece)
+			still = append(still, segment)
 		}
 		all = all[count:]
 	}
@@ -88,13 +88,13 @@ func (d *data) pieces() []calibrate.Piece {
 		moving = still
 	}
 	steps := 0
-	for _, piece := range moving {
-		steps += len(piece.Times)
+	for _, segment := range moving {
+		steps += len(segment.Times)
 	}
 	return evenly(moving, max(1, len(moving)*mostSteps/max(1, steps)))
 }
 
-func (d *data) piece(spans []span, stride int) (p calibrate.Piece) {
+func (d *data) segment(spans []span, stride int) (p calibrate.Segment) {
 	t, from, to := spans[0].track, spans[0].from, spans[len(spans)-1].to
 	for row := from; row <= to; row += stride {
 		for len(spans) > 1 && row >= spans[1].from {
@@ -115,7 +115,7 @@ func (d *data) piece(spans []span, stride int) (p calibrate.Piece) {
 	return p
 }
 
-func (d *data) moves(p calibrate.Piece) bool {
+func (d *data) moves(p calibrate.Segment) bool {
 	return slices.ContainsFunc(p.Readings, func(x []float64) bool {
 		for i, first := range p.Readings[0] {
 			moved := d.spec.States[i].Difference(x[i], first)

@@ -210,7 +210,7 @@ func (d *data) findPairs() {
 		}
 		return math.Inf(1)
 	}
-	for _, q := range d.Find(partnerMiss, miss) {
+	for _, q := range d.Find(pairMiss, miss) {
 		d.exact[q] = miss(q, d.Velocity[q]) < exactMiss
 	}
 }

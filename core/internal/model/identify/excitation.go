@@ -80,7 +80,7 @@ func (l *library) smoothMisses(ctx context.Context, j int) ([]float64, error) {
 	means := l.on.inputs(j)
 	r, err := l.start(ctx, target{means, means}, shapes)
 	if err == nil {
-		err = r.settle(ctx, 4)
+		err = r.reestimate(ctx, 4)
 	}
 	if err != nil {
 		return nil, err
@@ -88,9 +88,9 @@ func (l *library) smoothMisses(ctx context.Context, j int) ([]float64, error) {
 	return r.crossValidate(ctx)
 }
 
-// fragility returns the largest share by which a column of G changes once every kind of friction
+// inputSensitivity returns the largest share by which a column of G changes once every kind of friction
 // is allowed. An input that mostly pushes along the motion is easily mistaken for less friction.
-func (l *library) fragility(ctx context.Context, m regressions) (input int, share float64, err error) {
+func (l *library) inputSensitivity(ctx context.Context, m regressions) (input int, share float64, err error) {
 	extras, err := l.terms(ctx, slices.DeleteFunc(l.monomials(), func(s shape) bool {
 		return len(s.powers) > 1 || s.powers[0].Power > 1 || l.Position[s.powers[0].State] == none
 	}))

@@ -222,8 +222,8 @@ func (l *learner) finish(ctx context.Context) (err error) {
 }
 
 func (l *learner) finishRigid(ctx context.Context) (err error) {
-	judged := l.fit.Model()
-	if err := l.judge(ctx, func() integrate.System { return judged.Evaluator() }, l.fit.Step()); err != nil {
+	validated := l.fit.Model()
+	if err := l.validate(ctx, func() integrate.System { return validated.Evaluator() }, l.fit.Step()); err != nil {
 		return err
 	}
 	if err := l.fit.Finish(ctx); err != nil {
@@ -242,8 +242,8 @@ func (l *learner) finishRigid(ctx context.Context) (err error) {
 }
 
 func (l *learner) finishKernel(ctx context.Context) error {
-	judged := l.generator(l.kernel)
-	if err := l.judge(ctx, func() integrate.System { return judged }, l.timescale); err != nil {
+	validated := l.generator(l.kernel)
+	if err := l.validate(ctx, func() integrate.System { return validated }, l.timescale); err != nil {
 		return err
 	}
 	final, before := l.windows(l.fitted), l.view

@@ -87,8 +87,8 @@ func (r *regression) solve(ctx context.Context) (err error) {
 	return nil
 }
 
-// settle solves, and between solves updates the variances, the blend and the Cauchy weights.
-func (r *regression) settle(ctx context.Context, rounds int) error {
+// reestimate solves, and between solves updates the variances, the blend and the Cauchy weights.
+func (r *regression) reestimate(ctx context.Context, rounds int) error {
 	for range rounds {
 		if err := r.solve(ctx); err != nil {
 			return err
@@ -205,7 +205,7 @@ func (r *regression) refit(ctx context.Context, on windows, t target) (*regressi
 	}); err != nil {
 		return nil, err
 	}
-	return &other, other.settle(ctx, 8)
+	return &other, other.reestimate(ctx, 8)
 }
 
 // dependsOn reports whether the fit is clearly worse without an input.

@@ -39,7 +39,7 @@ func (l *learner) review(ctx context.Context) error {
 // inputUncertainty returns the input whose effect is least certain, and by what share.
 func (l *learner) inputUncertainty(ctx context.Context) (input int, share float64, err error) {
 	if l.rigid == nil {
-		return l.fragility(ctx, l.kernel)
+		return l.inputSensitivity(ctx, l.kernel)
 	}
 	input, share = newSpread(l.spec, l.fit.Model(), l.Ensemble).ofInputs(evenly(l.candidates, massStates))
 	return input, share, nil

@@ -46,7 +46,7 @@ func (l *library) start(ctx context.Context, t target, shapes []shape) (*regress
 	for _, t := range terms {
 		r = r.with(t, r.size*r.size)
 	}
-	return &r, r.settle(ctx, 4)
+	return &r, r.reestimate(ctx, 4)
 }
 
 // penalty is the log evidence that a term must add.
@@ -101,7 +101,7 @@ func (l *library) add(ctx context.Context, r *regression, mechanical bool) (bool
 			return false, err
 		} else if before-after > r.penalty(o.term.shape)/2 {
 			*r = larger
-			return true, r.settle(ctx, 2)
+			return true, r.reestimate(ctx, 2)
 		}
 	}
 	return false, nil
@@ -132,5 +132,5 @@ func (l *library) revise(ctx context.Context, r *regression, fixed int, mechanic
 			*r = rest.with(ranked[0].term, ranked[0].variance)
 		}
 	}
-	return r.settle(ctx, 2)
+	return r.reestimate(ctx, 2)
 }

@@ -25,7 +25,7 @@ const (
 	// leastRatios is how many moving windows it takes to compare a position with a speed.
 	leastRatios = 10
 	// A speed may be this far from its position's rate: to be its speed at all, and to be taken as exactly that.
-	partnerMiss, exactMiss = 0.15, 0.02
+	pairMiss, exactMiss = 0.15, 0.02
 	// leastFlaw is the error of a reading, in the state's tolerances, that is worth an estimator by itself.
 	leastFlaw = 0.005
 	// statedBandSlack is how far a dead band may be from the stated one without a warning, as a share of the limit.
@@ -80,18 +80,18 @@ const (
 
 // The fit of a mechanical model. Sizes of terms are shares of the usual acceleration.
 const (
-	filterStep            = 1.0 / 3 // or one row
-	pieceSteps, mostSteps = 250, 10_000
-	stillShare            = 0.02 // of a position's scale, that a piece must move
-	weightPrior           = 3
-	leastTerm, leastDry   = 0.001, 0.003
-	unseenPrior           = 0.05  // the likely size of a term that the logs do not show
-	omittedPrior          = 0.005 // and of one that a model file does not have either
-	filePrior             = 0.5   // how far a model file's weights may be wrong
-	widestFriction        = 0.05  // of a speed's half-range
-	widthRange            = 6     // how far below that the width's logarithm may be
-	frictionBlend         = 0.02  // of a speed's half-range: see flaws.Friction
-	strayForce            = 0.1   // of an input's force on its joint, that it may put on others
+	filterStep              = 1.0 / 3 // or one row
+	segmentSteps, mostSteps = 250, 10_000
+	stillShare              = 0.02 // of a position's scale, that a segment must move
+	weightPrior             = 3
+	leastTerm, leastDry     = 0.001, 0.003
+	unseenPrior             = 0.05  // the likely size of a term that the logs do not show
+	omittedPrior            = 0.005 // and of one that a model file does not have either
+	filePrior               = 0.5   // how far a model file's weights may be wrong
+	widestFriction          = 0.05  // of a speed's half-range
+	widthRange              = 6     // how far below that the width's logarithm may be
+	frictionBlend           = 0.02  // of a speed's half-range: see flaws.Friction
+	strayForce              = 0.1   // of an input's force on its joint, that it may put on others
 	// The mechanical model is kept unless its miss is over worseThanKernel of the kernel's, and over
 	// negligibleMiss of the acceleration.
 	worseThanKernel, negligibleMiss = 1.5, 0.02

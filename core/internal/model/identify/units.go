@@ -34,7 +34,7 @@ func (d *data) checkUnits(t *track) error {
 			return fmt.Errorf("%s reaches %.3g, far outside its range; state its unit, as in unit: deg/s, or widen the range", state.Name, speed)
 		}
 		ratios := d.bestRatios([]track{*t}, q, i)
-		if clearlyOff(ratios, partnerMiss) {
+		if clearlyOff(ratios, pairMiss) {
 			return fmt.Errorf("%s is %.3g times the rate of %s, where it should equal it; check the columns, give each its unit or scale (as in unit: deg), and %s",
 				state.Name, cmp.Or(quantile(0.5, ratios), 0), d.spec.States[q].Name, declareTime)
 		}
@@ -73,7 +73,7 @@ func (d *data) bestRatios(tracks []track, q, v int) (best []float64) {
 		for k := range tracks {
 			ratios = append(ratios, d.rateRatios(&tracks[k], q, v, lag*d.timescale)...)
 		}
-		if lag == 0 || offOne(ratios) < min(offOne(best), partnerMiss) {
+		if lag == 0 || offOne(ratios) < min(offOne(best), pairMiss) {
 			best = ratios
 		}
 		if offOne(best) < exactMiss {

@@ -10,8 +10,8 @@ type window struct {
 	nodes []node
 	block int
 	rates []float64 // −∫ φ̇ x dt of each state
-	// curves is the same for a velocity, taken from its position: ∫ φ̈ q dt.
-	curves []float64
+	// accelerations is the same for a velocity, taken from its position: ∫ φ̈ q dt.
+	accelerations []float64
 }
 
 // node is the mean of a part of a window.
@@ -38,7 +38,7 @@ func (d *data) window(s span) window {
 	n, steps := len(s.States), s.to-s.from
 	w := window{
 		nodes: make([]node, min(mostNodes, steps)), block: s.block, rates: make([]float64, n),
-		curves: make([]float64, n),
+		accelerations: make([]float64, n),
 	}
 	for k := range w.nodes {
 		sums := make([]float64, 2*n+len(s.Inputs))
@@ -58,7 +58,7 @@ func (d *data) window(s span) window {
 			w.rates[i] += height * move
 			at.rate[i] += height * move
 			if v := d.Velocity[i]; v != none {
-				w.curves[v] -= rise * move / step
+				w.accelerations[v] -= rise * move / step
 			}
 			at.x[i] += height * step * (x[i] + move/2)
 			x[i] += move
@@ -76,12 +76,12 @@ func (d *data) window(s span) window {
 		at.weight /= area
 	}
 	divide(w.rates, area)
-	divide(w.curves, area)
+	divide(w.accelerations, area)
 	for i, q := range d.Position {
 		if s.estimated[i] {
-			w.rates[i] = w.curves[i]
+			w.rates[i] = w.accelerations[i]
 		} else if q == none || !d.exact[q] {
-			w.curves[i] = w.rates[i]
+			w.accelerations[i] = w.rates[i]
 		}
 	}
 	return w
@@ -98,7 +98,7 @@ type target struct{ first, second []float64 }
 
 func (all windows) target(state int) (t target) {
 	for _, w := range all {
-		t.first, t.second = append(t.first, w.rates[state]), append(t.second, w.curves[state])
+		t.first, t.second = append(t.first, w.rates[state]), append(t.second, w.accelerations[state])
 	}
 	return t
 }

@@ -174,8 +174,8 @@ func (s Structure) withThrusters(spec *problem.Spec) Structure {
 	return s
 }
 
-// withCurvedSprings adds a potential of any smooth shape on each joint, as of a tendon or a spring that hardens.
-func (s Structure) withCurvedSprings(spec *problem.Spec) Structure {
+// withNonlinearSprings adds a potential of any smooth shape on each joint, as of a tendon or a spring that hardens.
+func (s Structure) withNonlinearSprings(spec *problem.Spec) Structure {
 	s.Terms = slices.Clone(s.Terms)
 	for i, joint := range s.Joints {
 		for degree := 2; degree <= maxDegree && joint.Position != Cyclic; degree++ {
@@ -190,18 +190,18 @@ func (s Structure) withCurvedSprings(spec *problem.Spec) Structure {
 	return s
 }
 
-// withCurves adds the powers of some inputs, wherever those inputs act.
-func (s Structure) withCurves(spec *problem.Spec, inputs []int) Structure {
+// withInputPowers adds the powers of some inputs, wherever those inputs act.
+func (s Structure) withInputPowers(spec *problem.Spec, inputs []int) Structure {
 	s.Terms = slices.Clone(s.Terms)
 	for _, t := range s.Terms {
 		if t.Kind != Input || !slices.Contains(inputs, t.Column) {
 			continue
 		}
-		for t.Curve = 2; t.Curve <= maxCurve; t.Curve++ {
+		for t.Exponent = 2; t.Exponent <= maxExponent; t.Exponent++ {
 			s.Terms = append(s.Terms, t)
 		}
 		if limits := spec.Inputs[t.Column].Limits; limits.Low < 0 && limits.High > 0 {
-			t.Curve = SignedSquare
+			t.Exponent = SignedSquare
 			s.Terms = append(s.Terms, t)
 		}
 	}

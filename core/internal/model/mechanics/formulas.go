@@ -100,11 +100,11 @@ func (w *writer) balance(m *Model) (mass [][]ref, force []ref) {
 
 func (w *writer) effort(t *Term) ref {
 	u := w.u[t.Column]
-	if t.Curve == SignedSquare {
+	if t.Exponent == SignedSquare {
 		return w.Mul(u, w.Abs(u))
 	}
 	power := u
-	for range t.Curve - 1 {
+	for range t.Exponent - 1 {
 		power = w.Mul(power, u)
 	}
 	return power

@@ -94,7 +94,7 @@ func (t *Term) matches(spec *problem.Spec, joints int) bool {
 	}
 	return 0 <= t.Row && t.Row < joints && 0 <= t.Column && t.Column < columns[t.Kind] &&
 		within(t.Harmonics, -maxDegree) && within(t.Powers, 0) && (t.Kind == Dry) == (t.Width > 0) &&
-		SignedSquare <= t.Curve && t.Curve <= maxCurve
+		SignedSquare <= t.Exponent && t.Exponent <= maxExponent
 }
 
 // Uses implements [model.Dynamics].

@@ -152,8 +152,8 @@ func (r *regression) linearise(f *fit) (misses []float64, sensitivity *mat.Dense
 	return misses, sensitivity
 }
 
-// polish minimises the error of the accelerations over the weights and the widths, by Levenberg–Marquardt.
-func (r *regression) polish(ctx context.Context, f fit) fit {
+// refine minimises the error of the accelerations over the weights and the widths, by Levenberg–Marquardt.
+func (r *regression) refine(ctx context.Context, f fit) fit {
 	for range maxIterations {
 		if f.miss < roundingError/100 || math.IsInf(f.miss, 1) {
 			break
@@ -214,7 +214,7 @@ func (r *regression) prune(ctx context.Context, f fit) fit {
 				continue
 			}
 			tried = len(kept.Terms)
-			if fewer := r.polish(ctx, r.solve(ctx, kept)); fewer.miss <= allowed {
+			if fewer := r.refine(ctx, r.solve(ctx, kept)); fewer.miss <= allowed {
 				f, dropped = fewer, true
 			}
 		}

@@ -13,19 +13,19 @@ import (
 
 // Fit returns the mechanical model that best explains some samples, which may be far from exact.
 // It returns nil if the system is not mechanical, or ctx has ended. Any first part of the samples should be
-// spread as widely as the whole. curved lists the inputs that are not affine.
-func Fit(ctx context.Context, spec *problem.Spec, samples []model.Sample, curved ...int) *Model {
+// spread as widely as the whole. nonaffine lists the inputs that are not affine.
+func Fit(ctx context.Context, spec *problem.Spec, samples []model.Sample, nonaffine ...int) *Model {
 	joints, linear := detect(spec, samples)
 	if joints == nil {
 		return nil
 	}
-	s := search{regression: newRegression(spec, samples), curved: curved, best: noFit}
+	s := search{regression: newRegression(spec, samples), nonaffine: nonaffine, best: noFit}
 	s.run(ctx, joints)
 	if math.IsInf(s.best.miss, 1) {
 		return nil
 	}
 	f := s.prune(ctx, s.best)
-	if !s.regular(&f) {
+	if !s.definite(&f) {
 		f = s.best
 	}
 	m := &Model{Structure: f.Structure, Weights: f.weights, Linear: linear}
@@ -39,8 +39,8 @@ func Fit(ctx context.Context, spec *problem.Spec, samples []model.Sample, curved
 // search tries dictionaries, the likeliest first, until one is exact.
 type search struct {
 	*regression
-	curved []int
-	best   fit
+	nonaffine []int
+	best      fit
 }
 
 func (s *search) run(ctx context.Context, joints []Joint) {
@@ -54,7 +54,7 @@ func (s *search) run(ctx context.Context, joints []Joint) {
 		}
 		return s.try(ctx, Chain(s.spec, joints), 1)
 	})
-	s.try(ctx, Chain(s.spec, joints).withCurvedSprings(s.spec), worthLarger)
+	s.try(ctx, Chain(s.spec, joints).withNonlinearSprings(s.spec), worthLarger)
 	for _, joints := range types(s.spec, joints) {
 		s.try(ctx, dictionary(s.spec, joints, absolute), stalled)
 	}
@@ -74,7 +74,7 @@ func (s *search) try(ctx context.Context, terms Structure, share float64) bool {
 	if s.best.miss <= exactError || ctx.Err() != nil {
 		return false
 	}
-	terms = terms.withCurves(s.spec, s.curved)
+	terms = terms.withInputPowers(s.spec, s.nonaffine)
 	for _, e := range terms.dry() {
 		for _, k := range s.best.dry() {
 			if s.best.velocity(k) == terms.velocity(e) {
@@ -83,19 +83,19 @@ func (s *search) try(ctx context.Context, terms Structure, share float64) bool {
 		}
 	}
 	f := s.solve(ctx, terms)
-	if f.miss*worthLarger >= s.best.miss { // Polishing seldom gains so much.
+	if f.miss*worthLarger >= s.best.miss { // Refining seldom gains so much.
 		return false
 	}
-	f = s.polish(ctx, f)
-	if f.miss >= share*s.best.miss || !s.regular(&f) {
+	f = s.refine(ctx, f)
+	if f.miss >= share*s.best.miss || !s.definite(&f) {
 		return false
 	}
 	s.best = f
 	return true
 }
 
-// regular reports whether M is positive definite in and around the ranges.
-func (s *search) regular(f *fit) bool {
+// definite reports whether M is positive definite in and around the ranges.
+func (s *search) definite(f *fit) bool {
 	box := make([]problem.Interval, len(s.spec.States))
 	for i, state := range s.spec.States {
 		margin := massMargin * state.Range.Width()

@@ -15,8 +15,8 @@ const (
 	maxTerms = 1000
 	// maxDegree is the highest harmonic or power of one joint. Only a spring that is not linear needs over 2.
 	maxDegree = 10
-	// maxCurve is the highest power of an input. It brings a tangent or a sine within 1e-4 over a radian.
-	maxCurve = 7
+	// maxExponent is the highest power of an input. It brings a tangent or a sine within 1e-4 over a radian.
+	maxExponent = 7
 	// maxCyclic is the most joints without a position. More are a sign of states that are not joints at all.
 	maxCyclic = 2
 	// maxPermuted is the most joints whose every order is tried.

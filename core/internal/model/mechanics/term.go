@@ -49,21 +49,21 @@ type Term struct {
 	Powers    []int   `json:"powers,omitempty"`
 	Sine      bool    `json:"sine,omitempty"`
 	Width     float64 `json:"width,omitempty"`
-	// Curve, if not 0, makes an Input act as u^Curve, or as u·|u| if it is SignedSquare.
-	Curve int `json:"curve,omitempty"`
+	// Exponent, if not 0, makes an Input act as u^Exponent, or as u·|u| if it is SignedSquare.
+	Exponent int `json:"curve,omitempty"`
 }
 
-// SignedSquare is the Curve of a propeller that can reverse.
+// SignedSquare is the Exponent of a propeller that can reverse.
 const SignedSquare = -2
 
 func (t *Term) effort(u float64) float64 {
-	switch t.Curve {
+	switch t.Exponent {
 	case 0:
 		return u
 	case SignedSquare:
 		return u * math.Abs(u)
 	}
-	return math.Pow(u, float64(t.Curve))
+	return math.Pow(u, float64(t.Exponent))
 }
 
 // Structure is a model without its weights.

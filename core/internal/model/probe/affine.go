@@ -13,9 +13,9 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// findCurved returns the lifting in which to learn: with no input lifted, if the system is affine or nearly so,
+// findNonaffine returns the lifting in which to learn: with no input lifted, if the system is affine or nearly so,
 // and otherwise with as few as leave it affine in the rest.
-func findCurved(
+func findNonaffine(
 	ctx context.Context, spec *problem.Spec, ask Ask, points []generator.Point,
 ) (*lifting, []string, error) {
 	plain, err := newLifting(spec, nil)
@@ -30,20 +30,20 @@ func findCurved(
 	if err != nil || share <= allowed {
 		return plain, nil, err
 	}
-	if share <= tolerableCurve && len(spec.States) >= tableAxes && len(spec.System.Rates) == 0 {
+	if share <= nearlyAffine && len(spec.States) >= tableAxes && len(spec.System.Rates) == 0 {
 		const fix = "if the simulator clips an input, set limits inside its own"
 		return plain, []string{fmt.Sprintf("%s, which is close enough to go on; %s", text, fix)}, nil
 	}
-	var curved []int
+	var nonaffine []int
 	var states [][]float64
 	for j := range spec.Inputs {
-		curved = append(curved, j)
+		nonaffine = append(nonaffine, j)
 	}
 	for _, point := range points[:min(len(points), affineProbes)] {
 		states = append(states, point.State)
 	}
-	for j := len(spec.Inputs) - 1; j >= 0 && len(curved) > 1; j-- {
-		fewer := slices.Delete(slices.Clone(curved), j, j+1)
+	for j := len(spec.Inputs) - 1; j >= 0 && len(nonaffine) > 1; j-- {
+		fewer := slices.Delete(slices.Clone(nonaffine), j, j+1)
 		s, err := newLifting(spec, fewer)
 		if err != nil {
 			return nil, nil, err
@@ -57,10 +57,10 @@ func findCurved(
 			return nil, nil, err
 		}
 		if share <= allowed {
-			curved = fewer
+			nonaffine = fewer
 		}
 	}
-	s, err := newLifting(spec, curved)
+	s, err := newLifting(spec, nonaffine)
 	return s, nil, err
 }
 

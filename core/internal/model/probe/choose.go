@@ -49,9 +49,9 @@ func (c *chooser) choose(ctx context.Context, last bool) (*Result, error) {
 		return nil, err
 	}
 	miss := slices.Max(c.fit.Validation)
-	last = last || miss > hopeless && len(c.spec.States) > maxKernelStates && c.spec.Solver.Samples == 0
+	last = last || miss > abandonError && len(c.spec.States) > maxKernelStates && c.spec.Solver.Samples == 0
 	switch {
-	case c.equations != nil && (miss > withinReach || last && miss > generator.TargetError):
+	case c.equations != nil && (miss > continueError || last && miss > generator.TargetError):
 		return c.result(summary.Equations, c.equations), nil
 	case c.mechanics != nil && c.equations == nil && !c.pays(miss) && (last || len(c.spec.States) > tableAxes):
 		return c.result(summary.Mechanics, c.mechanics), nil
@@ -159,8 +159,8 @@ func (c *chooser) tabulate(ctx context.Context) (*Result, error) {
 		sum := *c.mechanics
 		sum.Residual = tables
 		r = c.result(summary.MechanicsKernel, &sum)
-	case len(c.curved) > 0:
-		lifted := &generator.LiftedTables{Tables: *tables, Curved: c.curved}
+	case len(c.nonaffine) > 0:
+		lifted := &generator.LiftedTables{Tables: *tables, Nonaffine: c.nonaffine}
 		if err := lifted.Prepare(c.spec); err != nil {
 			return nil, err
 		}
@@ -184,7 +184,7 @@ func (c *chooser) result(kind string, dynamics model.Dynamics) *Result {
 	for _, group := range c.groups {
 		r.States = append(r.States, group[0].State)
 	}
-	if len(c.curved) == 0 {
+	if len(c.nonaffine) == 0 {
 		r.Points = c.points
 	}
 	return r

@@ -69,11 +69,11 @@ func begin(ctx context.Context, spec *problem.Spec, ask Ask, states [][]float64,
 		return nil, err
 	}
 	c := &chooser{}
-	c.lifting, c.warnings, err = findCurved(ctx, spec, ask, points)
+	c.lifting, c.warnings, err = findNonaffine(ctx, spec, ask, points)
 	if err != nil {
 		return nil, err
 	}
-	if len(c.curved) == 0 {
+	if len(c.nonaffine) == 0 {
 		c.add(points)
 	} else if err := c.measure(ctx, ask, states); err != nil {
 		return nil, err

@@ -9,24 +9,24 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// lifting is a problem in which the curved inputs, those that are not affine, are lifted to states that stand still.
+// lifting is a problem in which the nonaffine inputs, those that are not affine, are lifted to states that stand still.
 // The paper's probes and regression then apply as they are.
 type lifting struct {
 	spec, lifted *problem.Spec
-	curved       []int              // in rising order
+	nonaffine    []int              // in rising order
 	ranges       []problem.Interval // in which the other inputs are tested
 }
 
-func newLifting(spec *problem.Spec, curved []int) (*lifting, error) {
+func newLifting(spec *problem.Spec, nonaffine []int) (*lifting, error) {
 	_, _, costScale, err := space.SurveyCost(spec)
 	if err != nil {
 		return nil, err
 	}
-	s := &lifting{spec: spec, lifted: new(*spec), curved: curved}
+	s := &lifting{spec: spec, lifted: new(*spec), nonaffine: nonaffine}
 	s.lifted.States, s.lifted.Inputs = slices.Clone(spec.States), nil
 	for j, input := range spec.Inputs {
 		usual := math.Sqrt(costScale / input.Weight)
-		if slices.Contains(curved, j) {
+		if slices.Contains(nonaffine, j) {
 			s.lifted.States = append(s.lifted.States, problem.State{
 				Name: input.Name, Range: bounded(input.Limits, unlimitedReach*usual), Limits: problem.Unbounded,
 			})
@@ -49,10 +49,10 @@ func bounded(limits problem.Interval, distance float64) problem.Interval {
 	return limits
 }
 
-// lift gives each state a level of each curved input. The levels crowd towards the limits, as Chebyshev's nodes do:
+// lift gives each state a level of each nonaffine input. The levels crowd towards the limits, as Chebyshev's nodes do:
 // policies are often there, and a regression is weakest there.
 func (s *lifting) lift(states [][]float64, stream uint64) [][]float64 {
-	if len(s.curved) == 0 || len(states) == 0 {
+	if len(s.nonaffine) == 0 || len(states) == 0 {
 		return states
 	}
 	n := len(s.spec.States)
@@ -73,7 +73,7 @@ func (s *lifting) lift(states [][]float64, stream uint64) [][]float64 {
 func (s *lifting) lower(sample Sample) Sample {
 	n := len(s.spec.States)
 	u := slices.Clone(sample.Input)
-	for k, j := range s.curved {
+	for k, j := range s.nonaffine {
 		u = slices.Insert(u, j, sample.State[n+k])
 	}
 	return Sample{State: sample.State[:n:n], Input: u, Derivative: sample.Derivative[:n:n]}
@@ -81,7 +81,7 @@ func (s *lifting) lower(sample Sample) Sample {
 
 // asker returns an Ask for the lifted problem.
 func (s *lifting) asker(ask Ask) Ask {
-	if len(s.curved) == 0 {
+	if len(s.nonaffine) == 0 {
 		return ask
 	}
 	return func(ctx context.Context, batch []Sample) error {

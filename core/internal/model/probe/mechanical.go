@@ -22,10 +22,10 @@ func (d *dataset) fitMechanics(ctx context.Context) *mechanics.Model {
 		}
 	}
 	needed := usefulMechanics
-	if len(d.curved) > 0 { // A residual is affine, so mechanics must do alone.
+	if len(d.nonaffine) > 0 { // A residual is affine, so mechanics must do alone.
 		needed = generator.TargetError / 2
 	}
-	if m := mechanics.Fit(ctx, d.spec, samples, d.curved...); m != nil && d.validate(m) <= needed {
+	if m := mechanics.Fit(ctx, d.spec, samples, d.nonaffine...); m != nil && d.validate(m) <= needed {
 		return m
 	}
 	return nil

@@ -38,18 +38,18 @@ func Observe(ctx context.Context, spec *problem.Spec, samples []Sample) (*Result
 	if err != nil {
 		return nil, err
 	}
-	if slices.Max(r.Errors) > tolerableCurve && len(spec.Inputs) > 0 {
-		curved, err := observeCurved(ctx, spec, groups)
-		if err == nil && curved.chooser.validate(curved.Dynamics) < worthLifting*c.validate(r.Dynamics) {
-			r = curved
+	if slices.Max(r.Errors) > nearlyAffine && len(spec.Inputs) > 0 {
+		nonaffine, err := observeNonaffine(ctx, spec, groups)
+		if err == nil && nonaffine.chooser.validate(nonaffine.Dynamics) < worthLifting*c.validate(r.Dynamics) {
+			r = nonaffine
 		}
 	}
 	r.Warnings = append(r.Warnings, uncovered(spec, r.States)...)
 	return r, ctx.Err()
 }
 
-// observeCurved learns ẋ as a function of the states and all the inputs together.
-func observeCurved(ctx context.Context, spec *problem.Spec, groups [][]Sample) (*Result, error) {
+// observeNonaffine learns ẋ as a function of the states and all the inputs together.
+func observeNonaffine(ctx context.Context, spec *problem.Spec, groups [][]Sample) (*Result, error) {
 	all := make([]int, len(spec.Inputs))
 	for j := range all {
 		all[j] = j

@@ -104,15 +104,15 @@ func TestEquationsThatTheSystemDoesNotFollowAreNotUsed(t *testing.T) {
 	}
 }
 
-func TestOnlyCurvedInputsAreLifted(t *testing.T) {
-	for equations, curved := range map[string][]int{
+func TestOnlyNonaffineInputsAreLifted(t *testing.T) {
+	for equations, nonaffine := range map[string][]int{
 		"x, w^2 + u*x": {1}, "w*tan(u), v*w": {0}, "v + u^3, 1/w": {0, 1}, "v, u*w": {0},
 	} {
 		spec, system := hidden(t, plane(equations))
 		r := learn(t, spec, system, 128)
 		judge(t, r, system, summary.Kernel, 2*generator.TargetError)
-		if lifted, ok := r.Dynamics.(*generator.LiftedTables); !ok || !slices.Equal(lifted.Curved, curved) {
-			t.Errorf("%s: the model is a %T that does not lift just %d", equations, r.Dynamics, curved)
+		if lifted, ok := r.Dynamics.(*generator.LiftedTables); !ok || !slices.Equal(lifted.Nonaffine, nonaffine) {
+			t.Errorf("%s: the model is a %T that does not lift just %d", equations, r.Dynamics, nonaffine)
 		}
 	}
 }

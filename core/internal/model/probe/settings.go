@@ -33,8 +33,8 @@ const (
 	affineQuantile = 0.875
 	// affineError is the miss that passes. A simulator that can only step has one of about this size.
 	affineError = 0.005
-	// tolerableCurve is the miss that only gets a warning, where one more axis would make the tables too coarse.
-	tolerableCurve = 0.05
+	// nearlyAffine is the miss that only gets a warning, where one more axis would make the tables too coarse.
+	nearlyAffine = 0.05
 	// driftAllowance is the share of ẋ that is added to the effect, for a simulator that answers in single precision.
 	driftAllowance = 0.02
 	// leastEffect is the least effect on a state, as a share of the largest on any, each over its range.
@@ -50,10 +50,10 @@ const (
 	tableAxes = 4
 	// maxKernelStates is the most states for which a kernel is tried, if there is another model to use.
 	maxKernelStates = 6
-	// withinReach is the error from which more rounds may still reach the target.
-	withinReach = 0.02
-	// hopeless is the error from which more rounds are not worth their time, for more states than that.
-	hopeless = 0.2
+	// continueError is the error from which more rounds may still reach the target.
+	continueError = 0.02
+	// abandonError is the error from which more rounds are not worth their time, for more states than that.
+	abandonError = 0.2
 	// usefulMechanics is the error under which mechanics leaves a residual that is worth fitting.
 	usefulMechanics = 0.3
 	// largeAlone is the error that mechanics may keep past tableAxes states, where tables are ten times slower.

@@ -72,7 +72,7 @@ type search struct {
 	slackMultipliers []float64            // μ
 	penalty          float64              // ρ
 	drift            []float64            // ẋ at the last merit, in half-ranges per natural time
-	settle           func(rows []float64) // keeps a stiff state's drift from dwarfing the others
+	precondition     func(rows []float64) // keeps a stiff state's drift from dwarfing the others
 }
 
 func newSearch(p *plant.Plant) *search {
@@ -91,7 +91,7 @@ func (s *search) driftUnit(i int) float64 { return s.Frequency * s.bounds[i].Wid
 
 func (s *search) merit(z []float64) float64 {
 	_ = s.Derivative(s.drift, z[:s.n], z[s.n:])
-	s.settle(s.drift)
+	s.precondition(s.drift)
 	merit := (s.Cost(z[:s.n]) + s.InputCost(z[s.n:]) - s.LeastCost) / s.CostScale
 	for i := range s.drift {
 		s.drift[i] /= s.driftUnit(i)
@@ -111,7 +111,7 @@ func (s *search) nextMultiplier(gradient []float64, k int, z []float64) float64 
 func (s *search) from(start, input []float64) (equilibrium, bool) {
 	z := slices.Concat(start, input)
 	s.confine(z)
-	s.settle = s.Settler(z[:s.n], z[s.n:])
+	s.precondition = s.Preconditioner(z[:s.n], z[s.n:])
 	clear(s.multipliers)
 	clear(s.slackMultipliers)
 	for s.penalty = 1; s.penalty < lastPenalty; s.penalty *= penaltyGrowth {
@@ -171,8 +171,8 @@ func (s *search) expand(z []float64) *lsq.Model {
 	floats.Scale(1/s.CostScale, gradient)
 	floats.Scale(1/s.CostScale, hessian)
 	s.Linearise(a, b, z[:n], z[n:])
-	s.settle(a)
-	s.settle(b)
+	s.precondition(a)
+	s.precondition(b)
 	add := func(row []float64, force float64) {
 		floats.AddScaled(gradient, force, row)
 		for k := range row {

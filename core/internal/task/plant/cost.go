@@ -59,7 +59,7 @@ func (t *Task) ChangeCost(from, to []float64, span float64) (cost float64) {
 func (p *Plant) Penalty(x []float64) float64 {
 	cost := p.UncertaintyAt(x)
 	if cost > 0 {
-		cost *= uncertaintyCharge * p.stake(p.StateCost(x))
+		cost *= uncertaintyCharge * p.excess(p.StateCost(x))
 	}
 	for _, w := range p.walls {
 		if depth := x[w.state] - w.from; w.side*depth > 0 {
@@ -77,9 +77,9 @@ func (p *Plant) Penalty(x []float64) float64 {
 // WallStiffness is the Penalty a second for a Slack of −1. It grows as the square.
 func (t *Task) WallStiffness() float64 { return wallCharge * t.CostScale / (wallDepth * wallDepth) }
 
-// stake vanishes where q is least. A flat charge would move a goal that has little
+// excess is q over its least, up to a CostScale. A flat charge would move a goal that has little
 // data, or make hanging for ever cheaper than going there.
-func (t *Task) stake(q float64) float64 {
+func (t *Task) excess(q float64) float64 {
 	if t.Spec.Finished != nil {
 		return t.CostScale
 	}
@@ -92,13 +92,13 @@ func (p *Plant) Cost(x []float64) float64 { return p.StateCost(x) + p.Penalty(x)
 // Quadratic fills in the gradient of Cost, and a positive semidefinite Hessian.
 func (p *Plant) Quadratic(gradient, hessian, x []float64) {
 	n := len(x)
-	stake := p.stake(p.cost.Quadratic(gradient, hessian, p.wrap(x)))
+	excess := p.excess(p.cost.Quadratic(gradient, hessian, p.wrap(x)))
 	if !small.Finite(gradient) {
 		clear(gradient) // The tip of a cone, such as sqrt(x^2 + y^2) at 0.
 	}
 	small.Convexify(hessian, p.scratch, n)
 	uncertainty := p.UncertaintyAt(x)
-	if uncertainty > 0 && stake < p.CostScale {
+	if uncertainty > 0 && excess < p.CostScale {
 		floats.Scale(1+uncertaintyCharge*uncertainty, gradient[:n])
 		floats.Scale(1+uncertaintyCharge*uncertainty, hessian[:n*n])
 	}
@@ -121,7 +121,7 @@ func (p *Plant) Quadratic(gradient, hessian, x []float64) {
 	if uncertainty > 0 && uncertainty < 1 {
 		p.uncertainty.Jacobian(p.scratch[:1], p.wrapped, x)
 		for i, derivative := range p.wrapped {
-			gradient[i] += uncertaintyCharge * stake * derivative
+			gradient[i] += uncertaintyCharge * excess * derivative
 		}
 	}
 }

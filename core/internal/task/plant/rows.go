@@ -20,11 +20,11 @@ func (p *Plant) RowsOver(x, u []float64, span float64) []float64 {
 	p.Linearise(w.a, w.b, x, u)
 	_ = p.Derivative(w.rates, x, u)
 	model.Tangent(w.rows, w.rates, w.b, u)
-	return p.settle(w.rows, span)
+	return p.implicitStep(w.rows, span)
 }
 
-// settle applies the implicit step, for the Jacobian in p.tangent.
-func (p *Plant) settle(rows []float64, span float64) []float64 {
+// implicitStep applies the implicit step, for the Jacobian in p.tangent.
+func (p *Plant) implicitStep(rows []float64, span float64) []float64 {
 	if !p.Stiff() {
 		return rows
 	}
@@ -34,9 +34,9 @@ func (p *Plant) settle(rows []float64, span float64) []float64 {
 	return w.settled
 }
 
-// Settler returns a function that multiplies a matrix, with a row for each state, by (I − period·∂ẋ/∂x)⁻¹ at a point.
-// That leaves the zeros of ẋ where they are, and slows the fast modes. Unless the task is stiff, it does nothing.
-func (p *Plant) Settler(x, u []float64) func(rows []float64) {
+// Preconditioner returns a function that multiplies a matrix, with a row for each state, by (I − period·∂ẋ/∂x)⁻¹ at a
+// point. That leaves the zeros of ẋ where they are, and slows the fast modes. It does nothing unless the task is stiff.
+func (p *Plant) Preconditioner(x, u []float64) func(rows []float64) {
 	if !p.Stiff() {
 		return func([]float64) {}
 	}
@@ -92,5 +92,5 @@ func (p *Plant) usualRows(x []float64) []float64 {
 		}
 	}
 	p.Linearise(w.a, w.b, x, rest)
-	return p.settle(w.rows, p.Spec.Period)
+	return p.implicitStep(w.rows, p.Spec.Period)
 }

@@ -25,7 +25,7 @@ const (
 	wallDepth  = 0.03 // in widths of the box
 	// At a tenth of the range outside the box, where the model is a guess.
 	boxCharge = 3.0
-	// Where there is no data, as a share of what is at stake there.
+	// Where there is no data, as a share of the excess of q there.
 	uncertaintyCharge = 0.4
 )
 

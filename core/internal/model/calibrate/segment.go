@@ -6,8 +6,8 @@ import (
 	"github.com/khjb/khjb/internal/spec/flaws"
 )
 
-// Piece is a stretch of a log, through which the filter runs without a restart.
-type Piece struct {
+// Segment is a stretch of a log, through which the filter runs without a restart.
+type Segment struct {
 	Times    []float64   // of each step; at least two
 	Readings [][]float64 // at each step, a whole state. For one that is not read, the first step has a guess.
 	HeldOut  []bool
@@ -43,7 +43,7 @@ func Effects(a flaws.Actuator, commandTimes, commands, times []float64) []float6
 }
 
 // effects returns, for each input, its mean effect in each substep.
-func (p *Piece) effects(actuators []flaws.Actuator, substeps int) [][]float64 {
+func (p *Segment) effects(actuators []flaws.Actuator, substeps int) [][]float64 {
 	times := append(make([]float64, 0, substeps*len(p.Times)), p.Times[0])
 	for k, to := range p.Times[1:] {
 		for s := substeps - 1; s >= 0; s-- {

@@ -21,9 +21,9 @@ type trial struct {
 	start, change []float64
 }
 
-// judge forecasts the held-out stretches, in steps no longer than the one given. The summary's errors are each state's
-// typical miss as a share of its change: a quantile, which a few pushes by hand do not move as they do a mean square.
-func (l *learner) judge(ctx context.Context, newSystem func() integrate.System, step float64) error {
+// validate forecasts the held-out stretches, in steps no longer than the one given. The summary's errors are each
+// state's typical miss as a share of its change: a quantile, which a few pushes by hand do not move.
+func (l *learner) validate(ctx context.Context, newSystem func() integrate.System, step float64) error {
 	d, n := l.data, len(l.spec.States)
 	p := &summary.Forecast{
 		Horizon: 0.1, Model: make([]float64, n), Linear: make([]float64, n), Change: make([]float64, n),
