@@ -102,8 +102,8 @@ func (s *State) Wrap(x float64) float64 {
 
 // Difference returns a − b, the short way round if the state is periodic.
 func (s *State) Difference(a, b float64) float64 {
-	if s.Periodic && math.Abs(a-b) > math.Pi { // Remainder is slow.
-		return math.Remainder(a-b, 2*math.Pi)
+	if s.Periodic { // This is math.Remainder, many times faster.
+		return math.FMA(math.RoundToEven((a-b)/(2*math.Pi)), -2*math.Pi, a-b)
 	}
 	return a - b
 }
