@@ -18,20 +18,16 @@ func (f *Fit) choose(ctx context.Context) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	was := make([]bool, len(l.varied))
+	was, optional := make([]bool, len(l.varied)), []int(nil)
 	for c, k := range l.varied {
 		was[c] = f.all[k].Free
+		if f.all[k].Cost > 0 {
+			optional = append(optional, c)
+		}
 	}
 	chiSquare := floats.Dot(l.misses, l.misses)
 	penalty := leastGain*l.correlation() + leastShare*chiSquare
-	free := was
-	for {
-		better := l.improve(ctx, free, penalty)
-		if better == nil {
-			break
-		}
-		free = better
-	}
+	free := lsq.Stepwise(was, optional, converged, func(free []bool) float64 { return l.criterion(ctx, free, penalty) })
 	if slices.Equal(free, was) {
 		return false, ctx.Err()
 	}
@@ -56,39 +52,6 @@ func (f *Fit) choose(ctx context.Context) (bool, error) {
 		}
 	}
 	return true, ctx.Err()
-}
-
-// improve returns the best set that differs by one parameter or, failing that, by an exchange. It is nil if none is
-// better.
-func (l *linearised) improve(ctx context.Context, free []bool, penalty float64) (best []bool) {
-	least := l.criterion(ctx, free, penalty) - converged
-	try := func(toggled ...int) {
-		other := slices.Clone(free)
-		for _, c := range toggled {
-			other[c] = !other[c]
-		}
-		if criterion := l.criterion(ctx, other, penalty); criterion < least {
-			best, least = other, criterion
-		}
-	}
-	var optional []int
-	for c, k := range l.varied {
-		if l.all[k].Cost > 0 {
-			optional = append(optional, c)
-			try(c)
-		}
-	}
-	if best != nil {
-		return best
-	}
-	for _, out := range optional {
-		for _, in := range optional {
-			if free[out] && !free[in] {
-				try(out, in)
-			}
-		}
-	}
-	return best
 }
 
 // criterion is the least change of χ², and the penalty of the optional parameters that are free.

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/khjb/khjb/core/internal/model/mechanics"
-	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -78,6 +77,3 @@ func sameTerm(a, b mechanics.Term) bool {
 	a.Width, b.Width = 0, 0
 	return reflect.DeepEqual(a, b)
 }
-
-// massBox returns states all over the ranges, at which M must be positive definite.
-func massBox(spec *problem.Spec) [][]float64 { return space.Draw(spec, boxStates, 0, 0) }

@@ -9,7 +9,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/khjb/khjb/core/internal/model/mechanics"
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/linalg"
+	"github.com/khjb/khjb/core/internal/numeric/lsq"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
@@ -162,37 +164,21 @@ func (b *balance) score(terms []int, box [][]float64) guess {
 	return g
 }
 
-// choose adds, removes or exchanges one term at a time, for as long as that lowers the loss.
+// choose returns the best fit that stepwise regression finds, from the terms that every robot has.
 func (b *balance) choose(ctx context.Context) guess {
-	box := massBox(b.spec)
-	best := b.score(slices.DeleteFunc(b.all(), func(e int) bool { return termCost(b.Terms[e]) > 0 }), box)
-	toggled := func(terms []int, e int) []int {
-		if at := slices.Index(terms, e); at >= 0 {
-			return slices.Delete(slices.Clone(terms), at, at+1)
-		}
-		return append(slices.Clip(terms), e)
+	box, first := space.Draw(b.spec, boxStates, 0, 0), make([]bool, len(b.Terms))
+	for e, t := range b.Terms {
+		first[e] = termCost(t) == 0
 	}
-	improve := func(from []int) {
-		for e, t := range b.Terms {
-			if termCost(t) == 0 || ctx.Err() != nil {
-				continue
-			}
-			if g := b.score(toggled(from, e), box); g.loss < best.loss-guessShare/10 {
-				best = g
-			}
+	fit := func(chosen []bool) guess {
+		terms := slices.DeleteFunc(b.all(), func(e int) bool { return !chosen[e] })
+		if len(terms) > mostGuessed || ctx.Err() != nil {
+			return guess{loss: math.Inf(1)}
 		}
+		return b.score(terms, box)
 	}
-	for before := math.NaN(); best.loss != before && len(best.terms) < mostGuessed; {
-		from := best.terms
-		before = best.loss
-		improve(from)
-		for _, e := range from {
-			if best.loss == before && termCost(b.Terms[e]) > 0 {
-				improve(toggled(from, e))
-			}
-		}
-	}
-	return best
+	optional := slices.DeleteFunc(b.all(), func(e int) bool { return first[e] })
+	return fit(lsq.Stepwise(first, optional, guessShare/10, func(chosen []bool) float64 { return fit(chosen).loss }))
 }
 
 // pick returns some of a structure's terms, with their weights.

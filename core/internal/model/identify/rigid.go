@@ -20,7 +20,7 @@ type rigid struct {
 	mechanics.Structure
 	spec       *problem.Spec
 	parameters []calibrate.Parameter
-	box        [][]float64
+	box        [][]float64 // states all over the ranges, at which M must be positive definite
 }
 
 // guessRigid returns a family with a first guess from the logs alone, and the inputs' delay. It is nil if the
@@ -88,7 +88,7 @@ func (d *data) alignRigid(ctx context.Context, terms mechanics.Structure, spans 
 
 // newRigid frees the terms whose weights are not 0. The others may still be there, by a share of the usual motion.
 func newRigid(spec *problem.Spec, s mechanics.Structure, weights []float64, fixedPrior float64) *rigid {
-	r := &rigid{Structure: s, spec: spec, box: massBox(spec)}
+	r := &rigid{Structure: s, spec: spec, box: space.Draw(spec, boxStates, 0, 0)}
 	for e, unit := range r.units(weights) {
 		t := s.Terms[e]
 		p := calibrate.Parameter{

@@ -7,6 +7,7 @@ import (
 	"github.com/khjb/khjb/core/internal/model"
 	"github.com/khjb/khjb/core/internal/model/generator"
 	"github.com/khjb/khjb/core/internal/model/symbolic"
+	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
@@ -130,28 +131,22 @@ type sum struct {
 	square, entries     []float64
 }
 
-func add(dst, other []float64) {
-	for i := range dst {
-		dst[i] += other[i]
-	}
-}
-
 func (s *sum) Derivative(dst, x, u []float64) error {
 	_ = s.mechanics.Derivative(dst, x, u)
 	_ = s.residual.Derivative(s.entries[:len(x)], x, u)
-	add(dst, s.entries)
+	small.AddScaled(dst, 1, s.entries)
 	return nil
 }
 
 func (s *sum) Rows(x []float64) []float64 {
 	copy(s.entries, s.mechanics.Rows(x))
-	add(s.entries, s.residual.Rows(x))
+	small.AddScaled(s.entries, 1, s.residual.Rows(x))
 	return s.entries
 }
 
 func (s *sum) Linearise(a, b, x, u []float64) {
 	s.mechanics.Linearise(a, b, x, u)
 	s.residual.Linearise(s.square, s.entries, x, u)
-	add(a[:len(x)*len(x)], s.square)
-	add(b[:len(x)*len(u)], s.entries)
+	small.AddScaled(a[:len(x)*len(x)], 1, s.square)
+	small.AddScaled(b[:len(x)*len(u)], 1, s.entries)
 }

@@ -2,6 +2,7 @@ package lsq
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -83,5 +84,24 @@ func TestAModelThatIsNotFiniteOffersNoStep(t *testing.T) {
 	m.Gradient[0] = math.NaN()
 	if m.Step(t.Context(), 1e-12, func([]float64) bool { return true }) {
 		t.Error("a step was offered")
+	}
+}
+
+// y is the sum of columns 1 and 2. Column 0 is the nearest to it alone, and so is taken first, and must go again.
+func TestStepwiseFindsTheTrueTermsBehindADecoy(t *testing.T) {
+	columns := mat.NewDense(4, 4, []float64{1, 1, 0.8, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 1})
+	chosen := Stepwise(make([]bool, 4), []int{0, 1, 2, 3}, 1e-9, func(chosen []bool) (criterion float64) {
+		m, _ := Linear(t.Context(), columns.T(), []float64{-1, -1, 0, 0})
+		for i, in := range chosen {
+			if in {
+				criterion += 0.01
+			} else {
+				m.Lower[i], m.Upper[i] = 0, 0
+			}
+		}
+		return criterion + m.Change(m.Solve(t.Context(), 0))
+	})
+	if !slices.Equal(chosen, []bool{false, true, true, false}) {
+		t.Errorf("chose %v", chosen)
 	}
 }
