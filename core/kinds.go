@@ -24,7 +24,7 @@ var kinds = archive.Kinds{
 		func() model.Dynamics { return new(mechanics.Model) },
 		func() model.Dynamics { return new(symbolic.Equations) },
 	},
-	Solvers: []value.Solver{tune.Solver, paths.Solver, choice.Both, dense.Solver},
+	Solvers: []value.Solver{tune.Solver, paths.Solver, paths.Over(tune.Solver), dense.Solver},
 }
 
 // chooseSolver returns the solver for a problem, or refuses a problem that is over its limits.

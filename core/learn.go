@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/khjb/khjb/core/internal/act/estimate"
 	"github.com/khjb/khjb/core/internal/check/audit"
 	"github.com/khjb/khjb/core/internal/check/replay"
 	"github.com/khjb/khjb/core/internal/solve/value"
@@ -100,6 +101,7 @@ func attempt(
 		return nil, nil, err
 	}
 	c.Value, c.Goal, c.Summary.Solve = solution.Function, solution.Goal, solution.Summary
+	c.Summary.Solve.WorstCall = 1e-9 * float64(c.Value.Work()+estimate.Work(c.Task, c.Summary.Flaws))
 	c.Summary.Warnings = slices.Concat(c.Summary.Warnings, solution.Warnings)
 	report("checking", 0, 0)
 	trial, err := check(ctx, c, solution, r, e)

@@ -30,24 +30,6 @@ func storedPolicy(t testing.TB, name string) []byte {
 	return file
 }
 
-// These files are never rewritten: every later khjb must open them.
-func TestEachFormatVersionStillSwingsUp(t *testing.T) {
-	for _, name := range []string{
-		"version1_lattice.khjb", "version1_dense.khjb",
-		"version2_lattice.khjb",       // packed, on mechanics, with flaws and a constraint
-		"version2_paths.khjb",         // on the problem's own equations
-		"version2_lattice_paths.khjb", // on mechanics
-	} {
-		policy, err := core.ParsePolicy(storedPolicy(t, name))
-		if err != nil {
-			t.Fatal(err)
-		}
-		if cost, outcomes := runAll(t, policy, [][]float64{{3, 0}}); !outcomes[0].Settled || cost > 400 {
-			t.Errorf("%s: the run costs %g, and settled is %t", name, cost, outcomes[0].Settled)
-		}
-	}
-}
-
 func TestThreadsDoNotChangeThePolicy(t *testing.T) {
 	text := cartpoleText(t) + "solver: {seconds: 0.1}"
 	defer runtime.GOMAXPROCS(runtime.GOMAXPROCS(1))

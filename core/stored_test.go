@@ -3,8 +3,9 @@ package core_test
 import (
 	"bytes"
 	"crypto/sha256"
+	"encoding/csv"
 	"fmt"
-	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -35,20 +36,33 @@ func TestAPolicyOpensThoughItsProblemWouldNowBeRefused(t *testing.T) {
 	}
 }
 
-// The table holds a swing-up's states, and the efforts with which the first release answered them.
-func TestAVersion1PolicyActsAsItsReleaseDid(t *testing.T) {
-	policy, err := core.ParsePolicy(storedPolicy(t, "version1_lattice.khjb"))
+// The files in testdata are never rewritten: every later khjb must open them.
+// costs.csv holds the starts from which each stored policy settled in its own release, and what each run cost there.
+func TestAStoredPolicySettlesAsItDidForAtMostOnePercentMore(t *testing.T) {
+	rows, err := csv.NewReader(bytes.NewReader(storedPolicy(t, "costs.csv"))).ReadAll()
 	if err != nil {
 		t.Fatal(err)
 	}
-	controller, x, u := policy.Controller(), make([]float64, 2), []float64{0}
-	for k, row := range strings.Fields(string(storedPolicy(t, "version1_lattice.csv"))) {
-		var want float64
-		if _, err := fmt.Sscanf(row, "%g,%g,%g", &x[0], &x[1], &want); err != nil {
+	starts, released := map[string][][]float64{}, map[string]float64{}
+	for _, row := range rows[1:] {
+		x, cost := make([]float64, 2), 0.0
+		if _, err := fmt.Sscan(strings.Join(row[1:], " "), &x[0], &x[1], &cost); err != nil {
 			t.Fatal(err)
 		}
-		if err := controller.Act(u, x); err != nil || math.Abs(u[0]-want) > 1e-9 {
-			t.Fatalf("in period %d the effort is %g, %v; want %g", k, u[0], err, want)
+		starts[row[0]], released[row[0]] = append(starts[row[0]], x), released[row[0]]+cost
+	}
+	files, _ := filepath.Glob("testdata/*.khjb")
+	for _, file := range files {
+		name := filepath.Base(file)
+		policy, err := core.ParsePolicy(storedPolicy(t, name))
+		if err != nil || len(starts[name]) == 0 {
+			t.Fatalf("%s has %d starts: %v", name, len(starts[name]), err)
+		}
+		cost, outcomes := runAll(t, policy, starts[name])
+		ratio := cost * float64(len(outcomes)) / released[name]
+		t.Logf("%s costs %.4f times what it did", name, ratio)
+		if ratio > 1.01 || slices.ContainsFunc(outcomes, func(o *core.Outcome) bool { return !o.Settled }) {
+			t.Errorf("%s costs over 1%% more, or a run no longer settles", name)
 		}
 	}
 }

@@ -100,7 +100,9 @@ type Solve struct {
 	Levels    []int   `json:"levels,omitempty"` // of each input
 	Step      float64 `json:"step"`             // τ, or the dense solver's Δt
 	Lookahead float64 `json:"lookahead"`        // seconds, or 0
-	Stages    []Stage `json:"stages"`           // from coarse to fine
+	// WorstCall is the most seconds that a call takes on the nominal machine. Before format version 3, it is 0.
+	WorstCall float64 `json:"worst_call,omitempty"`
+	Stages    []Stage `json:"stages"` // from coarse to fine
 }
 
 // Stage is one solve.

@@ -67,7 +67,7 @@ func (o *Optimiser) beginBackward(p *Path) {
 	if p.loose {
 		o.rate = 0
 		for k := range p.Steps {
-			o.rate += math.Abs(o.stageCost(p, k)) / (float64(p.Steps) * o.Span(o.Plant.Task))
+			o.rate += math.Abs(o.stageCost(p, k)) / (float64(p.Steps) * o.seconds(o.Stride))
 		}
 	}
 	o.expandTerminal(p)
@@ -102,6 +102,7 @@ func (o *Optimiser) stepBack(p *Path, k int) {
 	o.mulAddT(o.action, 0, o.jacobian, o.transition, o.valueF, size+o.m, size)
 	qw := o.valueF[size*width:][:width]
 	o.addInputCost(qw, p.Z(k), p.U(k), periods)
+	o.addConstraints(qw, p, k)
 
 	change, gain := o.feedforward[k*o.m:][:o.m], p.K(k)
 	for j, u := range p.U(k) {
@@ -125,8 +126,8 @@ func (o *Optimiser) stepBack(p *Path, k int) {
 			o.value[i*width+l] = o.value[l*width+i]
 		}
 	}
-	o.release(change, gain, qw[size:size+o.m])
-	o.expandStateCost(p, k)
+	o.release(change, p.excess[k*o.m:][:o.m], gain, qw[size:size+o.m])
+	o.expandStateCost(p.Z(k))
 	o.addExpanded(start)
 }
 
@@ -137,6 +138,15 @@ func (o *Optimiser) crossGap(gap []float64) {
 	}
 	o.gapLinear += small.Dot(gap, o.Vx())
 	o.gapQuadratic += small.Dot(gap, o.delta) / 2
+}
+
+// expandStateCost sets qx and qxx to the gradient and the Hessian of stateCost.
+func (o *Optimiser) expandStateCost(z []float64) {
+	o.Plant.Quadratic(o.qx, o.qxx, z[:o.n])
+	for i, drag := range o.Drag {
+		o.qx[i] += 2 * drag * (z[i] - o.Goal.Centre()[i])
+		o.qxx[i*(o.n+1)] += 2 * drag
+	}
 }
 
 // addExpanded adds the state's cost, as last expanded, to V.
@@ -152,7 +162,7 @@ func (o *Optimiser) addExpanded(seconds float64) {
 
 // addInputCost adds the input's terms of ℓw and ℓww, and the damping.
 func (o *Optimiser) addInputCost(qw, z, u []float64, periods int) {
-	span, width := float64(periods)*o.Plant.Spec.Period, o.width
+	span, width := o.seconds(periods), o.width
 	for j, held := range o.held(z, u, periods) {
 		input, last, next, reach := &o.Plant.Spec.Inputs[j], o.n+j, o.size+j, o.Plant.Reach[j]
 		effort := 2 * span * input.Weight
@@ -197,15 +207,17 @@ func (o *Optimiser) minimise(change, gain, qu []float64) {
 
 // release gives an input that rests on a limit the k and K that it would have if it were free. A rollout clips
 // it, so it leaves the limit just when the state has moved far enough for that to pay. With K = 0 it never could.
-func (o *Optimiser) release(change, gain, qu []float64) {
+// That k is also its excess.
+func (o *Optimiser) release(change, excess, gain, qu []float64) {
 	m, size := o.m, o.size
+	clear(excess)
 	for j, clamped := range o.qp.Clamped {
 		curvature := o.quu[j*(m+1)]
 		if !clamped || change[j] != 0 || !(curvature > 0) {
 			continue
 		}
 		row := gain[j*size : (j+1)*size]
-		change[j] = -(qu[j] + small.Dot(change, o.quu[j*m:])) / curvature
+		excess[j] = -(qu[j] + small.Dot(change, o.quu[j*m:])) / curvature
 		small.AddScaled(row, -1/curvature, o.qux[j*size:])
 		for l := range m {
 			if !o.qp.Clamped[l] {
@@ -213,4 +225,5 @@ func (o *Optimiser) release(change, gain, qu []float64) {
 			}
 		}
 	}
+	small.AddScaled(change, 1, excess)
 }

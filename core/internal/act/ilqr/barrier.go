@@ -27,7 +27,7 @@ func (d *Dynamics) enter(p *Path, k int) {
 }
 
 func (o *Optimiser) mu(periods int) float64 {
-	return barrierShare * o.rate * float64(periods) * o.Plant.Spec.Period
+	return barrierShare * o.rate * o.seconds(periods)
 }
 
 func (o *Optimiser) barrier(p *Path, k int) float64 {

@@ -3,6 +3,7 @@ package ilqr
 import (
 	"math"
 
+	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/task/goal"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
@@ -15,6 +16,10 @@ type Dynamics struct {
 	Plant *plant.Plant
 	Goal  *goal.Goal
 	Work  Work
+	// Tail, if not nil, gives the terminal cost and the steps that are added, in place of LQR.
+	Tail Tail
+	// PerUnit is 1 over half the range of each entry of z. Distances are measured in those halves.
+	PerUnit []float64
 	// Drag, if not nil, adds Σ Dragᵢ·(xᵢ − the goal's)² to the running cost.
 	Drag []float64
 	// Spent is the work done so far, in the unit of Work.
@@ -27,8 +32,8 @@ type Dynamics struct {
 	tightened  []problem.Interval // the limits of each input at each step up to reserveSteps
 	stepDecay  float64
 
-	delta, input, mean, probe []float64
-	spare                     *Path
+	delta, input, mean, probe, halfway, inside, normal, otherNormal []float64
+	spare                                                           *Path
 }
 
 func newDynamics(t *plant.Task, g *goal.Goal, grid Grid) Dynamics {
@@ -36,10 +41,16 @@ func newDynamics(t *plant.Task, g *goal.Goal, grid Grid) Dynamics {
 	d := Dynamics{
 		Grid: grid, Plant: t.Plant(0), Goal: g, n: n, m: m, size: size, smooth: t.Smooth(), regulated: Regulated(g),
 		stepDecay: t.Decay(grid.Span(t)), delta: zeros(size), input: zeros(m), mean: zeros(m), probe: zeros(size),
-		Work: grid.Work(t),
+		halfway: zeros(n), inside: zeros(n), normal: zeros(n), otherNormal: zeros(n), Work: grid.Work(t),
 	}
 	for _, input := range t.Spec.Inputs {
 		d.limits = append(d.limits, input.Limits)
+	}
+	for _, side := range space.Box(t.Spec) {
+		d.PerUnit = append(d.PerUnit, 2/side.Width())
+	}
+	for j := range size - n {
+		d.PerUnit = append(d.PerUnit, 1/t.Reach[j])
 	}
 	d.Rest(d.input)
 	for k := range reserveSteps + 1 {
@@ -71,8 +82,12 @@ func (d *Dynamics) Offset(delta, z, from []float64) {
 	}
 }
 
-// Period advances z by one period under an input.
-func (d *Dynamics) Period(z, u []float64) { d.step(z, z, u, 1) }
+// Flow advances z by some periods, at the end of which the input is u.
+func (d *Dynamics) Flow(z, u []float64, periods int) {
+	if periods > 0 {
+		d.step(z, z, u, periods)
+	}
+}
 
 func (d *Dynamics) periods(p *Path, k int) int {
 	if k == 0 {
@@ -81,11 +96,13 @@ func (d *Dynamics) periods(p *Path, k int) int {
 	return d.Stride
 }
 
+func (d *Dynamics) seconds(periods int) float64 { return float64(periods) * d.Plant.Spec.Period }
+
 func (d *Dynamics) decay(periods int) float64 {
 	if periods == d.Stride || d.stepDecay == 1 {
 		return d.stepDecay
 	}
-	return d.Plant.Decay(float64(periods) * d.Plant.Spec.Period)
+	return d.Plant.Decay(d.seconds(periods))
 }
 
 // rampShare is the weight of u, against the last input, in the mean of a ramp of so many periods.
@@ -106,7 +123,7 @@ func (d *Dynamics) held(z, u []float64, periods int) []float64 {
 func (d *Dynamics) step(next, z, u []float64, periods int) {
 	held := d.held(z, u, periods)
 	copy(next, z[:d.n])
-	d.flow(next[:d.n], held, float64(periods)*d.Plant.Spec.Period)
+	d.flow(next[:d.n], held, d.seconds(periods))
 	copy(next[d.n:d.size], u)
 }
 
@@ -121,8 +138,29 @@ func (d *Dynamics) shares(periods int) (start, end float64) {
 	return float64(periods+1) * half, float64(periods-1) * half
 }
 
+// stateCost returns q with its penalties.
+func (d *Dynamics) stateCost(z []float64) float64 {
+	cost := d.Plant.Cost(z[:d.n])
+	for i, drag := range d.Drag {
+		offset := z[i] - d.Goal.Centre()[i]
+		cost += drag * offset * offset
+	}
+	return cost
+}
+
+// measure finds all that the cost of step k needs, once its end is known.
+func (d *Dynamics) measure(p *Path, k int) {
+	p.q[k+1] = d.stateCost(p.Z(k + 1))
+	if p.perStep > 0 {
+		d.sampleStep(p, k)
+	}
+}
+
 // stageCost returns the cost of step k above the goal's, discounted to its start.
-func (d *Dynamics) stageCost(p *Path, k int) float64 {
+func (d *Dynamics) stageCost(p *Path, k int) float64 { return d.runningCost(p, k) + d.penalty(p, p, k) }
+
+// runningCost is stageCost without the penalty for constraints.
+func (d *Dynamics) runningCost(p *Path, k int) float64 {
 	periods, z, u := d.periods(p, k), p.Z(k), p.U(k)
 	start, end := d.shares(periods)
 	rate := d.Plant.InputCost(d.held(z, u, periods))

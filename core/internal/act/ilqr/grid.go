@@ -54,3 +54,6 @@ func (g Grid) Work(t *plant.Task) Work {
 		Linear:   int(80 + 4*n*(n+m)),
 	}
 }
+
+// Iteration returns the usual time of one on a path of so many steps.
+func (w Work) Iteration(steps int) int { return steps * (w.Backward + 2*w.Forward) }

@@ -19,6 +19,8 @@ type Search struct {
 	Path *Path
 	// Tolerance is the share of the cost that is not worth another iteration.
 	Tolerance float64
+	// Bound is the cost that the path must end under to be of use. Restart lifts it.
+	Bound float64
 
 	Iterations int
 	// Open says that the path does not start at its target yet, or that its steps do not join up.
@@ -33,6 +35,7 @@ type Search struct {
 	Breach float64
 
 	gap            []float64 // from the start of the path to the target
+	firstForecast  float64
 	alpha, damping float64
 }
 
@@ -40,9 +43,10 @@ type Search struct {
 type phase int
 
 const (
-	sweeping phase = iota // the backward pass
-	rolling               // a rollout under feedback, which joins the steps up
-	shooting              // each step from its own state
+	following phase = iota // a rollout from the target under the gains that the path has
+	sweeping               // the backward pass
+	rolling                // a rollout under feedback, which joins the steps up
+	shooting               // each step from its own state
 )
 
 // Optimiser improves paths. It does not allocate once it is made, and one goroutine may use it at a time.
@@ -78,7 +82,7 @@ func (o *Optimiser) NewSearch(tolerance float64) *Search {
 func (s *Search) Restart() {
 	s.Iterations, s.Open, s.Converged, s.Stuck = 0, s.Path.loose, false, math.IsInf(s.Path.Cost, 0)
 	s.Forecast, s.Saving, s.Breach = s.Path.Cost, 0, 0
-	s.alpha, s.damping = 1, 0
+	s.Bound, s.alpha, s.damping = math.Inf(1), 1, 0
 	clear(s.gap)
 }
 
@@ -97,9 +101,19 @@ func (o *Optimiser) Iterate(s *Search) {
 
 // Begin starts an iteration, and abandons any that is under way.
 func (o *Optimiser) Begin(s *Search) {
-	o.search, o.phase, o.k, o.trials, o.damping = s, sweeping, s.Path.Steps, 0, s.damping
-	o.beginBackward(s.Path)
+	o.search, o.damping = s, s.damping
 	s.Iterations++
+	if s.Open && !s.Path.loose {
+		o.beginTrial(following, 0)
+		o.allowed = s.Path.Cost + followSlack*math.Abs(s.Path.Cost)
+		return
+	}
+	o.beginSweep()
+}
+
+func (o *Optimiser) beginSweep() {
+	o.phase, o.k, o.trials = sweeping, o.search.Path.Steps, 0
+	o.beginBackward(o.search.Path)
 }
 
 // Continue works on the iteration until it ends, which it reports, or until Spent reaches a limit.
@@ -113,10 +127,12 @@ func (o *Optimiser) Continue(limit int) (done bool) {
 			o.Spent += o.Work.Backward
 		case o.phase == sweeping:
 			o.endBackward()
-		case o.phase == rolling && o.k < p.Steps && o.running <= o.allowed+o.mostSaved():
+		case o.phase != shooting && o.k < p.Steps && o.running <= o.allowed+o.mostSaved():
 			o.roll(p, o.k)
 			o.k++
 			o.Spent += o.Work.Forward
+		case o.phase == following:
+			o.endFollowing()
 		case o.phase == rolling:
 			o.endRollout()
 		case o.k < p.Steps:
@@ -135,6 +151,9 @@ func (o *Optimiser) endBackward() {
 	o.crossGap(s.gap)
 	s.Saving = -o.linear - o.quadratic
 	s.Forecast = s.Path.Cost - s.Saving + o.gapLinear + o.gapQuadratic
+	if s.Iterations == 1 {
+		s.firstForecast = s.Forecast
+	}
 	switch cost := math.Abs(s.Path.Cost); {
 	case math.IsNaN(s.Forecast - s.Forecast):
 		s.Stuck, o.search = true, nil
@@ -142,6 +161,8 @@ func (o *Optimiser) endBackward() {
 		o.beginNewton()
 	case s.Open:
 		o.beginRollout(1, max(s.Forecast, s.Path.Cost+o.gapLinear)+joinSlack*cost)
+	case s.Pruned():
+		o.search, s.Breach = nil, o.breach(s.Path)
 	case s.damping == 0 && s.Saving <= s.Tolerance*cost:
 		o.settle()
 	default:
@@ -165,10 +186,9 @@ func (o *Optimiser) settle() {
 
 // accept makes the trial the path, and ends the iteration.
 func (o *Optimiser) accept() {
-	s, p, trial := o.search, o.search.Path, o.trial
+	s, p := o.search, o.search.Path
 	o.search = nil
-	p.z, p.u, p.q, trial.z, trial.u, trial.q = trial.z, trial.u, trial.q, p.z, p.u, p.q
-	p.Cost, p.Arrives = trial.Cost, trial.Arrives
+	p.take(o.trial)
 	for i := range s.gap {
 		s.gap[i] *= 1 - o.alpha
 	}
@@ -196,6 +216,10 @@ func (o *Optimiser) accept() {
 func (o *Optimiser) reject() {
 	s := o.search
 	s.alpha, s.damping = o.alpha*shrink, max(leastDamping, dampingFactor*s.damping)
+	s.Breach = o.breach(s.Path)
+	if !s.Open && s.Breach > keptShare {
+		o.tighten(s.Path, s.Breach) // It is as near to a minimum as it will come under these multipliers.
+	}
 	s.Stuck, o.search = s.alpha < leastAlpha || s.damping > mostDamping, nil
 }
 
@@ -205,13 +229,16 @@ func (o *Optimiser) beginTrial(next phase, alpha float64) {
 	o.trials++
 	trial.Steps, trial.Elapsed = p.Steps, p.Elapsed
 	copy(trial.z, p.Z(0))
+	if next == following {
+		alpha = 1
+	}
 	small.AddScaled(trial.Z(0), alpha, o.search.gap)
-	trial.q[0] = o.stateCost(trial.Z(0), p, 0)
+	trial.q[0] = o.stateCost(trial.Z(0))
 }
 
 // charge adds step k of the trial to its cost.
 func (o *Optimiser) charge(p *Path, k int) {
-	o.trial.q[k+1] = o.stateCost(o.trial.Z(k+1), p, k+1)
-	o.running += o.weight * o.stageCost(o.trial, k)
+	o.measure(o.trial, k)
+	o.running += o.weight * (o.runningCost(o.trial, k) + o.penalty(o.trial, p, k))
 	o.weight *= o.decay(o.periods(p, k))
 }

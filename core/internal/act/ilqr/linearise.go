@@ -5,7 +5,7 @@ import "github.com/khjb/khjb/core/internal/numeric/small"
 // linearise sets o.transition to F = ∂z⁺/∂(z, u) of step k. Each substep has one Jacobian, at its middle.
 func (o *Optimiser) linearise(p *Path, k int) {
 	periods := o.periods(p, k)
-	span, held := float64(periods)*o.Plant.Spec.Period, o.held(p.Z(k), p.U(k), periods)
+	span, held := o.seconds(periods), o.held(p.Z(k), p.U(k), periods)
 	count, end := o.substeps(span), o.probe[:o.n]
 	copy(end, p.Z(k+1))
 	if p.loose {
@@ -22,11 +22,12 @@ func (o *Optimiser) linearise(p *Path, k int) {
 			copy(o.to, o.from)
 			o.flow(o.to, held, h)
 		}
+		o.differentiate(held, h)
 		if s == 0 {
-			o.increment(o.transition, held, h)
+			o.increment(o.transition, h)
 		} else {
 			// (I + D₂)(I + D₁) − I = D₁ + D₂ + D₂D₁
-			o.increment(o.later, held, h)
+			o.increment(o.later, h)
 			o.mulAdd(o.scratch, 1, o.later, o.later, o.transition, o.n, o.n)
 			for e, value := range o.scratch[:o.n*o.width] {
 				o.transition[e] += value
@@ -34,15 +35,11 @@ func (o *Optimiser) linearise(p *Path, k int) {
 		}
 		o.from, o.to = o.to, o.from
 	}
-	o.completeTransition(end, periods)
+	o.completeTransition(o.transition, end, periods)
 }
 
-// increment sets dst to D = F − I of a substep, with A and B taken at its middle:
-//
-//	D = (h + h²/2·A + h³/6·A² + h⁴/24·A³)·[A B].
-//
-// A system that is a map of its own step has the binomial series in place of the exponential's.
-func (o *Optimiser) increment(dst, u []float64, h float64) {
+// differentiate sets o.jacobian to [A B] at the middle of a substep.
+func (o *Optimiser) differentiate(u []float64, h float64) {
 	n, m, own := o.n, o.m, o.Plant.Stepper.OwnStep
 	for i, from := range o.from {
 		o.middle[i] = from + (o.to[i]-from)*max(0, 1-own/h)/2
@@ -53,6 +50,15 @@ func (o *Optimiser) increment(dst, u []float64, h float64) {
 		copy(row, o.a[i*n:(i+1)*n])
 		copy(row[o.size:], o.b[i*m:(i+1)*m])
 	}
+}
+
+// increment sets dst to D = F − I over a time h:
+//
+//	D = (h + h²/2·A + h³/6·A² + h⁴/24·A³)·[A B].
+//
+// A system that is a map of its own step has the binomial series in place of the exponential's.
+func (o *Optimiser) increment(dst []float64, h float64) {
+	n, own := o.n, o.Plant.Stepper.OwnStep
 	doublings := 0
 	for ; o.Plant.Stiff() && h > o.Plant.SeriesStep(); h /= 2 {
 		doublings++
@@ -73,9 +79,9 @@ func (o *Optimiser) increment(dst, u []float64, h float64) {
 }
 
 // completeTransition adds the identity, the ramp from the last input, and the stops of states that saturate.
-func (o *Optimiser) completeTransition(end []float64, periods int) {
+func (o *Optimiser) completeTransition(transition, end []float64, periods int) {
 	for i := range o.n {
-		row, state := o.transition[i*o.width:][:o.width], &o.Plant.Spec.States[i]
+		row, state := transition[i*o.width:][:o.width], &o.Plant.Spec.States[i]
 		row[i]++
 		if state.Saturates && (end[i] <= state.Range.Low || end[i] >= state.Range.High) {
 			clear(row)
@@ -86,7 +92,7 @@ func (o *Optimiser) completeTransition(end []float64, periods int) {
 		}
 	}
 	for j := range o.size - o.n {
-		row := o.transition[(o.n+j)*o.width:][:o.width]
+		row := transition[(o.n+j)*o.width:][:o.width]
 		clear(row)
 		row[o.size+j] = 1
 	}

@@ -21,8 +21,11 @@ type Path struct {
 	loose                      bool
 	defects, duals             []float64
 	rho, lastBreach            float64
-	size, m, constraints       int
+	size, m, perStep           int
 	z, u, q, gain, multipliers []float64 // q is the state's cost at each z
+	// excess is how far past its limit each input would go. Feedback must make that up before the input moves.
+	excess  []float64
+	samples []sample // of the constraints: perStep for each step
 }
 
 // Z returns the start of step k, or the end if k is Steps.
@@ -40,26 +43,36 @@ func (p *Path) Set(from *Path) {
 	p.copySteps(from)
 }
 
+// take exchanges the trajectory for a trial's, and keeps the gains and the multipliers.
+func (p *Path) take(trial *Path) {
+	p.z, p.u, p.q, trial.z, trial.u, trial.q = trial.z, trial.u, trial.q, p.z, p.u, p.q
+	p.excess, p.samples, trial.excess, trial.samples = trial.excess, trial.samples, p.excess, p.samples
+	p.Cost, p.Arrives = trial.Cost, trial.Arrives
+}
+
 func (p *Path) copySteps(from *Path) {
 	p.loose, p.rho, p.lastBreach = from.loose, from.rho, from.lastBreach
 	if p.loose {
 		copy(p.defects, from.defects[:p.Steps*p.size])
 		copy(p.duals, from.duals[:2*p.Steps*p.m])
 	}
-	copy(p.multipliers, from.multipliers[:(p.Steps+1)*p.constraints])
+	copy(p.multipliers, from.multipliers[:p.Steps*p.perStep])
+	copy(p.samples, from.samples[:p.Steps*p.perStep])
 	copy(p.z, from.z[:(p.Steps+1)*p.size])
 	copy(p.q, from.q[:p.Steps+1])
 	copy(p.u, from.u[:p.Steps*p.m])
+	copy(p.excess, from.excess[:p.Steps*p.m])
 	copy(p.gain, from.gain[:p.Steps*p.m*p.size])
 }
 
 // NewPath returns an empty path with room for the grid's steps.
 func (d *Dynamics) NewPath() *Path {
+	perStep := 2 * len(d.Plant.Constraints)
 	return &Path{
 		Cost: math.Inf(1), size: d.size, m: d.m, z: zeros((d.Steps + 1) * d.size), u: zeros(d.Steps * d.m),
-		q: zeros(d.Steps + 1), gain: zeros(d.Steps * d.m * d.size),
+		excess: zeros(d.Steps * d.m), q: zeros(d.Steps + 1), gain: zeros(d.Steps * d.m * d.size),
 		defects: zeros(d.Steps * d.size), duals: zeros(2 * d.Steps * d.m),
-		constraints: len(d.Plant.Constraints), multipliers: zeros((d.Steps + 1) * len(d.Plant.Constraints)),
+		perStep: perStep, multipliers: zeros(d.Steps * perStep), samples: make([]sample, d.Steps*perStep),
 	}
 }
 
@@ -79,9 +92,9 @@ func (d *Dynamics) Stiffen(p *Path, firm bool) {
 	if firm {
 		rho = firmRho * d.Plant.CostScale
 	}
-	if p.constraints > 0 && p.rho < rho {
+	if p.perStep > 0 && p.rho < rho {
 		p.rho = rho
-		d.evaluateCost(p)
+		d.total(p)
 	}
 }
 
@@ -104,29 +117,33 @@ func (d *Dynamics) Regulation(p *Path, z []float64) {
 func (d *Dynamics) Predict(z []float64, p *Path, periods int) {
 	d.spare.Steps, d.spare.Elapsed = min(p.Steps, 2+periods/d.Stride), p.Elapsed
 	d.spare.copySteps(p)
-	for range periods {
-		d.Input(d.input, d.spare, z)
-		d.Period(z, d.input)
-		d.shift(d.spare)
+	for periods > 0 {
+		part := min(periods, d.periods(d.spare, 0))
+		d.inputAfter(d.input, d.spare, z, part)
+		d.Flow(z, d.input, part)
+		d.shift(d.spare, part)
+		periods -= part
 	}
 }
 
 // Rate returns the cost a second of the first step.
 func (d *Dynamics) Rate(p *Path) float64 {
-	return d.stageCost(p, 0) / (float64(d.periods(p, 0)) * d.Plant.Spec.Period)
+	return d.runningCost(p, 0) / (d.seconds(d.periods(p, 0)))
 }
 
 // Price sets the cost of a path whose states and inputs have been filled in. It has no gains or multipliers yet.
 func (d *Dynamics) Price(p *Path) {
 	clear(p.gain[:p.Steps*d.m*d.size])
-	clear(p.multipliers[:(p.Steps+1)*p.constraints])
+	clear(p.excess)
+	clear(p.multipliers[:p.Steps*p.perStep])
 	p.loose, p.rho, p.lastBreach = false, leastRho*d.Plant.CostScale, 0
 	d.evaluateCost(p)
 }
 
 func (d *Dynamics) evaluateCost(p *Path) {
-	for k := range p.Steps + 1 {
-		p.q[k] = d.stateCost(p.Z(k), p, k)
+	p.q[0] = d.stateCost(p.Z(0))
+	for k := range p.Steps {
+		d.measure(p, k)
 	}
 	d.total(p)
 }
@@ -150,32 +167,52 @@ func (d *Dynamics) finish(p *Path, running, weight float64) {
 }
 
 // Input sets the input for the first period of a path, with feedback on z's offset from its start.
-func (d *Dynamics) Input(u []float64, p *Path, z []float64) {
+func (d *Dynamics) Input(u []float64, p *Path, z []float64) { d.inputAfter(u, p, z, 1) }
+
+// inputAfter sets the input that is reached after some periods of the first step.
+func (d *Dynamics) inputAfter(u []float64, p *Path, z []float64, periods int) {
 	d.Offset(d.delta, z, p.Z(0))
 	for j := range u {
-		u[j] = d.limits[j].Clip(p.u[j] + small.Dot(d.delta, p.gain[j*d.size:]))
+		u[j] = d.limits[j].Clip(p.u[j] + p.excess[j] + small.Dot(d.delta, p.gain[j*d.size:]))
 		if d.smooth {
-			u[j] = d.limits[j].Clip(z[d.n+j] + (u[j]-z[d.n+j])/float64(d.periods(p, 0)))
+			u[j] = d.limits[j].Clip(z[d.n+j] + (u[j]-z[d.n+j])*float64(periods)/float64(d.periods(p, 0)))
 		}
 	}
 }
 
 // Advance moves the start of a path on by some periods, along itself.
 func (d *Dynamics) Advance(p *Path, periods int) {
-	for range periods {
-		d.shift(p)
+	for periods > 0 {
+		part := min(periods, d.periods(p, 0))
+		periods -= part
+		later := (p.Cost - d.stageCost(p, 0)) / d.decay(d.periods(p, 0))
+		d.shift(p, part)
+		if p.Elapsed == 0 {
+			d.fill(p)
+			d.total(p)
+		} else { // Only the first step's cost has changed.
+			p.q[0] = d.stateCost(p.Z(0))
+			p.Cost = d.stageCost(p, 0) + d.decay(d.periods(p, 0))*later
+		}
 	}
-	p.q[0] = d.stateCost(p.Z(0), p, 0)
-	d.extend(p, d.Least-p.Steps)
-	d.total(p)
 }
 
-// shift takes one period off the start of a path.
-func (d *Dynamics) shift(p *Path) {
-	if d.periods(p, 0) > 1 {
-		d.Input(d.input, p, p.Z(0))
-		d.Period(p.Z(0), d.input)
-		p.Elapsed++
+// Ends reports whether a path needs no more steps: it has its least, and has come well into LQR's region.
+func (d *Dynamics) Ends(p *Path) bool { return p.Steps >= d.Least && d.Within(p.Z(p.Steps), trimShare) }
+
+// fill gives a path its least steps. With a Tail, it has all the grid's unless it ends sooner.
+func (d *Dynamics) fill(p *Path) {
+	for p.Steps < d.Least || d.Tail != nil && p.Steps < d.Steps && !d.Ends(p) {
+		d.extend(p, 1)
+	}
+}
+
+// shift takes some or all of the periods of its first step off a path.
+func (d *Dynamics) shift(p *Path, periods int) {
+	if periods < d.periods(p, 0) {
+		d.inputAfter(d.input, p, p.Z(0), periods)
+		d.Flow(p.Z(0), d.input, periods)
+		p.Elapsed += periods
 		return
 	}
 	if p.Steps == 1 {
@@ -184,8 +221,10 @@ func (d *Dynamics) shift(p *Path) {
 	copy(p.z, p.z[d.size:(p.Steps+1)*d.size])
 	copy(p.q, p.q[1:p.Steps+1])
 	copy(p.u, p.u[d.m:p.Steps*d.m])
+	copy(p.excess, p.excess[d.m:p.Steps*d.m])
 	copy(p.gain, p.gain[d.m*d.size:p.Steps*d.m*d.size])
-	copy(p.multipliers, p.multipliers[p.constraints:(p.Steps+1)*p.constraints])
+	copy(p.multipliers, p.multipliers[p.perStep:p.Steps*p.perStep])
+	copy(p.samples, p.samples[p.perStep:p.Steps*p.perStep])
 	if p.loose {
 		copy(p.defects, p.defects[d.size:p.Steps*d.size])
 		copy(p.duals, p.duals[2*d.m:2*p.Steps*d.m])
@@ -196,9 +235,9 @@ func (d *Dynamics) shift(p *Path) {
 // Fit cuts a path where it has come well into LQR's region, or lengthens one that ends short of it.
 func (d *Dynamics) Fit(p *Path) {
 	before := p.Steps
+	d.fill(p)
 	switch {
-	case p.Steps < d.Least:
-		d.extend(p, d.Least-p.Steps)
+	case p.Steps > before:
 	case p.Arrives:
 		for p.Steps > max(1, d.Least) && d.Within(p.Z(p.Steps-1), trimShare) {
 			p.Steps--
@@ -238,7 +277,7 @@ func (d *Dynamics) approach(p *Path, steps int) {
 		copy(p.Z(p.Steps), p.Z(p.Steps-1))
 		small.AddScaled(p.Z(p.Steps), -guessedDecay, d.delta)
 		d.Rest(p.U(p.Steps - 1))
-		p.q[p.Steps] = d.stateCost(p.Z(p.Steps), p, p.Steps)
+		d.measure(p, p.Steps-1)
 		if p.loose {
 			d.loosenStep(p, p.Steps-1)
 		}
@@ -254,13 +293,14 @@ func (d *Dynamics) extend(p *Path, steps int) {
 		k := p.Steps
 		p.Steps++
 		d.Hold(p, k)
+		clear(p.excess[k*d.m:][:d.m])
 		if p.loose {
 			d.enter(p, k)
 			clear(p.defect(k))
 		}
 		d.Step(p, k)
-		clear(p.lambda(k + 1))
-		p.q[k+1] = d.stateCost(p.Z(k+1), p, k+1)
+		clear(p.lambda(k))
+		d.measure(p, k)
 		d.Spent += d.Work.Forward
 	}
 }

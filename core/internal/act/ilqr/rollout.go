@@ -22,7 +22,7 @@ func (o *Optimiser) beginRollout(alpha, allowed float64) {
 
 // mostSaved bounds what the rest of a rollout can cost below zero, where holding the goal costs more than q's least.
 func (o *Optimiser) mostSaved() float64 {
-	return max(0, o.Goal.Rate-o.Plant.LeastCost) * float64(o.Steps) * o.Span(o.Plant.Task)
+	return max(0, o.Goal.Rate-o.Plant.LeastCost) * float64(o.Steps) * o.seconds(o.Stride)
 }
 
 // roll takes the trial over step k, under u = ū + αk + K(z − z̄).
@@ -32,21 +32,41 @@ func (o *Optimiser) roll(p *Path, k int) {
 		o.delta[i] = z[i] - value
 	}
 	for j, value := range p.U(k) {
-		wish := value + o.alpha*o.feedforward[k*o.m+j] + small.Dot(o.delta, gain[j*o.size:])
+		e := k*o.m + j
+		wish := value + o.alpha*o.feedforward[e] + small.Dot(o.delta, gain[j*o.size:])
+		if o.phase == following {
+			wish = value + p.excess[e] + small.Dot(o.delta, gain[j*o.size:])
+		}
 		u[j] = o.limitsAt(k, j).Clip(wish)
+		o.trial.excess[e] = wish - u[j]
 	}
 	o.Step(o.trial, k)
 	o.charge(p, k)
 }
 
+// withinAllowed reports whether a rollout that has ended costs no more than it may.
+func (o *Optimiser) withinAllowed() bool {
+	if o.k < o.search.Path.Steps {
+		return false
+	}
+	o.finish(o.trial, o.running, o.weight)
+	return o.trial.Cost <= o.allowed
+}
+
+// endFollowing closes the gap if the path's own feedback could, so that the line search has a true cost to beat.
+func (o *Optimiser) endFollowing() {
+	if s := o.search; o.withinAllowed() && o.trial.Arrives {
+		s.Path.take(o.trial)
+		s.Open = false
+		clear(s.gap)
+	}
+	o.beginSweep()
+}
+
 func (o *Optimiser) endRollout() {
 	s := o.search
-	o.trial.Cost = math.Inf(1)
-	if o.k == s.Path.Steps {
-		o.finish(o.trial, o.running, o.weight)
-	}
 	switch {
-	case o.trial.Cost <= o.allowed:
+	case o.withinAllowed():
 		s.Open, s.Path.loose = false, false
 		o.accept()
 	case s.Path.loose:

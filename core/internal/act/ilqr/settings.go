@@ -1,5 +1,20 @@
 package ilqr
 
+// When to give a search up.
+const (
+	// CandidateTolerance is the share of its cost that is not worth an iteration, until a path has won.
+	CandidateTolerance = 3e-3
+	// WarmIterations are enough to move an optimal path to a start nearby.
+	WarmIterations = 30
+	// A path with defects is pruned at infeasibleMargin over the bound. Any other is pruned
+	// if boundSavings more iterations like the last would not bring it under.
+	infeasibleMargin, boundSavings = 0.15, 3
+	// A warm start has diverged if its forecast grows by divergenceShare.
+	divergenceShare = 0.6
+	// MostBreach, in clearances, is how far past a constraint a path may be for later iterations to mend it.
+	MostBreach = 10
+)
+
 // The line search.
 const (
 	// Trials is the most that one iteration tries.
@@ -11,7 +26,9 @@ const (
 	// armijo is the share of the predicted saving that a step must achieve.
 	armijo = 0.05
 	// roundOff is the predicted saving, as a share of the cost, that the error of the Jacobians can hide.
-	roundOff = 2e-3
+	roundOff = 1e-4
+	// followSlack is the share of its cost by which a path may get worse in following its own gains from a new start.
+	followSlack = 0.3
 )
 
 // Multiple shooting. Lengths are the largest change of any state, in halves of its range.
@@ -63,14 +80,21 @@ const (
 const (
 	// The augmented Lagrangian's ρ, in CostScales for a slack of the box's width: of a guess, of a stored path,
 	// of a plan, and at most. It grows by stiffening each time that a path has nearly converged past a constraint.
-	leastRho, warmRho, firmRho, mostRho = 30, 300, 1e4, 1e5
+	leastRho, warmRho, firmRho, mostRho = 30, 300, 3e3, 1e5
 	stiffening                          = 4
 	// nearlyConverged is the saving, as a share of the cost, under which the multipliers are updated.
 	nearlyConverged = 0.01
 	// mostForce, in CostScales, bounds λ, which would grow for ever on a path that cannot keep a constraint.
 	mostForce = 1e3
-	// nearSlack, in widths of the box, is the slack under which the inside of a step is looked at too.
+	// The inside of a step is sampled if a slack at its ends is under its length plus nearSlack, in widths of the box.
 	nearSlack = 0.01
+	// The least slack is sought to within partTolerance of the step, and at least interiorEdge from its ends.
+	partTolerance, interiorEdge = 0.01, 0.125
+	// A slack s under farSlack that is not in force has the curvature of a barrier, −barrierWeight·log s in CostScales.
+	farSlack, barrierWeight = 0.3, 0.01
+	// A step through an obstacle, deeper than tunnelDepth, costs tunnelCharge in CostScale/Frequency:
+	// more than a way round.
+	tunnelDepth, tunnelCharge = 0.004, 100
 	// keptShare of its clearance is what a path may use up, and count as converged.
 	keptShare = 0.5
 )

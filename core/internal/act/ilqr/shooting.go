@@ -3,7 +3,6 @@ package ilqr
 import (
 	"math"
 
-	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
 )
 
@@ -15,9 +14,7 @@ type newton struct {
 	dz, du, costates    []float64
 	defects             []float64 // of the trial
 	startCostate        []float64
-	// inverseUnits are of half of each range. Steps and defects are measured in them.
-	inverseUnits []float64
-	longest      float64 // of dz, in those units
+	longest             float64 // of dz, in halves of the ranges
 	// merit is that of the trial so far, and toBeat that of the path.
 	merit, toBeat float64
 	// rate is the path's mean cost a second, which sets the scale of the barrier and of the charge for defects.
@@ -25,18 +22,11 @@ type newton struct {
 }
 
 func newNewton(d *Dynamics, width int) newton {
-	n := newton{
+	return newton{
 		transitions: zeros(d.Steps * d.size * width), values: zeros(d.Steps * (d.size + 1) * width),
 		dz: zeros((d.Steps + 1) * d.size), du: zeros(d.Steps * d.m), costates: zeros(d.Steps * d.size),
 		defects: zeros(d.Steps * d.size), startCostate: zeros(d.size),
 	}
-	for _, side := range space.Box(d.Plant.Spec) {
-		n.inverseUnits = append(n.inverseUnits, 2/side.Width())
-	}
-	for j := range d.size - d.n {
-		n.inverseUnits = append(n.inverseUnits, 1/d.Plant.Reach[j])
-	}
-	return n
 }
 
 func (p *Path) defect(k int) []float64 { return p.defects[k*p.size : (k+1)*p.size] }
@@ -87,7 +77,7 @@ func (o *Optimiser) project() float64 {
 		transition, value, costate := o.transitionAt(k), o.valueAt(k), o.costates[k*size:][:size]
 		for i, defect := range p.defect(k) {
 			next[i] = defect + small.Dot(dz, transition[i*o.width:]) + small.Dot(du, transition[i*o.width+size:])
-			longest = max(longest, math.Abs(next[i])*o.inverseUnits[i])
+			longest = max(longest, math.Abs(next[i])*o.PerUnit[i])
 		}
 		for i := range costate {
 			costate[i] = value[size*o.width+i] + small.Dot(next, value[i*o.width:])
@@ -107,10 +97,10 @@ func (o *Optimiser) beginNewton() { o.beginShooting(min(o.search.alpha, longestS
 func (o *Optimiser) defectMerit(defect, costate []float64) float64 {
 	var squares float64
 	for i, value := range defect {
-		squares += value * value * o.inverseUnits[i] * o.inverseUnits[i]
+		squares += value * value * o.PerUnit[i] * o.PerUnit[i]
 	}
 	frequency := o.Plant.Frequency
-	return small.Dot(defect, costate) + defectCharge*o.rate*squares/(o.Span(o.Plant.Task)*frequency*frequency)
+	return small.Dot(defect, costate) + defectCharge*o.rate*squares/(o.seconds(o.Stride)*frequency*frequency)
 }
 
 func (o *Optimiser) beginShooting(alpha float64) {
@@ -128,6 +118,7 @@ func (o *Optimiser) shoot(p *Path, k int) {
 	small.AddScaled(next, o.alpha, o.dz[(k+1)*o.size:])
 	for j, u := range p.U(k) {
 		o.trial.U(k)[j] = o.stayInside(k, j, u, o.alpha*o.du[k*o.m+j])
+		o.trial.excess[k*o.m+j] = 0
 	}
 	o.measureDefect(defect, o.trial, k)
 	o.merit += o.weight * (o.defectMerit(defect, o.costates[k*o.size:]) + o.barrier(o.trial, k))

@@ -8,6 +8,15 @@ import (
 	"github.com/khjb/khjb/core/internal/task/goal"
 )
 
+// A Tail is a policy that takes over at the end of a path, wherever that is.
+type Tail interface {
+	// CostToGo returns its value at z, above the goal's. Unless gradient
+	// is nil, it fills in that and a positive semidefinite Hessian.
+	CostToGo(gradient, hessian, z []float64) float64
+	// Propose sets its input, to be held for a span of time.
+	Propose(u, z []float64, span float64)
+}
+
 // Regulated reports whether a goal has an LQR for paths to end in.
 func Regulated(g *goal.Goal) bool {
 	return slices.ContainsFunc(g.Points, func(r goal.Regulator) bool { return r.Level > 0 })
@@ -23,22 +32,8 @@ func (d *Dynamics) Within(z []float64, share float64) bool {
 }
 
 // nearest returns the regulator with the least δᵀPδ at z, and leaves its δ in d.delta.
-func (d *Dynamics) nearest(z []float64) (best *goal.Regulator, least float64) {
-	for i := range d.Goal.Points {
-		r := &d.Goal.Points[i]
-		if !(r.Level > 0) {
-			continue
-		}
-		r.Offset(d.delta, d.Plant.Spec, z)
-		quadratic := r.CostToGo(d.delta)
-		if best == nil || quadratic < least {
-			best, least = r, quadratic
-		}
-	}
-	if best != nil && len(d.Goal.Points) > 1 {
-		best.Offset(d.delta, d.Plant.Spec, z)
-	}
-	return best, least
+func (d *Dynamics) nearest(z []float64) (*goal.Regulator, float64) {
+	return d.Goal.Nearest(d.delta, d.Plant.Spec, z)
 }
 
 // soften returns φ(h) and φ′(h), where φ is h up to a knee L, and 2√(hL) − L beyond it.
@@ -53,12 +48,15 @@ func (d *Dynamics) soften(r *goal.Regulator, quadratic float64) (value, slope fl
 
 // terminal returns the cost to go from the end of a path, where the state costs q: λᵀδ + φ(δᵀPδ) under LQR.
 func (d *Dynamics) terminal(z []float64, q float64) (cost float64, arrives bool) {
+	if d.Tail != nil {
+		return d.Tail.CostToGo(nil, nil, z), true
+	}
 	r, quadratic := d.nearest(z)
 	if r == nil {
 		return d.restTime() * (q - d.Goal.Rate), true
 	}
-	cost, _ = d.soften(r, quadratic)
-	return cost + small.Dot(d.delta, r.Costate), quadratic < r.Level
+	softened, _ := d.soften(r, quadratic)
+	return r.CostToGo(d.delta) + softened - quadratic, quadratic < r.Level
 }
 
 func (d *Dynamics) restTime() float64 { return d.Plant.Discounted(restTime / d.Plant.Frequency) }
@@ -66,19 +64,20 @@ func (d *Dynamics) restTime() float64 { return d.Plant.Discounted(restTime / d.P
 // expandTerminal sets Vx and Vxx at the end of a path. The Hessian leaves out φ″, which is negative.
 func (o *Optimiser) expandTerminal(p *Path) {
 	clear(o.value)
-	o.expandStateCost(p, p.Steps)
-	r, quadratic := o.nearest(p.Z(p.Steps))
-	if r == nil {
+	o.expandStateCost(p.Z(p.Steps))
+	hessian := o.scratch[:o.size*o.size]
+	switch r, quadratic := o.nearest(p.Z(p.Steps)); {
+	case o.Tail != nil:
+		o.Tail.CostToGo(o.Vx(), hessian, p.Z(p.Steps))
+	case r != nil:
+		_, slope := o.soften(r, quadratic)
+		r.Expand(o.Vx(), hessian, o.delta, slope)
+	default:
 		o.addExpanded(o.restTime())
 		return
 	}
-	_, slope := o.soften(r, quadratic)
 	for i := range o.size {
-		row := r.Curvature[i*o.size:][:o.size]
-		o.Vx()[i] = r.Costate[i] + 2*slope*small.Dot(o.delta, row)
-		for l, value := range row {
-			o.Vxx(i)[l] = 2 * slope * value
-		}
+		copy(o.Vxx(i), hessian[i*o.size:])
 	}
 }
 
@@ -93,20 +92,17 @@ func (d *Dynamics) Rest(u []float64) {
 	}
 }
 
-// Regulate sets LQR's input. The goal must have one.
-func (d *Dynamics) Regulate(u, z []float64) {
-	r, _ := d.nearest(z)
-	r.Act(u, d.Plant.Spec, d.delta)
-}
-
 // Hold sets the input and the gain of step k to LQR's, or else to rest. LQR is made for one
 // period, and may be unstable if it is held for longer; so the step takes what LQR does over its parts.
 func (d *Dynamics) Hold(p *Path, k int) {
 	z, u, gain := p.Z(k), p.U(k), p.K(k)
 	r, _ := d.nearest(z)
-	if r == nil {
+	if r == nil || d.Tail != nil {
 		clear(gain)
 		d.Rest(u)
+		if d.Tail != nil {
+			d.Tail.Propose(u, z, d.seconds(d.Stride))
+		}
 		return
 	}
 	clear(u)

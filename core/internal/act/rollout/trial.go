@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/khjb/khjb/core/internal/numeric/small"
 	"github.com/khjb/khjb/core/internal/task/goal"
 	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/base/parallel"
@@ -81,8 +80,8 @@ func (t Trial) follow(ctx context.Context, k int) Path {
 		}
 		copy(z[copy(z, x):], u)
 		r := t.Goal.Holding(delta, spec, z)
-		if t.EndsAtGoal && r != nil && !t.Task.Noisy() && r.CostToGo(delta) < r.Level/8 {
-			arrived, rest = true, t.Task.Decay(time)*(r.CostToGo(delta)+small.Dot(delta, r.Costate))
+		if t.EndsAtGoal && r != nil && !t.Task.Noisy() && r.LevelAt(delta) < r.Level/8 {
+			arrived, rest = true, t.Task.Decay(time)*(r.CostToGo(delta))
 		}
 		return !arrived
 	}

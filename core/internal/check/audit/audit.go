@@ -48,6 +48,7 @@ func (t *Trial) Judge(ctx context.Context, s *summary.Summary, untrusted []strin
 		return nil
 	}
 	a.judgeChatter()
+	a.judgeTiming()
 	if err := a.judgeOptimality(ctx); err != nil {
 		return err
 	}
@@ -83,6 +84,7 @@ func (a *audit) verdict() string {
 	if check.Gap != nil {
 		clauses = append(clauses, fmt.Sprintf("polished runs cost %.1f%% less", 100**check.Gap))
 	}
+	clauses = append(clauses, "a call takes at most "+a.shareOfPeriod()+" of the period")
 	for _, guess := range check.Guesses {
 		clauses = append(clauses, "this rests on a guess: "+guess)
 	}

@@ -83,7 +83,7 @@ func solve(ctx context.Context, lattice value.Solver, p value.Problem) (*value.S
 func contest(ctx context.Context, p value.Problem, holder *value.Solution) (*value.Solution, error) {
 	seconds := paths.Seconds(p.Task.Spec)
 	starts := rollout.Starts(p.Task, p.Goal, max(finalRuns, min(contestRuns, holder.Runs)), contestStream)
-	solve, err := paths.Start(ctx, p, probeShare*seconds, func() rollout.Actor { return holder.Function.Actor(false) })
+	solve, err := paths.Start(ctx, p, probeShare*seconds, holder)
 	if err != nil {
 		return nil, err
 	}
@@ -113,7 +113,6 @@ func contest(ctx context.Context, p value.Problem, holder *value.Solution) (*val
 	if err != nil {
 		return nil, err
 	}
-	challenger = join(holder, challenger)
 	p.Progress("comparing the lattice with paths", 0, 0)
 	starts, held = hardest(starts, held, possible)
 	actual, err := scores(ctx, p, challenger, starts, holder.Patience)

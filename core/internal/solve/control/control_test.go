@@ -2,10 +2,8 @@ package control
 
 import (
 	"math"
-	"strings"
 	"testing"
 
-	"github.com/khjb/khjb/core/internal/act/lookahead"
 	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/solve/lattice"
 	"github.com/khjb/khjb/core/internal/task/goal"
@@ -31,7 +29,7 @@ func exactLaw(t *testing.T, more string) *Law {
 		t.Fatal(err)
 	}
 	axis := lattice.Axis{Knots: lattice.Spread(task.Spec.States[0].Range, 0, 201, func(float64) float64 { return 1 })}
-	law := &Law{Value: &lattice.Value{Axes: []lattice.Axis{axis, axis}}, Tau: 0.05, Release: 1, Revision: Revision}
+	law := &Law{Value: &lattice.Value{Axes: []lattice.Axis{axis, axis}}, Tau: 0.05, Release: 1}
 	for _, x := range axis.Knots {
 		for _, y := range axis.Knots {
 			law.Value.Data = append(law.Value.Data, float32(x*x+y*y))
@@ -45,7 +43,7 @@ func exactLaw(t *testing.T, more string) *Law {
 
 func TestBothActorsFindTheClosedFormWithoutAllocating(t *testing.T) {
 	law := exactLaw(t, "constraints: [x + y < 9]")
-	law.Lookahead = &lookahead.Settings{Interval: 1, Stride: 2, Steps: 20}
+	law.Lookahead = NewLookahead(law.Task, 2, 20)
 	for _, planned := range []bool{false, true} {
 		actor, u := law.Actor(planned), make([]float64, 2)
 		for _, x := range space.Draw(law.Task.Spec, 50, 0, 0) {
@@ -82,10 +80,20 @@ func TestTheGuardMakesTheLeastChangeThatKeepsAConstraint(t *testing.T) {
 	}
 }
 
-func TestALawOfALaterRevisionIsRefused(t *testing.T) {
+func TestADamagedLookaheadIsRefused(t *testing.T) {
 	law := exactLaw(t, "")
-	law.Revision++
-	if err := law.Prepare(law.Task, law.Goal); err == nil || !strings.Contains(err.Error(), "revision") {
-		t.Errorf("the error is %v", err)
+	for name, damage := range map[string]func(*Lookahead){
+		"none":     func(*Lookahead) {},
+		"stride":   func(a *Lookahead) { a.Stride = 0 },
+		"steps":    func(a *Lookahead) { a.Steps = 1e6 },
+		"interval": func(a *Lookahead) { a.Interval = math.MaxInt },
+		"budget":   func(a *Lookahead) { a.Budget.Usual = 0 },
+		"work":     func(a *Lookahead) { a.Budget.Step.Forward = math.MaxInt },
+	} {
+		law.Lookahead = NewLookahead(law.Task, 2, 20)
+		damage(law.Lookahead)
+		if err := law.Prepare(law.Task, law.Goal); (err == nil) != (name == "none") {
+			t.Errorf("damage to %s gives %v", name, err)
+		}
 	}
 }

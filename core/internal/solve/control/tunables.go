@@ -25,3 +25,21 @@ const (
 	lostProgress = 0.5   // of the running cost; standing still loses all of it
 	valueRipple  = 0.005 // of CostScale, so that V's own error does not throw the input about near the goal
 )
+
+// The look-ahead.
+const (
+	// MaxSteps bounds a plan. One that comes into LQR's region is cut there, but keeps leastSteps.
+	MaxSteps, leastSteps = 200, 8
+	// An urgent call may take iterationsInCall. Otherwise they are spread over the periods of a step.
+	// Multipliers converge more slowly than inputs, so with constraints there are constraintFactor times as many.
+	iterationsInCall, constraintFactor = 3, 5
+	// proposeWork is about the nanoseconds of one input from the plain policy.
+	proposeWork = 500
+	// A push lasts for one part in pushShare of a plan: long enough to commit it to a swing. One
+	// that is then reversed lasts for at most one part in longestBang, which leaves the plain policy a third.
+	pushShare, longestBang = 5, 3
+	// A run's first candidates may take openingIterations, since one is too few to tell whether a fall can be caught.
+	openingIterations = 8
+	// A plan that ends in LQR's basin has found its swing, and meets a candidate only once in arrivedSteps.
+	arrivedSteps = 4
+)

@@ -52,6 +52,12 @@ func (s *Solution) At(x []float64) float64 {
 // Actor returns the plain policy: this solver has no look-ahead.
 func (s *Solution) Actor(bool) rollout.Actor { return actor{s} }
 
+// Work implements [value.Function].
+func (s *Solution) Work() int {
+	const kernelWork = 40 // nanoseconds, for one centre
+	return kernelWork * len(s.Values)
+}
+
 type actor struct{ solution *Solution }
 
 func (a actor) Act(u []float64, step acting.Step) {

@@ -173,10 +173,6 @@ func TestTheSmoothGradientIsContinuousOnUnevenKnots(t *testing.T) {
 		if jump := largestJump(); jump > 1e-6 {
 			t.Errorf("the value or its gradient jumps by %g", jump)
 		}
-		v.Version1 = true
-		if largestJump() < 1 {
-			t.Error("version 1 is no longer read as it was")
-		}
 	}
 }
 

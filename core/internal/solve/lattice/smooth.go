@@ -33,7 +33,7 @@ func newSmoothing(dimensions int) smoothing {
 //	V = V₀ + s₋·d + (s₊ − s₋)·b·(a + d)² / 2a(a + b).
 //
 // On even knots that is the quadratic B-spline. On any, it is exact for a plane.
-func (a *Axis) stencil(s *stencil, x float64, stride int, version1 bool) {
+func (a *Axis) stencil(s *stencil, x float64, stride int) {
 	cell, t, beyond := a.locateOpen(x)
 	middle, last := cell, len(a.perUnit)
 	if t > 0.5 {
@@ -53,15 +53,6 @@ func (a *Axis) stencil(s *stencil, x float64, stride int, version1 bool) {
 	perUnit := a.perUnit[cell]
 	if beyond != 0 {
 		perUnit = 0
-	}
-	if version1 {
-		// The even B-spline, in the unit of x's own cell. Its gradient jumps at an uneven knot.
-		s.weights = [3][3]float64{
-			{(0.5 - t) * (0.5 - t) / 2, 0.75 - t*t, (0.5 + t) * (0.5 + t) / 2},
-			{perUnit * (t - 0.5), perUnit * -2 * t, perUnit * (t + 0.5)},
-			{perUnit * perUnit, -2 * perUnit * perUnit, perUnit * perUnit},
-		}
-		return
 	}
 	// In the unit of x's own cell: the other cell's width, and how far x is from the knot and from the half cell's end.
 	near, far, ratio := 0, 2, a.perUnit[before]/a.perUnit[after-1]
@@ -90,7 +81,7 @@ func (r *Reader) Smooth(gradient, hessian, x []float64) float64 {
 	r.offsets[0] = 0
 	for d := range r.Axes {
 		s := &r.stencils[d]
-		r.Axes[d].stencil(s, x[d], r.strides[d], r.Version1)
+		r.Axes[d].stencil(s, x[d], r.strides[d])
 		charge += r.Axes[d].Charge * math.Abs(s.beyond)
 		for k := size - 1; k >= 0; k-- {
 			base := r.offsets[k]

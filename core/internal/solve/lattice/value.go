@@ -16,8 +16,6 @@ type Value struct {
 	// Dropped is the bits that Pack took off each value. If it is not 0, a file holds Packed in place of Data.
 	Dropped int    `json:"dropped,omitempty"`
 	Packed  []byte `json:"-"`
-	// Version1 keeps the smoothing with which a version 1 file was tuned and checked.
-	Version1 bool `json:"-"`
 
 	strides []int
 	pairs   []int // offsets of a cell's corners, two at a time along the last axis

@@ -31,7 +31,7 @@ func newBrake(l *Library) *brake {
 			o.Drag[i] = brakeDrag * l.task.CostScale / (l.units[i] * l.units[i])
 		}
 	}
-	return &brake{o: o, search: o.NewSearch(candidateTolerance)}
+	return &brake{o: o, search: o.NewSearch(ilqr.CandidateTolerance)}
 }
 
 // work bounds that of one call of act.

@@ -100,7 +100,7 @@ func survey(ctx context.Context, first *Library, s *starter, budget int) (*Libra
 	}
 	grid.Substep = pilot.substep(grid.Span(t))
 	l := newLibrary(t, g, grid, typical)
-	l.Guide = first.Guide
+	l.Lattice = first.Lattice
 	if grid.Stride == pilot.Grid.Stride {
 		l.records = slices.DeleteFunc(pilot.records, func(r record) bool { return len(r.inputs) > grid.Steps*l.m })
 	}

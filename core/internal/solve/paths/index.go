@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/khjb/khjb/core/internal/numeric/nearest"
-	"github.com/khjb/khjb/core/internal/numeric/small"
 )
 
 // centre is a place on a stored path, counted in stored states.
@@ -138,6 +137,9 @@ func (f *finder) appraise(c centre, z []float64) neighbour {
 
 // At estimates V(x) from the most promising centre nearby. Far from every path, it is a rough guess.
 func (l *Library) At(x []float64) float64 {
+	if l.Lattice != nil {
+		return l.Lattice.At(x)
+	}
 	f, ok := l.finders.Get().(*finder)
 	if !ok {
 		f = l.newFinder(valueCentres, valueLeaves)
@@ -146,7 +148,7 @@ func (l *Library) At(x []float64) float64 {
 	z := append(slices.Clone(x), make([]float64, l.size-len(x))...)
 	value, near := l.Typical, false
 	if r := l.arrival.Holding(f.delta, l.task.Spec, z); r != nil {
-		value, near = r.CostToGo(f.delta)+small.Dot(f.delta, r.Costate), true
+		value, near = r.CostToGo(f.delta), true
 	}
 	if neighbours := f.find(z); !near && len(neighbours) > 0 {
 		value = neighbours[0].estimate

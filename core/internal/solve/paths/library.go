@@ -9,9 +9,11 @@ import (
 	"errors"
 
 	"github.com/khjb/khjb/core/internal/act/ilqr"
+	"github.com/khjb/khjb/core/internal/act/planner"
 	"github.com/khjb/khjb/core/internal/act/rollout"
 	"github.com/khjb/khjb/core/internal/model/space"
 	"github.com/khjb/khjb/core/internal/numeric/small"
+	"github.com/khjb/khjb/core/internal/solve/value"
 	"github.com/khjb/khjb/core/internal/task/goal"
 	"github.com/khjb/khjb/core/internal/task/plant"
 )
@@ -36,9 +38,14 @@ type Library struct {
 	// Typical is the cost of a usual path.
 	Typical float64 `json:"typical"`
 
-	// Guide, if not nil, returns a quick policy that knows the whole box, however roughly.
-	// Its runs are tried as candidates, and it acts while there is no plan.
-	Guide func() rollout.Actor `json:"-"`
+	Budget planner.Budget `json:"budget"` // Files before version 3 have none.
+
+	// Lattice, if not nil, knows the whole box, however roughly. It gives V and the plain policy, its runs are
+	// tried as candidates, and it acts while there is no plan. The paths then hand over to LQR by their own Goal.
+	Lattice value.Function `json:"lattice,omitempty"`
+	Goal    *goal.Goal     `json:"goal,omitempty"`
+	// Nested is only in version 2 files with a lattice. It holds the paths' own fields.
+	Nested *Library `json:"paths,omitempty"`
 
 	// The arrays of the file. sizes has the steps and the centres of each path.
 	sizes, inputs, states, expansions []float32
@@ -52,8 +59,13 @@ type Library struct {
 	index
 }
 
-// Arrays points to the paths.
-func (l *Library) Arrays() []any { return []any{&l.sizes, &l.inputs, &l.states, &l.expansions} }
+// Arrays points to the lattice's, and then to the paths.
+func (l *Library) Arrays() (arrays []any) {
+	if l.Lattice != nil {
+		arrays = l.Lattice.Arrays()
+	}
+	return append(arrays, &l.sizes, &l.inputs, &l.states, &l.expansions)
+}
 
 func (l *Library) expansionSize() int { return 1 + l.size + l.size*(l.size+1)/2 }
 
@@ -70,6 +82,18 @@ var errMismatch = errors.New("the paths do not match the problem's states and in
 
 // Prepare checks a library that was read from a file, and builds its index.
 func (l *Library) Prepare(t *plant.Task, g *goal.Goal) error {
+	if old := l.Nested; old != nil {
+		l.Grid, l.Arrival, l.Typical, l.Nested = old.Grid, old.Arrival, old.Typical, nil
+	}
+	if l.Lattice != nil {
+		if l.Goal == nil {
+			return errMismatch
+		}
+		if err := errors.Join(l.Goal.Check(t), l.Lattice.Prepare(t, g)); err != nil {
+			return err
+		}
+		g = l.Goal
+	}
 	l.bind(t, g)
 	if err := l.Grid.Check(t); err != nil {
 		return err
@@ -80,8 +104,11 @@ func (l *Library) Prepare(t *plant.Task, g *goal.Goal) error {
 	if err := l.unpack(); err != nil {
 		return err
 	}
+	if l.Budget == (planner.Budget{}) {
+		l.Budget = l.newBudget()
+	}
 	l.buildIndex()
-	return nil
+	return l.Budget.Check()
 }
 
 // unpack points the records into the arrays of the file.
@@ -131,10 +158,10 @@ func (l *Library) newOptimiser() *ilqr.Optimiser {
 }
 
 func (l *Library) newGuide() rollout.Actor {
-	if l.Guide == nil {
+	if l.Lattice == nil {
 		return nil
 	}
-	return l.Guide()
+	return l.Lattice.Actor(false)
 }
 
 // anchors returns how many states of a path are stored.

@@ -56,21 +56,22 @@ solver: {seconds: 0.05}
 // At 5 kHz an iteration takes several periods, so the actor must plan from where the robot will be.
 func TestAnIterationIsSpreadOverShortPeriods(t *testing.T) {
 	l := solved(t, pendulum+"period: 0.0002\nsolver: {seconds: 0.3}")
-	a, p := l.Actor(true).(*actor), l.task.Plant(0)
+	o := l.newOptimiser()
+	a, p := l.newPlanner(o), l.task.Plant(0)
 	x, u, cost, over := []float64{3, 0}, []float64{0}, 0.0, 0
 	want := l.At(x)
 	const periods = 30000
 	for range periods {
-		before := a.o.Spent
+		before := o.Spent
 		a.Act(u, acting.Step{Readings: x})
-		if a.o.Spent-before > 2*a.budget {
+		if o.Spent-before > l.Work() {
 			over++
 		}
 		cost += 0.0002 * (p.Cost(x) + p.InputCost(u))
 		p.Flow(x, u, 0.0002)
 	}
-	if math.Cos(x[0]) < 0.9999 || cost > 1.05*want || over > periods/100 {
-		t.Errorf("ends at %.3g for %g, where V is %g; %d periods took twice the budget", x, cost, want, over)
+	if math.Cos(x[0]) < 0.9999 || cost > 1.05*want || over > 0 {
+		t.Errorf("ends at %.3g for %g, where V is %g; %d periods passed the bound", x, cost, want, over)
 	}
 }
 

@@ -1,6 +1,9 @@
 package paths
 
-import "github.com/khjb/khjb/core/internal/task/plant"
+import (
+	"github.com/khjb/khjb/core/internal/act/planner"
+	"github.com/khjb/khjb/core/internal/task/plant"
+)
 
 // The largest problem that is taken. A step of iLQR costs the cube of their sum.
 const maxStates, maxInputs = 16, 8
@@ -100,19 +103,12 @@ const (
 
 // Searches.
 const (
-	// The share of a cost that is not worth an iteration: of a candidate, of a path to be stored, and of the plan.
-	candidateTolerance, storeTolerance, actTolerance = 3e-3, 5e-4, 3e-4
-	// The most iterations: for a stored path, for a guess, for a path to be stored, and for the plan.
-	warmIterations, guessIterations, polishIterations, repairIterations = 30, 120, 20, 6
+	// storeTolerance is the share of its cost that is not worth an iteration of a path to be stored.
+	storeTolerance = 5e-4
+	// The most iterations: for a guess, and for a path to be stored.
+	guessIterations, polishIterations = 120, 20
 	// A neighbour is tried if its estimate is under estimateBound times the cost to beat.
 	estimateBound = 1.05
-	// It is pruned at infeasibleMargin over that cost, or, once it is feasible,
-	// if boundSavings more savings would not do.
-	infeasibleMargin, boundSavings = 0.15, 3
-	// It is also given up if its forecast grows by divergenceShare.
-	divergenceShare = 0.6
-	// mostBreach, in clearances, is how far past a constraint a stored path may be. The actor mends that much.
-	mostBreach = 10
 )
 
 // Growth.
@@ -130,29 +126,22 @@ const (
 	regretJobs, firstRegret, enoughRegret, unreachedRegret = 300, 0.05, 0.002, 0.1
 )
 
-// The actor.
+// The planner's guide.
 const (
-	// Each period it may spend periodShare of one on the nominal machine, and at most mostActWork nanoseconds.
-	periodShare, mostActWork = 0.25, 4e6
+	// A period may spend what the planner has room for, but at most mostActWork nanoseconds.
+	mostActWork = 4e6
 	// Without LQR every plan is long, and there is one to the end of a run. So that bound is multiplied by
 	// openFactor while a plan costs over openStake of a typical path, and by idleFactor afterwards.
 	openFactor, idleFactor, openStake = 3, 0.15, 0.05
-	// LQR, once in charge, stays so up to releaseLevels of its own. Its path is tried within lqrLevels of Arrival.
-	releaseLevels, lqrLevels = 2, 10
-	// Tracking errors, in halves of a range: at which to re-plan, at which to
-	// discard a plan that cannot be repaired, and at which to discard it at once.
-	replanError, repairError, discardError = 1e-3, 0.02, 0.1
-	// refreshSteps pass between refinements of a plan that is on course.
-	refreshSteps = 8
-	// A candidate must be cheaper than the plan by switchMargin.
-	switchMargin = 3e-3
-	// Once eagerCandidates in a row have lost, only neighbours under lateEstimateBound times the plan's cost are tried.
-	eagerCandidates, lateEstimateBound = 20, 0.97
+	// LQR's path is tried within lqrLevels of Arrival.
+	lqrLevels = 10
+	// Once eagerCandidates in a row have lost, only neighbours that promise a clear win are tried.
+	eagerCandidates = 20
 	// So many candidates are remembered, and not tried again.
 	// With no plan, random guesses join in after neighboursBeforeGuess.
 	remembered, neighboursBeforeGuess = 24, 6
-	// After graceSteps with no plan the brake acts, and looks brakeSteps ahead.
-	graceSteps, brakeSteps = 4, 25
+	// The brake looks brakeSteps ahead.
+	brakeSteps = 25
 	// brakeDrag, in CostScales, is what the brake charges for a speed of half its range.
 	brakeDrag = 25
 )
@@ -161,5 +150,5 @@ const (
 const streamCosts, streamActor, streamJobs = 31, 33, 1000
 
 func actBudget(t *plant.Task, factor float64) int {
-	return int(min(periodShare*t.Spec.Period*1e9, factor*mostActWork))
+	return min(planner.Room(t), int(factor*mostActWork))
 }

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/khjb/khjb/core/internal/act/rollout"
 	"github.com/khjb/khjb/core/internal/solve/value"
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
@@ -19,6 +18,13 @@ var Solver = value.Solver{
 	Empty:      func() value.Function { return new(Library) },
 	Affordable: supports,
 	Solve:      solve,
+}
+
+// Over returns the kind of library that holds a lattice too. No problem names it, so it has no Solve.
+func Over(lattice value.Solver) value.Solver {
+	return value.Solver{
+		Name: summary.LatticeAndPaths, Empty: func() value.Function { return &Library{Lattice: lattice.Empty()} },
+	}
 }
 
 // ErrNoPath is wrapped by the error of a solve that finds no way to the goal.
@@ -55,16 +61,19 @@ func solve(ctx context.Context, p value.Problem) (*value.Solution, error) {
 // Solve is a solve that is under way.
 type Solve struct {
 	*grower
+	lattice  *value.Solution // or nil
 	progress func(stage string, done, total int)
 }
 
 // Start lays a library out. It gives up if it has found no path within the given seconds.
-// guide becomes the library's, and may be nil.
-func Start(ctx context.Context, p value.Problem, seconds float64, guide func() rollout.Actor) (*Solve, error) {
+// lattice, if not nil, becomes part of the solution.
+func Start(ctx context.Context, p value.Problem, seconds float64, lattice *value.Solution) (*Solve, error) {
 	p.Progress("finding the first paths", 0, 0)
 	starter := newStarter(p.Task, p.Goal)
 	first := newLibrary(p.Task, p.Goal, firstGrid(p.Task, p.Goal), p.Task.CostScale/p.Task.Frequency)
-	first.Guide = guide
+	if lattice != nil {
+		first.Lattice = lattice.Function
+	}
 	l, spent, err := survey(ctx, first, starter, work(seconds))
 	if err != nil {
 		return nil, err
@@ -74,7 +83,7 @@ func Start(ctx context.Context, p value.Problem, seconds float64, guide func() r
 	}
 	g := newGrower(l, starter)
 	g.spent = spent
-	return &Solve{g, p.Progress}, nil
+	return &Solve{g, lattice, p.Progress}, nil
 }
 
 // work returns the solver's share of a budget, in the unit of ilqr.Work.
@@ -95,16 +104,17 @@ func (s *Solve) Grow(ctx context.Context, seconds float64) (*value.Solution, err
 	}
 	s.progress(stage, parts, parts)
 	l := newLibrary(s.task, s.goal, s.Grid, s.Typical)
-	l.Arrival, l.Guide = s.Arrival, s.Guide
+	l.Arrival, l.Lattice = s.Arrival, s.Lattice
 	l.bind(s.task, s.goal)
 	l.records, l.centres, l.tree, l.metric = slices.Clone(s.records), s.centres, s.tree, s.metric
 	l.pack()
+	l.Budget = l.newBudget()
 	span, runs := s.Grid.Span(s.task), checkShare*seconds*cores*1e9/s.runWork()
 	least := float64(leastRuns)
 	if cmp.Or(s.task.Spec.Solver.Seconds, shortSeconds) < shortSeconds {
 		least /= 2
 	}
-	return &value.Solution{
+	solution := &value.Solution{
 		Function: l, Goal: s.goal, Runs: int(max(least, min(mostRuns, runs))),
 		Patience: min(patience*span*float64(s.Grid.Steps), problem.MaxRunPeriods*s.task.Spec.Period),
 		Summary: summary.Solve{
@@ -114,7 +124,15 @@ func (s *Solve) Grow(ctx context.Context, seconds float64) (*value.Solution, err
 				{Centres: len(s.centres), Sweeps: len(s.regrets), Residuals: slices.Clone(s.regrets)},
 			},
 		},
-	}, nil
+	}
+	if s.lattice == nil {
+		return solution, nil
+	}
+	joined := *s.lattice
+	l.Goal, joined.Function, joined.Runs = s.goal, l, min(joined.Runs, solution.Runs)
+	joined.Summary.Solver, joined.Summary.Paths = summary.LatticeAndPaths, len(s.records)
+	joined.Summary.Lookahead = solution.Summary.Lookahead
+	return &joined, nil
 }
 
 // runWork is a model of the actor's work in one run.

@@ -27,8 +27,8 @@ type worker struct {
 func (l *Library) newWorker() *worker {
 	o := l.newOptimiser()
 	return &worker{
-		finder: l.newFinder(searchCentres, leaves), o: o, candidate: o.NewSearch(candidateTolerance),
-		best: o.NewSearch(candidateTolerance), z: make([]float64, l.size), guide: l.newGuide(),
+		finder: l.newFinder(searchCentres, leaves), o: o, candidate: o.NewSearch(ilqr.CandidateTolerance),
+		best: o.NewSearch(ilqr.CandidateTolerance), z: make([]float64, l.size), guide: l.newGuide(),
 	}
 }
 
@@ -50,7 +50,7 @@ func (w *worker) tryNeighbours(count int, revisited int32, random *rand.Rand) {
 		w.load(w.o, w.candidate.Path, near.centre)
 		w.candidate.Restart()
 		w.o.Aim(w.candidate, w.z)
-		w.optimise(warmIterations, true)
+		w.optimise(ilqr.WarmIterations, true)
 		count--
 		if count == 0 {
 			return
@@ -76,36 +76,22 @@ func (w *worker) tryRandomGuess(random *rand.Rand) {
 
 // optimise optimises the candidate until it converges or is pruned, and keeps it if it is the best so far.
 func (w *worker) optimise(iterations int, warm bool) {
-	s, expected := w.candidate, 0.0
+	s := w.candidate
 	for !s.Converged && !s.Stuck && s.Iterations < iterations && w.o.Spent < w.limit && w.cancelled() == nil {
 		w.o.Iterate(s)
-		if warm && w.diverged(s, &expected) || (warm || !s.Open && s.Path.Arrives) && pruned(s, w.bound) {
+		if warm || s.Feasible() {
+			s.Bound = w.bound
+		}
+		if warm && s.Diverged(w.Typical) || s.Pruned() {
 			break
 		}
 	}
-	if !s.Open && s.Path.Arrives && s.Breach < mostBreach && s.Path.Cost < w.bound {
+	if s.Feasible() && s.Breach < ilqr.MostBreach && s.Path.Cost < w.bound {
 		w.bound, w.candidate, w.best = s.Path.Cost, w.best, s
 		if math.IsInf(w.first, 0) {
 			w.first = w.bound
 		}
 	}
-}
-
-// diverged reports whether a warm start has left the basin of its local optimum: the predicted cost then
-// runs away. It must see each iteration, since it keeps the first forecast.
-func (l *Library) diverged(s *ilqr.Search, expected *float64) bool {
-	if s.Iterations == 1 {
-		*expected = s.Forecast
-	}
-	return s.Open && s.Forecast > *expected+divergenceShare*(math.Abs(*expected)+l.Typical/4)
-}
-
-// pruned reports whether a search is unlikely to end under a bound on the cost.
-func pruned(s *ilqr.Search, bound float64) bool {
-	if s.Open {
-		return s.Iterations > 1 && min(s.Forecast, s.Path.Cost) > bound+infeasibleMargin*math.Abs(bound)
-	}
-	return s.Forecast-boundSavings*s.Saving > bound
 }
 
 // finish polishes the best path, and returns its record.
@@ -119,7 +105,7 @@ func (w *worker) finish() (record, bool) {
 	s.Tolerance = storeTolerance
 	w.bound = math.Inf(1) // The multipliers of constraints may raise the cost.
 	w.optimise(polishIterations, false)
-	s.Tolerance = candidateTolerance
+	s.Tolerance = ilqr.CandidateTolerance
 	w.o.Spent += w.best.Path.Steps * w.o.Work.Backward
 	return w.store(w.o, w.best.Path)
 }

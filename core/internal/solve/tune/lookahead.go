@@ -2,64 +2,43 @@ package tune
 
 import (
 	"context"
-	"fmt"
 	"math"
 
-	"github.com/khjb/khjb/core/internal/act/lookahead"
 	"github.com/khjb/khjb/core/internal/act/rollout"
+	"github.com/khjb/khjb/core/internal/solve/control"
 	"github.com/khjb/khjb/core/internal/task/plant"
 )
 
 // usualPlan returns the look-ahead that is asked for or else the usual one, or nil if there is no use or time for one.
-func usualPlan(t *plant.Task) *lookahead.Settings {
+func usualPlan(t *plant.Task) *control.Lookahead {
 	spec, choice := t.Spec, t.Spec.Solver.Lookahead
 	if len(spec.Inputs) == 0 || spec.Finished != nil || choice.Off {
 		return nil
 	}
-	periods := func(span float64) float64 { return max(1, math.Round(span/t.Frequency/spec.Period)) }
-	interval, step, steps := periods(planInterval), planStep, float64(planSteps)
+	step, steps := planStep, float64(planSteps)
 	if len(spec.States) <= fewStates {
 		step, steps = shortPlanStep, shortPlanSteps
 	} else if len(spec.States) <= searchStates && canSearch(spec) && choice.Value == 0 {
 		steps = finePlanSteps
 	}
-	stride := max(1, math.Round(periods(step)/interval))
-	if intervals := choice.Value / spec.Period / interval; intervals > 0 {
+	stride := max(1, math.Round(step/t.Frequency/spec.Period))
+	if periods := choice.Value / spec.Period; periods > 0 {
 		// A longer plan has both longer steps and more of them.
-		stride = max(stride, math.Round(math.Sqrt(stride*intervals/steps)))
-		stride = min(lookahead.MaxStride, max(stride, math.Ceil(intervals/lookahead.MaxSteps)))
-		steps = max(2, min(lookahead.MaxSteps, math.Round(intervals/stride)))
+		stride = max(stride, math.Round(math.Sqrt(stride*periods/steps)), math.Ceil(periods/control.MaxSteps))
+		steps = max(2, min(control.MaxSteps, math.Round(periods/stride)))
 	}
-	s := &lookahead.Settings{Interval: int(interval), Stride: int(stride), Steps: int(steps), Rest: arrivedRest}
 	// Constraints need a plan, in time or not. Otherwise the plan is cut to fit.
-	if len(t.Constraints) > 0 {
-		s.Extra = extraSteps
-		return s
-	}
-	if len(spec.States) <= fewStates && extraFactor*lateness(t, s) <= 1 {
-		s.Extra = extraSteps
-	}
-	if late := lateness(t, s); choice.Value == 0 && late > 1 {
-		s.Steps = int(steps / late)
-		if s.Steps < leastPlanSteps {
-			return nil
+	for ; steps >= leastPlanSteps || choice.Value > 0; steps-- {
+		s := control.NewLookahead(t, int(stride), int(steps))
+		if fits(t, s) || choice.Value > 0 || len(t.Constraints) > 0 {
+			return s
 		}
 	}
-	return s
+	return nil
 }
 
-// lateness is a re-plan's time over half a period, which is what it may take.
-func lateness(t *plant.Task, s *lookahead.Settings) float64 {
-	return replanSeconds(t, s) / (t.Spec.Period / 2)
-}
-
-// warnings says if a look-ahead cannot run in real time.
-func (t *tuner) warnings(c *candidate) []string {
-	if c.Lookahead == nil || replanSeconds(t.task, c.Lookahead) < t.task.Spec.Period {
-		return nil
-	}
-	return []string{fmt.Sprintf("a re-plan takes about %.2g ms, which is longer than the period; to act in real time, set solver.lookahead to off", 1e3*replanSeconds(t.task, c.Lookahead))}
-}
+// fits reports whether every call is done in half a period.
+func fits(t *plant.Task, s *control.Lookahead) bool { return 1e-9*float64(s.Work()) <= t.Spec.Period/2 }
 
 // lookingAhead returns a plain candidate with the usual look-ahead, or nil if there is none.
 func (t *tuner) lookingAhead(plain *candidate) *candidate {
@@ -73,7 +52,7 @@ func (t *tuner) lookingAhead(plain *candidate) *candidate {
 		c.handover = max(c.handover, guideLevel*t.task.CostScale/t.task.Frequency/t.basin())
 	}
 	moving := plain.paths.Quantile(0.5, func(p *rollout.Path) float64 { return min(p.Time, t.horizon) })
-	perRun := moving / spec.Period * periodSeconds(t.task, c.Lookahead)
+	perRun := moving / spec.Period * periodSeconds(c.Lookahead)
 	c.runs = int(max(leastPlannedRuns, min(float64(len(t.starts)), plannedTrialShare*seconds(spec)/perRun)))
 	return &c
 }
@@ -136,12 +115,9 @@ func (t *tuner) lengthen(ctx context.Context, usual *candidate, gainsMuch bool) 
 		{2, 2, 0.015, func() bool { return gainsMuch }},
 		{3, 3, 0.03, func() bool { return best.Lookahead.Steps > usual.Lookahead.Steps && t.canTry() }},
 	} {
-		c, settings := *usual, *usual.Lookahead
-		settings.Stride, settings.Steps = int(math.Ceil(longer.stride*float64(settings.Stride))),
-			int(longer.steps*float64(settings.Steps))
-		c.Lookahead = &settings
-		if !longer.worthIt() || settings.Stride > lookahead.MaxStride ||
-			settings.Steps > usual.Lookahead.Steps && lateness(t.task, &settings) > 1 {
+		c, steps := *usual, usual.Lookahead.Steps
+		c.Lookahead = control.NewLookahead(t.task, int(longer.stride)*usual.Lookahead.Stride, int(longer.steps)*steps)
+		if !longer.worthIt() || c.Lookahead.Steps > steps && !fits(t.task, c.Lookahead) {
 			continue
 		}
 		if err := t.try(ctx, &c); err != nil {

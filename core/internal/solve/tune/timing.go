@@ -3,35 +3,19 @@ package tune
 import (
 	"math"
 
-	"github.com/khjb/khjb/core/internal/act/lookahead"
 	"github.com/khjb/khjb/core/internal/act/rollout"
+	"github.com/khjb/khjb/core/internal/solve/control"
 	"github.com/khjb/khjb/core/internal/solve/lattice"
 	"github.com/khjb/khjb/core/internal/task/plant"
 )
 
 // These are models of time on a nominal machine. A clock would make the policy depend on the machine's load.
 
-// replanSeconds is the time of one re-plan, on one core.
-func replanSeconds(t *plant.Task, s *lookahead.Settings) float64 {
-	width := float64(len(t.Spec.States) + len(t.Spec.Inputs))
-	step := planNanos + planEntryNanos*width*width + planReads*workNanos*float64(t.Model.Work())
-	if s.Interval*s.Stride == 1 {
-		step += plainNanos // A rival's steps are then read out in full.
-	}
-	if s.Extra > 0 {
-		step *= extraFactor
-	}
-	if len(t.Constraints) > 0 {
-		step *= constraintFactor
-	}
-	return 1e-9 * step * float64(s.Steps)
-}
-
 // periodSeconds is what a period of a run adds to a trial. s is nil for the plain policy.
-func periodSeconds(t *plant.Task, s *lookahead.Settings) float64 {
+func periodSeconds(s *control.Lookahead) float64 {
 	seconds := 1e-9 * plainNanos
 	if s != nil {
-		seconds += replanSeconds(t, s) / float64(s.Interval)
+		seconds += 1e-9 * busyShare * float64(s.Budget.Usual)
 	}
 	return seconds / nominalCores
 }
@@ -39,7 +23,7 @@ func periodSeconds(t *plant.Task, s *lookahead.Settings) float64 {
 // runSeconds is what one of a candidate's runs added to a trial.
 func (c *candidate) runSeconds() float64 {
 	periods := c.paths.Mean(func(p *rollout.Path) float64 { return p.Time/c.Task.Spec.Period + 1 })
-	return periods * periodSeconds(c.Task, c.Lookahead)
+	return periods * periodSeconds(c.Lookahead)
 }
 
 // secondsPerCentre is the time of a solve, for each of its centres.

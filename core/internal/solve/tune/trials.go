@@ -11,7 +11,7 @@ import (
 // chooseStarts mixes the problem's own starts with others, so that the policy stays global.
 func (t *tuner) chooseStarts() [][]float64 {
 	spec := t.task.Spec
-	perRun := t.patience / 2 / spec.Period * periodSeconds(t.task, nil)
+	perRun := t.patience / 2 / spec.Period * periodSeconds(nil)
 	count := int(max(leastPlainRuns, min(mostTrialRuns, plainTrialShare*seconds(spec)/perRun)))
 	if len(spec.Run.Starts) == 0 {
 		return rollout.Scattered(t.task, t.steady, count, 10)

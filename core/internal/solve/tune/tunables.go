@@ -24,10 +24,7 @@ const (
 	nominalCores = 2
 	workNanos    = 0.7 // a unit of the model's Work
 	plainNanos   = 3e3 // a period of a run under the plain policy
-	// A step of a plan adds to a re-plan: a fixed part, one for each entry of Qww, and the model's Work so many times.
-	planNanos, planEntryNanos, planReads = 1000, 45, 9
-	// A re-plan with Extra steps, or with constraints, takes about this many times as long.
-	extraFactor, constraintFactor = 1.5, 1.5
+	busyShare    = 0.5 // of its usual budget, which the planner spends
 	// A centre's cost and first value; a derivative's overhead, fixed and for each state; and storing a flow.
 	centreNanos, derivativeNanos, derivativeStateNanos, recordNanos = 160, 15, 6, 30
 	// Reading a flow's end in a sweep: a fixed part, and one for each corner of its cell.
@@ -116,17 +113,12 @@ const (
 
 // The look-ahead.
 const (
-	planInterval        = 0.04     // between plans
 	planStep, planSteps = 0.08, 26 // about a swing in all
 	// finePlanSteps reach past the top of a swing, where the budget is usual and V is fine enough to end a long plan.
 	finePlanSteps = 39
 	// With up to fewStates, steps are cheap, and short ones can time a switch.
 	fewStates, shortPlanStep, shortPlanSteps = 2, 0.048, 45
 	leastPlanSteps                           = 8 // a shorter plan adds nothing to V
-	// extraSteps of iLQR serve where they are cheap, and to converge on constraints.
-	extraSteps = 3
-	// A plan that ends in LQR's basin has found its swing, and meets a rival only after this many re-plans without.
-	arrivedRest = 7
 	// A look-ahead must save planSaving. With constraints it is the safer, and is kept unless it loses planLoss.
 	planSaving, planLoss = 0.002, 0.01
 	// Where it saves poorValue, V is poor, and far longer plans are tried whatever the budget.

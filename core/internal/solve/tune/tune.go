@@ -76,7 +76,7 @@ func solve(ctx context.Context, p value.Problem) (*value.Solution, error) {
 	}
 	return &value.Solution{
 		Function: &best.Law, Goal: best.Goal, Summary: t.describe(best),
-		Runs: int(max(leastCheckRuns, min(mostCheckRuns, runs))), Patience: t.patience, Warnings: t.warnings(best),
+		Runs: int(max(leastCheckRuns, min(mostCheckRuns, runs))), Patience: t.patience,
 	}, nil
 }
 
@@ -170,7 +170,7 @@ func (t *tuner) pins() *lattice.Pins {
 
 func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *candidate) (*candidate, error) {
 	runtime.GC() // The last solve's flows go before this one's come.
-	law := control.Law{Task: t.task, Tau: settings.Tau, Revision: control.Revision}
+	law := control.Law{Task: t.task, Tau: settings.Tau}
 	c := &candidate{Law: law, settings: settings, handover: 1}
 	var from *lattice.Value
 	if coarse != nil {

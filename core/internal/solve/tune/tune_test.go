@@ -76,15 +76,12 @@ func TestALookAheadIsCutToFitItsPeriodUnlessConstraintsNeedIt(t *testing.T) {
 		if plan != nil {
 			got = map[bool]string{true: "whole", false: "cut"}[plan.Steps == shortPlanSteps]
 		}
-		if got != want || plan != nil && replanSeconds(task, plan) > task.Spec.Period/2 {
+		if got != want || plan != nil && !fits(task, plan) {
 			t.Errorf("with a period of %s s, the plan is %+v; want it %s", period, plan, want)
 		}
 	}
-	task := learn(t, "0.02", "1e-5\nconstraints: [x < 2]")
-	c := &candidate{}
-	c.Lookahead = usualPlan(task)
-	if warnings := (&tuner{task: task}).warnings(c); len(warnings) != 1 || !strings.Contains(warnings[0], "real time") {
-		t.Errorf("the warnings are %q", warnings)
+	if task := learn(t, "0.02", "1e-5\nconstraints: [x < 2]"); usualPlan(task) == nil {
+		t.Error("a constraint has no plan")
 	}
 }
 

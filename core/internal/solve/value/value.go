@@ -23,6 +23,8 @@ type Function interface {
 	At(x []float64) float64
 	// Actor returns an actor at the start of a run. Without lookAhead, it is the quickest that the kind has.
 	Actor(lookAhead bool) rollout.Actor
+	// Work is the most that a call of an Actor takes, in nanoseconds of a nominal machine.
+	Work() int
 }
 
 // Solver is one way to find a Function.

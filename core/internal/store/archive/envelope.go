@@ -14,7 +14,7 @@ const (
 	// The first byte is not ASCII, and the line ends show a transfer that treated the file as text.
 	magic = "\x89KHJB\r\n\x1a"
 	// Version is the newest format, and the one that is written.
-	Version    = 2
+	Version    = 3
 	prefixSize = len(magic) + 4 + 8 + sha256.Size
 	// MaxBytes is the size of the largest policy.
 	MaxBytes = 4 << 30

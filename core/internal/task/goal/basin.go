@@ -39,11 +39,11 @@ func (r *Regulator) directions(p *plant.Plant) (directions [][]float64, top floa
 		for i := range n {
 			delta[i] = random.NormFloat64() * p.Spec.States[i].Range.Width() / 4
 		}
-		top = max(top, r.CostToGo(delta))
+		top = max(top, r.LevelAt(delta))
 		if k%2 == 1 {
 			r.flatten(p, delta[:n])
 		}
-		if level := r.CostToGo(delta); level > 0 {
+		if level := r.LevelAt(delta); level > 0 {
 			for i := range delta {
 				delta[i] /= math.Sqrt(level)
 			}
@@ -96,7 +96,7 @@ func (r *Regulator) converges(p *plant.Plant, direction []float64, level float64
 		}
 	}
 	r.Offset(delta, p.Spec, z)
-	first := r.CostToGo(delta)
+	first := r.LevelAt(delta)
 	allowance := basinSlack*first + small.Dot(delta, r.Costate)
 	steady, u, decay := p.Cost(r.State)+p.InputCost(r.Input), make([]float64, len(r.Input)), 1.0
 	for time := 0.0; time < basinPatience/p.Frequency; time += h {
@@ -106,7 +106,7 @@ func (r *Regulator) converges(p *plant.Plant, direction []float64, level float64
 		copy(z[n:], u)
 		r.Offset(delta, p.Spec, z)
 		decay *= p.Decay(h)
-		left := r.CostToGo(delta)
+		left := r.LevelAt(delta)
 		if !(allowance >= decay*(left/2+small.Dot(delta, r.Costate))) || !(left < 4*level) ||
 			p.Breach(z[:n]).Share > 0 {
 			return false

@@ -11,7 +11,7 @@ import (
 
 // Admits reports whether LQR keeps the constraints from an offset, if it is near enough to be linear.
 func (r *Regulator) Admits(delta []float64) bool {
-	return r.Ceiling == 0 || r.CostToGo(delta) < r.Ceiling
+	return r.Ceiling == 0 || r.LevelAt(delta) < r.Ceiling
 }
 
 // ceiling returns the least δᵀPδ at which a constraint is broken, or 0 if none is within reach. LQR only lowers
@@ -31,7 +31,7 @@ func (r *Regulator) ceiling(p *plant.Plant, directions [][]float64) float64 {
 				if !hits {
 					break
 				}
-				least, ray = min(least, distance*distance*r.CostToGo(ray)), turned(k)
+				least, ray = min(least, distance*distance*r.LevelAt(ray)), turned(k)
 			}
 		}
 	}

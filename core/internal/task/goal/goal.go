@@ -75,16 +75,27 @@ func (g *Goal) Near(spec *problem.Spec, x []float64) bool {
 	})
 }
 
-// Holding returns the regulator that is in charge at z, the state and then the
-// last input, and sets δ to its offset. It returns nil if none is.
-func (g *Goal) Holding(delta []float64, spec *problem.Spec, z []float64) *Regulator {
+// Nearest returns the regulator with the least δᵀPδ at z, which is the state and then the last input.
+// It sets δ to the offset from that one. It returns nil if there is no LQR.
+func (g *Goal) Nearest(delta []float64, spec *problem.Spec, z []float64) (best *Regulator, least float64) {
 	for i := range g.Points {
 		if r := &g.Points[i]; r.Level > 0 {
 			r.Offset(delta, spec, z)
-			if r.CostToGo(delta) < r.Level {
-				return r
+			if level := r.LevelAt(delta); best == nil || level < least {
+				best, least = r, level
 			}
 		}
+	}
+	if best != nil && len(g.Points) > 1 {
+		best.Offset(delta, spec, z)
+	}
+	return best, least
+}
+
+// Holding is Nearest, but returns nil if z is not under that regulator's level.
+func (g *Goal) Holding(delta []float64, spec *problem.Spec, z []float64) *Regulator {
+	if r, level := g.Nearest(delta, spec, z); r != nil && level < r.Level {
+		return r
 	}
 	return nil
 }

@@ -52,7 +52,7 @@ func TestTheRegulatorsRegionStopsAtAConstraint(t *testing.T) {
 		if speed == 0 {
 			want = math.Inf(1)
 			for angle := 0.0; angle < 7; angle += 0.01 {
-				want = min(want, r.CostToGo([]float64{0.3*math.Cos(angle) - 0.5, 0.3*math.Sin(angle) + 0.866}))
+				want = min(want, r.LevelAt([]float64{0.3*math.Cos(angle) - 0.5, 0.3*math.Sin(angle) + 0.866}))
 			}
 		}
 		if r.Level > want || r.Level < 0.97*want || r.Ceiling != r.Level {

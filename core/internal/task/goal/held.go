@@ -32,7 +32,7 @@ func (g *Goal) Held(t *plant.Task, count int, visit func(x []float64, value floa
 				inside = inside && (t.Spec.States[i].Periodic || box[i].Contains(x[i]))
 			}
 			if inside && p.Breach(x).Share == 0 {
-				visit(x, r.CostToGo(delta)+small.Dot(delta, r.Costate))
+				visit(x, r.CostToGo(delta))
 			}
 		}
 	}

@@ -39,12 +39,25 @@ func (r *Regulator) Offset(delta []float64, spec *problem.Spec, z []float64) {
 	}
 }
 
-// CostToGo returns δᵀPδ, where P is Curvature. It leaves out the costate's part.
-func (r *Regulator) CostToGo(delta []float64) (level float64) {
+// LevelAt returns δᵀPδ, where P is Curvature.
+func (r *Regulator) LevelAt(delta []float64) (level float64) {
 	for i, value := range delta {
 		level += value * small.Dot(delta, r.Curvature[i*len(delta):])
 	}
 	return level
+}
+
+// CostToGo returns LQR's value above the goal's: λᵀδ + δᵀPδ, where λ is Costate.
+func (r *Regulator) CostToGo(delta []float64) float64 {
+	return small.Dot(delta, r.Costate) + r.LevelAt(delta)
+}
+
+// Expand sets the gradient and the Hessian of λᵀδ + weight·δᵀPδ.
+func (r *Regulator) Expand(gradient, hessian, delta []float64, weight float64) {
+	floats.ScaleTo(hessian, 2*weight, r.Curvature)
+	for i := range delta {
+		gradient[i] = r.Costate[i] + small.Dot(delta, hessian[i*len(delta):])
+	}
 }
 
 // Act sets the input for an offset.

@@ -30,6 +30,12 @@ func NewGuard(p *Plant) Guard {
 	}
 }
 
+// GuardFlows returns the most flows that a guard takes in a call.
+func (t *Task) GuardFlows() int {
+	m := len(t.Spec.Inputs)
+	return min(1, len(t.Constraints)) * guardPasses * m * (1 + m)
+}
+
 // Keep makes u, which is held for a span of time, keep the constraints themselves.
 func (g *Guard) Keep(u, x []float64, span float64) { g.keep(u, x, span, false) }
 
