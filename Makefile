@@ -62,6 +62,7 @@ test: lint go-test $(TEST_TARGETS)
 
 go-test: build deps $(TEST_NEEDS)
 	$(WITH_DEPS) go test $(GO_TAGS) ./...
+	go test -short -tags noasm ./internal/spec/expression ./core/internal/numeric/...
 
 clean:
 	rm -rf bin build dist

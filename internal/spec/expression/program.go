@@ -13,6 +13,7 @@ type Program struct {
 	steps           []step
 	slots           []float64
 	inputs, outputs int
+	work            float64
 	narrow, wide    func() *native // machine code, or nil
 }
 
@@ -23,11 +24,16 @@ type step struct {
 
 // Compile returns a program for some outputs, in the given number of variables. It does not change the graph.
 func (g *Graph) Compile(variables int, outputs []Ref) *Program {
-	lowered, lower := NewGraph(), (*Graph).thaw
-	if hasNative {
-		lower = (*Graph).expand
+	lowered := func(lower rule) *Program {
+		graph := NewGraph()
+		return graph.schedule(variables, g.copyTo(graph, outputs, graph.Variables(variables), lower))
 	}
-	p := lowered.schedule(variables, g.copyTo(lowered, outputs, lowered.Variables(variables), lower))
+	p := lowered((*Graph).expand)
+	work := p.nativeWork()
+	if !hasNative {
+		p = lowered((*Graph).thaw)
+	}
+	p.work = work
 	p.narrow = sync.OnceValue(func() *native { return assemble(p, 1) })
 	p.wide = sync.OnceValue(func() *native { return assemble(p, Lanes) })
 	return p
@@ -65,7 +71,9 @@ func (g *Graph) schedule(variables int, outputs []Ref) *Program {
 }
 
 // Work estimates the time of a run with machine code, in nanoseconds. It is the same on every processor.
-func (p *Program) Work() float64 {
+func (p *Program) Work() float64 { return p.work }
+
+func (p *Program) nativeWork() float64 {
 	const call, inline = 15, 0.2
 	work := 0.0
 	for _, s := range p.steps {

@@ -106,3 +106,19 @@ func TestDegree(t *testing.T) {
 		}
 	}
 }
+
+// A policy file without a budget gets one from this count, so it must hold under the tag noasm too.
+func TestWorkCountsMachineCodeOnEveryProcessor(t *testing.T) {
+	work := func(text string) float64 {
+		e, err := Parse(text, names)
+		if err != nil {
+			t.Fatal(err)
+		}
+		value, _ := e.Work()
+		return value
+	}
+	// The interpreter calls a function for each. Machine code calls one for atan, and writes a sine out.
+	if sine, call := work("sin(x)"), work("atan(x)"); sine < 10*work("x + 1") || sine > 0.9*call {
+		t.Errorf("a sine counts %g, and a call %g", sine, call)
+	}
+}
