@@ -44,14 +44,14 @@ def learning_rows(cartpole: ours.Learned, drake: Any) -> Iterator[Row]:
     pendulum, theirs = ours.learn("pendulum"), peer("drake_fvi.py", "pendulum")
     yield (
         "pendulum: cost, and time",
-        f"{outcome(ours.score(PENDULUM, pendulum))}; {pendulum.seconds:.1f} s",
+        f"{outcome(ours.score(PENDULUM, pendulum.path))}; {pendulum.seconds:.1f} s",
         f"Drake: {outcome(theirs)}; {theirs['seconds']:.1f} s",
         "",
     )
     sweeps = drake["sweep_seconds"]
     yield (
         "cartpole: cost, and time",
-        f"{outcome(ours.score(CARTPOLE, cartpole))}; {cartpole.seconds:.1f} s, "
+        f"{outcome(ours.score(CARTPOLE, cartpole.path))}; {cartpole.seconds:.1f} s, "
         f"{cartpole.gigabytes:.2f} GB, {cartpole.samples} sampled states, "
         f"a file of {cartpole.path.stat().st_size / 1e6:.1f} MB",
         f"Drake: {outcome(drake)}; {drake['seconds']:.0f} s, {sweeps:.1f} s of it in sweeps",
@@ -60,7 +60,7 @@ def learning_rows(cartpole: ours.Learned, drake: Any) -> Iterator[Row]:
     small = min((ours.learn("cartpole", SMALL_BUDGET) for _ in range(3)), key=lambda x: x.seconds)
     yield (
         f"cartpole with `{SMALL_BUDGET}`",
-        f"{outcome(ours.score(CARTPOLE, small))}; {small.seconds:.2f} s",
+        f"{outcome(ours.score(CARTPOLE, small.path))}; {small.seconds:.2f} s",
         "Drake's sweeps alone, as above",
         f"{sweeps / small.seconds:.1f}× faster",
     )
@@ -105,20 +105,20 @@ def dense_rows(cartpole: ours.Learned) -> Iterator[Row]:
 
 def acting_rows(cartpole: ours.Learned) -> Iterator[Row]:
     """Compare a re-plan with NMPC's."""
-    plain, plan = ours.go_benchmarks("./core", "ActPlain|Replan", cartpole)
+    plain, plan = ours.go_benchmarks("./core", "ActPlain|Planning", cartpole)
+    replan = plan["ms/second"] / 50  # The peer plans at 50 Hz.
     took = f"{plain['ns/op'] / 1e3:.2f} µs, {plain['allocs/op']:.0f} allocations"
     yield "acting, plain", took, "", ""
-    score = ours.score(CARTPOLE, cartpole, 20)
+    score = ours.score(CARTPOLE, cartpole.path, 20)
     for name, settings in NMPC.items():
         nmpc = peer("casadi_nmpc.py", *settings.split())
         yield (
             "one re-plan; cost on the first 20 starts",
-            f"{plan['ns/plan'] / 1e3:.0f} µs; the slowest {plan['ns/slowest'] / 1e3:.0f} µs, "
-            f"and at worst {plan['ns/worst'] / 1e6:.1f} ms; "
+            f"{replan * 1e3:.0f} µs, and at worst {plan['ms/worst']:.2f} ms; "
             f"{plan['allocs/op']:.0f} allocations; {score['cost']:.1f}",
             f"{name}: {nmpc['mean'] * 1e3:.2f} ms, "
             f"at worst {nmpc['worst'] * 1e3:.0f} ms; {nmpc['cost']:.1f}",
-            f"{nmpc['mean'] * 1e9 / plan['ns/plan']:.0f}× faster",
+            f"{nmpc['mean'] * 1e3 / replan:.0f}× faster",
         )
 
 

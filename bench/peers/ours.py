@@ -43,10 +43,10 @@ def learn(name: str, solver: str = "") -> Learned:
     )
 
 
-def score(robot: Robot, policy: Learned, runs: int = 0) -> dict[str, float]:
+def score(robot: Robot, policy: Path, runs: int = 0, khjb: Path = KHJB) -> dict[str, float]:
     """Score a policy through khjb act, by the rule that scores the peers."""
     pipe = subprocess.PIPE
-    with subprocess.Popen([KHJB, "act", policy.path], stdin=pipe, stdout=pipe, text=True) as run:
+    with subprocess.Popen([khjb, "act", policy], stdin=pipe, stdout=pipe, text=True) as run:
 
         def act(x: list[float]) -> float:
             assert run.stdout

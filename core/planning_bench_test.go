@@ -13,10 +13,13 @@ import (
 	"github.com/khjb/khjb/internal/base/cputime"
 )
 
-// BenchmarkPlanning times every call of Act that does more than LQR would, over runs of the policy that KHJB_POLICY
-// names. An operation replays all the runs. Each call counts at its best time on the processor.
+// BenchmarkPlanning times each call of Act over runs of the policy that KHJB_POLICY names, on its own model.
+// An operation replays all the runs. Each call counts at its best time on the processor.
+// make bench-release copies this file into the last release, so it must need no other.
 func BenchmarkPlanning(b *testing.B) {
-	const runs, planning = 6, 20 * time.Microsecond
+	// A call that only follows the plan takes under idle. The quantiles are of calls that take over busy.
+	const idle, busy = 3 * time.Microsecond, 20 * time.Microsecond
+	const runs = 10
 	policy, err := core.LoadPolicy(os.Getenv("KHJB_POLICY"))
 	if err != nil {
 		b.Skip("set KHJB_POLICY, or run make bench-paths")
@@ -46,8 +49,25 @@ func BenchmarkPlanning(b *testing.B) {
 			}
 		}
 	}
+	var spent time.Duration
+	calls, periods, rest := 0, 0, best
+	for _, o := range outcomes {
+		last := 0
+		for k, took := range rest[:len(o.Inputs)] {
+			if took > idle {
+				calls, last = calls+1, k+1
+			}
+		}
+		for _, took := range rest[:last] {
+			spent += took
+		}
+		periods, rest = periods+last, rest[len(o.Inputs):]
+	}
+	// These are the time of a run until LQR takes over: for each call that plans, and for each of its seconds.
+	b.ReportMetric(1e3*spent.Seconds()/float64(calls), "ms/plan")
+	b.ReportMetric(1e3*spent.Seconds()/(float64(periods)*policy.Problem().Period()), "ms/second")
 	slices.Sort(best)
-	first, _ := slices.BinarySearch(best, min(planning, best[len(best)-1]))
+	first, _ := slices.BinarySearch(best, min(busy, best[len(best)-1]))
 	for unit, share := range map[string]float64{"ms/median": 0.5, "ms/p99": 0.99, "ms/worst": 1} {
 		b.ReportMetric(1e3*best[first+int(share*float64(len(best)-1-first))].Seconds(), unit)
 	}
