@@ -73,6 +73,7 @@ func (d *Dynamics) leastWithin(p *Path, k, c int) sample {
 		}
 	}
 	best.tunnels = d.tunnels(c, from, to)
+	d.Spent += d.Work.Forward / 2
 	return best
 }
 
