@@ -47,11 +47,14 @@ func (p *Planner) choose(z []float64, limit, budget int) *job {
 	if p.o.Spent >= limit {
 		return nil
 	}
-	if p.planned && !p.refiner.active && p.age > 0 && (!p.converged || p.age >= p.o.Stride && p.stale(z)) {
+	// While the guide has candidates, a plan that keeps its constraints has one iteration in each of its steps.
+	shares := (p.wait <= 0 || p.candidate.active) && p.breach < 1
+	due := p.age >= p.o.Stride && (!p.converged || p.stale(z)) || p.age > 0 && !p.converged && !shares
+	if p.planned && !p.refiner.active && due {
 		p.refiner.Path.Set(p.plan)
 		p.refiner.start(refineIterations, planTolerance)
-		if (p.wait <= 0 || p.candidate.active) && p.breach < 1 {
-			p.refiner.iterations = 1 // The rest of the period is the candidates'.
+		if shares {
+			p.refiner.iterations = 1
 		}
 	}
 	if p.refiner.active {
