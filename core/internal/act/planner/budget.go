@@ -22,10 +22,10 @@ type Budget struct {
 // Room returns the most that a budget should allow for a task.
 func Room(t *plant.Task) int { return int(min(periodShare*t.Spec.Period, 1) * 1e9) }
 
-// Worst returns the most work of a call, for paths of up to so many steps. A call can pass its budget
-// by one piece of work that cannot be cut short: a suggestion, or one sweep along a path.
+// Worst returns the most work of a call, for paths of up to so many steps. Two things cannot be cut
+// short: a suggestion, and a sweep along a path, which may begin just before the budget ends.
 func (b Budget) Worst(steps int) int {
-	return b.Urgent + max(b.Suggestion-min(b.Urgent/2, b.Suggestion), steps*(b.Step.Forward+b.Step.Linear))
+	return max(b.Suggestion, b.Urgent+steps*(b.Step.Forward+b.Step.Linear))
 }
 
 // Check reports whether a budget that was read from a file can be used.

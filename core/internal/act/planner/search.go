@@ -44,6 +44,11 @@ func (p *Planner) search(z []float64, before int) {
 
 // choose returns the job that gets the next iteration, or nil if none is worth one.
 func (p *Planner) choose(z []float64, limit, budget int) *job {
+	// A suggestion cannot be cut short, so it waits for a period with room. Any period has room at its start.
+	for !p.candidate.active && p.wait <= 0 && p.o.Spent < limit &&
+		p.o.Spent-(limit-budget)+p.budget.Suggestion <= p.budget.Worst(p.o.Steps) {
+		p.startCandidate(p.guide.Suggest(p.candidate.Path, p.z, p.status()))
+	}
 	if p.o.Spent >= limit {
 		return nil
 	}
@@ -59,10 +64,6 @@ func (p *Planner) choose(z []float64, limit, budget int) *job {
 	}
 	if p.refiner.active {
 		return &p.refiner
-	}
-	// A suggestion cannot be cut short, so it waits for a period with room.
-	for !p.candidate.active && p.wait <= 0 && limit-p.o.Spent >= min(budget/2, p.budget.Suggestion) {
-		p.startCandidate(p.guide.Suggest(p.candidate.Path, p.z, p.status()))
 	}
 	if p.candidate.active {
 		return &p.candidate

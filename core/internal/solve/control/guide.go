@@ -61,18 +61,14 @@ func (g *guide) Suggest(p *ilqr.Path, z []float64, s planner.Status) planner.Sug
 	g.rollOut(p, z, first, g.o.Steps)
 	g.o.Stiffen(p, true)
 	g.turn++
-	if g.turn < g.opening() {
-		g.turn |= 1
-		return planner.Suggestion{Iterations: openingIterations}
+	wait := g.o.Stride
+	switch {
+	case g.turn < g.opening():
+		g.turn, wait = g.turn|1, 0
+	case s.Plan != nil && g.o.Within(s.Plan.Z(s.Plan.Steps), 1/g.Release):
+		wait *= arrivedSteps
 	}
-	next := planner.Suggestion{Iterations: 1, Wait: g.o.Stride}
-	if g.turn == g.opening() {
-		next.Iterations = openingIterations
-	}
-	if s.Plan != nil && g.o.Within(s.Plan.Z(s.Plan.Steps), 1/g.Release) {
-		next.Wait *= arrivedSteps
-	}
-	return next
+	return planner.Suggestion{Iterations: candidateIterations, Wait: wait}
 }
 
 // bestBangBang returns the push and equal reverse that cost least, with V after them.

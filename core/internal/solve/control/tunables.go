@@ -38,8 +38,8 @@ const (
 	// A push lasts for one part in pushShare of a plan: long enough to commit it to a swing. One
 	// that is then reversed lasts for at most one part in longestBang, which leaves the plain policy a third.
 	pushShare, longestBang = 5, 3
-	// A run's first candidates may take openingIterations, since one is too few to tell whether a fall can be caught.
-	openingIterations = 8
+	// A candidate may take candidateIterations, since one is too few to tell whether a fall can be caught.
+	candidateIterations = 8
 	// A plan that ends in LQR's basin has found its swing, and meets a candidate only once in arrivedSteps.
 	arrivedSteps = 4
 )
