@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"strings"
 	"time"
 
@@ -16,6 +17,10 @@ import (
 	"github.com/khjb/khjb/internal/spec/problem"
 	"github.com/khjb/khjb/internal/spec/summary"
 )
+
+// ballastBytes are allocated and never touched, so they take no memory. With them the garbage collector runs a few
+// times in a small learn, and not dozens.
+const ballastBytes = 16 << 20
 
 type learnOptions struct {
 	output, report string
@@ -51,6 +56,7 @@ func (o *learnOptions) learn(cmd *cobra.Command, problemPath string) error {
 	}
 	ctx, meter, began := cmd.Context(), newMeter(cmd.ErrOrStderr()), time.Now()
 	defer meter.clear()
+	defer runtime.KeepAlive(make([]byte, ballastBytes))
 	policy, unfit := learnFromSystem(ctx, p, meter)
 	if unfit != nil && !errors.Is(unfit, core.ErrUnfit) {
 		return unfit
