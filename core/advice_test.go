@@ -30,7 +30,7 @@ func replaced(text string, pairs ...string) string {
 // Each problem is refused with some advice. A user who does just that, with the numbers given, then gets a pass.
 func TestFollowingTheAdviceOfARefusalGivesAPass(t *testing.T) {
 	testslow.SkipIfShort(t)
-	const coarse = "centres: 400, handover: off, lookahead: off"
+	const coarse = "centres: 200, handover: off, lookahead: off"
 	secondInput := []string{"weight: 0.01}", "weight: 0.01}, {name: w, limits: [-9, 9], weight: 0.01}"}
 	for _, c := range []struct {
 		name, text string

@@ -41,8 +41,6 @@ type Result struct {
 	State     []float64    // at the end
 	Low, High []float64    // each state's extremes
 	Breach    plant.Breach // the worst, at the end of any period
-	// Zigzag sums each change of an input that the next period takes back, in widths of the input's range.
-	Zigzag float64
 }
 
 // Run follows the loop from a start.
@@ -52,7 +50,6 @@ func (l *Loop) Run(ctx context.Context, start []float64) (Result, error) {
 	r := Result{State: x, Low: slices.Clone(x), High: slices.Clone(x)}
 	periods := max(1, int(math.Round(l.Duration/spec.Period)))
 	weight, decay := spec.Period, l.Costs.Decay(spec.Period)
-	changes := make([]float64, len(u))
 	l.Actor.Reset()
 	for k := 0; k < periods && !l.Costs.Finished(x); k++ {
 		if err := ctx.Err(); err != nil {
@@ -66,12 +63,6 @@ func (l *Loop) Run(ctx context.Context, start []float64) (Result, error) {
 		r.Cost, weight = r.Cost+weight*rate, weight*decay
 		if first := periods * 3 / 4; k >= first {
 			r.EndRate += rate / float64(periods-first)
-		}
-		for j, before := range changes {
-			changes[j] = u[j] - last[j]
-			if k > 1 && before*changes[j] < 0 {
-				r.Zigzag += min(math.Abs(before), math.Abs(changes[j])) / l.Costs.InputRange(j).Width()
-			}
 		}
 		copy(last, u)
 		if err := l.Advance(x, u); err != nil {

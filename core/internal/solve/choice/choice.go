@@ -30,15 +30,15 @@ const (
 const (
 	// leastSeconds of solver.seconds leave room for one.
 	leastSeconds = 4
-	// Shares of the paths' budget: for the first few, which measure the lattice's gap, and for all.
-	probeShare, fullShare = 0.1, 0.7
+	// Shares of the paths' budget: to find any, for the few that measure the lattice's gap, and for all.
+	firstShare, probeShare, fullShare = 0.1, 0.05, 0.7
 	// Without solver.seconds, paths that end in LQR, and so are quick to check, may take openShare.
 	openShare = 1.5
-	// The gap is measured from up to contestRuns starts. Runs on paths cost more, so about finalRuns confirm it.
-	contestRuns, finalRuns = 48, 16
-	contestStream          = 32
+	// The gap is measured from as many starts as the check has. Runs on paths cost more, so about finalRuns confirm it.
+	finalRuns     = 16
+	contestStream = 32
 	// A lattice is kept unless paths save this share of the mean cost, or of any one run's. It re-plans faster.
-	meanSaving, runSaving = 0.01, 0.4
+	meanSaving, runSaving = 0.02, 0.4
 )
 
 // Between returns the solver for a problem, or refuses one that is over the limits of both.
@@ -82,8 +82,8 @@ func solve(ctx context.Context, lattice value.Solver, p value.Problem) (*value.S
 // contest returns a solution on paths if it does better than the lattice's, and else nil.
 func contest(ctx context.Context, p value.Problem, holder *value.Solution) (*value.Solution, error) {
 	seconds := paths.Seconds(p.Task.Spec)
-	starts := rollout.Starts(p.Task, p.Goal, max(finalRuns, min(contestRuns, holder.Runs)), contestStream)
-	solve, err := paths.Start(ctx, p, probeShare*seconds, holder)
+	starts := rollout.Starts(p.Task, p.Goal, holder.Runs, contestStream)
+	solve, err := paths.Start(ctx, p, firstShare*seconds, holder)
 	if err != nil {
 		return nil, err
 	}

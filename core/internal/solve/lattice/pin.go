@@ -1,7 +1,5 @@
 package lattice
 
-import "math"
-
 // Pins are states whose value is known: those from which LQR holds the goal.
 // That region is a valley far thinner than a cell. Unless the centres nearest to
 // it are pinned, a lattice cannot keep its balance, and may find it cheaper never to try.
@@ -25,7 +23,8 @@ func (s *solver) placePins(pins *Pins) {
 		for d := range s.Axes {
 			cell, fraction, _ := s.Axes[d].locate(x[d])
 			centre += (cell + int(fraction+0.5)) * s.strides[d]
-			distance += math.Pow(min(fraction, 1-fraction), 2)
+			offset := min(fraction, 1-fraction)
+			distance += offset * offset
 		}
 		if old, taken := s.pins[centre]; !taken || distance < old.distance {
 			s.pins[centre] = pin{float32(value) + s.stage[centre]*s.stageShare(), distance}
@@ -35,14 +34,10 @@ func (s *solver) placePins(pins *Pins) {
 
 // startHigh raises the first values. From below, a place where nothing moves looks
 // cheap until the sweeps have filled it in; from above, every way down leads to a pin.
-func (s *solver) startHigh(fresh bool) {
+func (s *solver) startHigh() {
 	for i := range s.now[:s.centres] {
-		s.now[i] *= coarseMargin
-		if fresh {
-			s.now[i] = float32(firstValue * s.task.CostScale / s.task.Frequency)
-		}
+		s.now[i] = float32(firstValue * s.task.CostScale / s.task.Frequency)
 	}
-	s.applyPins()
 }
 
 // applyPins lowers the pinned centres to their values.

@@ -124,7 +124,10 @@ func newSolver(ctx context.Context, task *plant.Task, settings Settings, coarse 
 	}
 	if settings.Pins != nil {
 		s.placePins(settings.Pins)
-		s.startHigh(coarse == nil)
+		if coarse == nil {
+			s.startHigh()
+		}
+		s.applyPins()
 	}
 	return s, s.traceFlows(ctx)
 }

@@ -8,11 +8,8 @@ const (
 	sweepsPerCheck = 4    // so that measuring the residual adds little
 )
 
-// The first values of a solve with pins, which must be above the solution.
-const (
-	firstValue   = 30  // in CostScale/Frequency
-	coarseMargin = 1.2 // times a coarser solution
-)
+// firstValue, in CostScale/Frequency, starts a first solve with pins. It must be above the solution.
+const firstValue = 30
 
 // Tracing flows.
 const (

@@ -39,10 +39,10 @@ func BenchmarkTimingModel(b *testing.B) {
 			if err != nil {
 				b.Fatal(err)
 			}
-			shape := firstLayout(task, g)
+			t, shape := &tuner{task: task, steady: g}, firstLayout(task, g)
 			settings := lattice.Settings{
 				Axes: shape.axes(task.Spec, shape.counts(task.Spec, centres, centres)), Levels: levels(task, g),
-				Tau: naturalTau(task, centres), Horizon: horizon / task.Frequency,
+				Tau: t.timeStep(centres), Horizon: horizon / task.Frequency,
 			}
 			for b.Loop() {
 				var solution *lattice.Solution
@@ -50,7 +50,7 @@ func BenchmarkTimingModel(b *testing.B) {
 					solution, _ = lattice.Solve(b.Context(), task, settings, nil, func(int) {})
 				})
 				size := lattice.Centres(settings.Axes)
-				model := size * secondsPerCentre(task, size, settings.Tau, float64(solution.Sweeps))
+				model := t.solveSeconds(size, settings.Tau*float64(solution.Sweeps))
 				b.ReportMetric(took/nominalCores/model, "solve/model")
 				law := control.Law{Task: task, Goal: g.Scaled(0), Value: solution.Value, Tau: settings.Tau}
 				b.ReportMetric(runsOverModel(b, law), "plain/model")
@@ -63,11 +63,12 @@ func BenchmarkTimingModel(b *testing.B) {
 
 func runsOverModel(b *testing.B, law control.Law) float64 {
 	const runs = 24
-	c := candidate{Law: law}
 	trial := rollout.Trial{
 		Task: law.Task, Goal: law.Goal, Starts: rollout.Scattered(law.Task, law.Goal, runs, 0),
-		Duration: leastHorizon / law.Task.Frequency, NewActor: func() rollout.Actor { return law.Actor(true) },
+		Duration: usualHorizon / law.Task.Frequency, NewActor: func() rollout.Actor { return law.Actor(true) },
 	}
-	took := processorSeconds(func() { c.paths, _ = trial.Run(b.Context()) })
-	return took / nominalCores / (runs * c.runSeconds())
+	var paths rollout.Paths
+	took := processorSeconds(func() { paths, _ = trial.Run(b.Context()) })
+	periods := runs * paths.Mean(func(p *rollout.Path) float64 { return p.Time/law.Task.Spec.Period + 1 })
+	return took / nominalCores / (periods * periodSeconds(law.Lookahead))
 }

@@ -6,24 +6,23 @@ import (
 	"math"
 
 	"github.com/khjb/khjb/core/internal/solve/lattice"
-	"github.com/khjb/khjb/core/internal/task/plant"
 	"github.com/khjb/khjb/internal/spec/problem"
 )
 
-// levelCount returns how many values of each input are tried at a centre: fewer as each costs more corners to read.
+// levelCount returns how many values of each input are tried at a centre.
 func levelCount(spec *problem.Spec) int {
-	n, m := len(spec.States), len(spec.Inputs)
-	switch {
-	case spec.Solver.Levels > 0:
+	if spec.Solver.Levels > 0 {
 		return spec.Solver.Levels
-	case m <= 1 && n <= 2:
-		return 15
-	case m <= 1 && n <= 4, m == 2 && n <= 3:
-		return 7
-	case m <= 1, m == 2 && n <= 4:
-		return 5
 	}
-	return 3
+	inputs, corners := float64(len(spec.Inputs)), math.Exp2(float64(len(spec.States)))
+	if inputs <= 1 && len(spec.States) <= 2 {
+		return fineLevels
+	}
+	count := usualLevels
+	for count > 3 && math.Pow(float64(count), inputs)*corners > mostReads {
+		count -= 2 // An odd count has a level in the middle.
+	}
+	return count
 }
 
 func combinations(spec *problem.Spec) float64 {
@@ -59,37 +58,40 @@ func affordable(spec *problem.Spec) error {
 	return nil
 }
 
-// seconds returns the work to spend.
+// seconds returns the most work to spend.
 func seconds(spec *problem.Spec) float64 {
-	return cmp.Or(spec.Solver.Seconds, usualSeconds[min(len(usualSeconds), len(spec.States))-1])
+	return cmp.Or(spec.Solver.Seconds, mostSeconds)
 }
 
-// canSearch reports whether the budget has room to compare settings.
-func canSearch(spec *problem.Spec) bool { return seconds(spec) >= searchSeconds }
+// adaptive reports whether trials decide how fine a lattice is worth solving.
+// With no inputs they cannot: V is then the result, and every lattice gives the same runs.
+func adaptive(spec *problem.Spec) bool {
+	return spec.Solver.Seconds == 0 && spec.Solver.Centres == 0 && spec.Solver.Lattice == nil && len(spec.Inputs) > 0
+}
 
 // coarsest returns the centres of the first stage, on the way to the finest.
 func coarsest(spec *problem.Spec, finest float64) float64 {
 	n := float64(len(spec.States))
-	first := min(math.Pow(firstPerAxis, n), firstCentres)
-	if !canSearch(spec) {
-		first = min(first, finest/leastGrowth)
-	}
+	first := min(math.Pow(firstPerAxis, max(2, n)), firstCentres, finest/growth)
 	return min(finest, max(math.Pow(leastPerAxis, n), first))
 }
 
-// nextSize returns the centres of the next stage, on the way to the finest in equal steps.
-func nextSize(spec *problem.Spec, size, finest float64) float64 {
-	growth := max(leastGrowth, math.Pow(axisGrowth, float64(len(spec.States))))
-	stages := math.Round(math.Log(finest/size) / math.Log(growth))
-	if stages <= 1 {
-		return finest
+// nextSize returns the centres of the next stage, and those of the finest as the budget now stands.
+func (t *tuner) nextSize(size float64) (next, most float64) {
+	most = max(size, t.finest(t.horizon))
+	switch stages := math.Round(math.Log(most/size) / math.Log(growth)); {
+	case stages <= 1:
+		return most, most
+	case adaptive(t.task.Spec):
+		return size * growth, most
+	default:
+		return most / math.Pow(growth, stages-1), most
 	}
-	return finest / math.Pow(growth, stages-1)
 }
 
 // finest returns the most centres that the budgets allow.
-func finest(t *plant.Task, horizon, stretch float64) float64 {
-	spec := t.Spec
+func (t *tuner) finest(horizon float64) float64 {
+	spec := t.task.Spec
 	if spec.Solver.Lattice != nil {
 		centres := 1.0
 		for _, count := range spec.Solver.Lattice {
@@ -102,8 +104,23 @@ func finest(t *plant.Task, horizon, stretch float64) float64 {
 	}
 	n, centres := float64(len(spec.States)), 1e5
 	for range 4 { // τ depends on the centres, and only weakly.
-		tau := wholePeriods(t, cmp.Or(spec.Solver.Tau, stretch*naturalTau(t, centres)))
-		centres = finestShare * seconds(spec) / secondsPerCentre(t, centres, tau, horizon/tau)
+		centres *= finestShare * seconds(spec) / t.solveSeconds(centres, horizon)
 	}
 	return max(math.Pow(leastPerAxis, n), min(centres, roomFor(spec), max(mostOnALine, math.Pow(mostPerAxis, n))))
+}
+
+// trialRuns returns how many of a candidate's runs a trial makes.
+func (t *tuner) trialRuns(c *candidate) int {
+	solving := t.solveSeconds(lattice.Centres(c.settings.Axes), t.horizon)
+	most := min(usualRuns, max(usualRuns/2, solving/t.runSeconds(c)))
+	return int(max(leastTrialRuns, min(most, runsShare*seconds(t.task.Spec)/t.runSeconds(c))))
+}
+
+// checkRuns returns how many of a candidate's runs the check should make at first.
+func (t *tuner) checkRuns(c *candidate) int {
+	most := float64(mostCheckRuns)
+	if t.task.Spec.Solver.Seconds == 0 {
+		most = usualRuns
+	}
+	return int(max(leastCheckRuns, min(most, runsShare*seconds(t.task.Spec)/t.runSeconds(c))))
 }

@@ -1,6 +1,7 @@
 package tune
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -24,7 +25,7 @@ type layout struct {
 	typical float64     // value of V above its least
 }
 
-// firstLayout crowds the goal, and favours angles, whose whole range is in play.
+// firstLayout crowds the goal.
 func firstLayout(t *plant.Task, g *goal.Goal) *layout {
 	l := &layout{
 		over: space.Box(t.Spec), anchor: slices.Clone(g.Centre()), open: make([][2]bool, len(t.Spec.States)),
@@ -39,12 +40,9 @@ func firstLayout(t *plant.Task, g *goal.Goal) *layout {
 		}
 	}
 	for d, state := range t.Spec.States {
-		share := 1.0
 		if state.Periodic {
 			// The seam goes opposite the goal.
-			l.over[d], share = problem.Interval{Low: l.anchor[d] - math.Pi, High: l.anchor[d] + math.Pi}, angleShare
-		} else if lattice.Shares(t, d) {
-			share = ignoredShare
+			l.over[d] = problem.Interval{Low: l.anchor[d] - math.Pi, High: l.anchor[d] + math.Pi}
 		}
 		density := make([]float64, bins)
 		for b := range density {
@@ -54,7 +52,7 @@ func firstLayout(t *plant.Task, g *goal.Goal) *layout {
 				density[b] = 1 / math.Sqrt(1+crowding*offset*offset)
 			}
 		}
-		l.share, l.density = append(l.share, share), append(l.density, normalised(density))
+		l.share, l.density = append(l.share, 1), append(l.density, normalised(density))
 	}
 	return l
 }
@@ -130,15 +128,12 @@ func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, pat
 		open: l.open, typical: typicalValue(value),
 	}
 	reader, errors := value.Reader(), make([]float64, len(l.share))
-	usual := paths.Quantile(0.5, arrival)
 	for d := range l.share {
 		state, load := &t.Spec.States[d], make([]float64, bins)
 		for _, path := range paths {
-			// A run that never arrives must not outweigh those that do.
-			weight := min(1, 2*usual/path.Arrival)
 			for _, x := range path.Visits {
 				if state.Periodic || l.over[d].Contains(x[d]) {
-					load[l.bin(state, d, x[d])] += weight * math.Abs(reader.SecondDifference(x, d))
+					load[l.bin(state, d, x[d])] += math.Abs(reader.SecondDifference(x, d))
 				}
 			}
 		}
@@ -159,7 +154,7 @@ func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, pat
 	}
 	if most := floats.Max(errors); most > 0 {
 		for d := range errors {
-			next.share[d] = max(math.Sqrt(errors[d]/most), leastShare)
+			next.share[d] = max(math.Sqrt(errors[d]/most), 1.0/mostPerAxis)
 		}
 	}
 	return next
@@ -189,13 +184,16 @@ func typicalValue(value *lattice.Value) float64 {
 	return float64(some[len(some)/2] - some[0])
 }
 
-// naturalTau balances the error of holding an input against the blur that each step adds.
-func naturalTau(t *plant.Task, centres float64) float64 {
-	return wholePeriods(t, tauScale/t.Frequency*math.Pow(centres, -2/(3*float64(len(t.Spec.States)))))
-}
-
-func wholePeriods(t *plant.Task, span float64) float64 {
-	return max(1, math.Round(span/t.Spec.Period)) * t.Spec.Period
+// timeStep returns τ, in whole periods. It balances the error of holding an input against the blur of each step.
+func (t *tuner) timeStep(centres float64) float64 {
+	spec, scale := t.task.Spec, plainTau
+	if spec.Finished != nil {
+		scale = untilTau
+	} else if t.pins() != nil && usualPlan(t.task) != nil {
+		scale = plannedTau
+	}
+	balanced := scale / t.task.Frequency * math.Pow(centres, -2/(3*float64(len(spec.States))))
+	return max(1, math.Round(cmp.Or(spec.Solver.Tau, balanced)/spec.Period)) * spec.Period
 }
 
 // levels spreads each input's values, with the one that holds the goal among them.

@@ -1,12 +1,11 @@
 package tune
 
 import (
+	"cmp"
 	"math"
 
-	"github.com/khjb/khjb/core/internal/act/rollout"
 	"github.com/khjb/khjb/core/internal/solve/control"
 	"github.com/khjb/khjb/core/internal/solve/lattice"
-	"github.com/khjb/khjb/core/internal/task/plant"
 )
 
 // These are models of time on a nominal machine. A clock would make the policy depend on the machine's load.
@@ -20,28 +19,28 @@ func periodSeconds(s *control.Lookahead) float64 {
 	return seconds / nominalCores
 }
 
-// runSeconds is what one of a candidate's runs added to a trial.
-func (c *candidate) runSeconds() float64 {
-	periods := c.paths.Mean(func(p *rollout.Path) float64 { return p.Time/c.Task.Spec.Period + 1 })
-	return periods * periodSeconds(c.Lookahead)
+// runSeconds is what one of a candidate's runs adds to a trial, if it lasts as long as the last ones did.
+func (t *tuner) runSeconds(c *candidate) float64 {
+	return (t.runTime/t.task.Spec.Period + 1) * periodSeconds(c.Lookahead)
 }
 
-// secondsPerCentre is the time of a solve, for each of its centres.
-func secondsPerCentre(t *plant.Task, centres, tau, sweeps float64) float64 {
-	n := len(t.Spec.States)
-	derivatives := 4 * t.FlowSteps(tau)
-	if t.Spec.System.Sampled {
-		derivatives = math.Ceil(tau / t.Spec.System.Step)
+// solveSeconds is the time of a solve on so many centres, over a horizon unless the problem gives its own.
+func (t *tuner) solveSeconds(centres, horizon float64) float64 {
+	n, tau := len(t.task.Spec.States), t.timeStep(centres)
+	sweeps := cmp.Or(t.task.Spec.Solver.Horizon, horizon) / tau
+	derivatives := 4 * t.task.FlowSteps(tau)
+	if t.task.Spec.System.Sampled {
+		derivatives = math.Ceil(tau / t.task.Spec.System.Step)
 	}
-	flow := derivatives * (derivativeNanos + derivativeStateNanos*float64(n) + workNanos*float64(t.Model.Work()))
-	if lattice.Blends(t) {
-		flow *= min(1, 3/combinations(t.Spec))
+	flow := derivatives * (derivativeNanos + workNanos*float64(t.task.Model.Work()))
+	if lattice.Blends(t.task) {
+		flow *= min(1, 3/combinations(t.task.Spec))
 	}
 	for d := range n {
-		if lattice.Shares(t, d) {
-			flow /= max(1, ignoredShare*math.Pow(centres, 1/float64(n)))
+		if lattice.Shares(t.task, d) {
+			flow /= math.Pow(centres, 1/float64(n))
 		}
 	}
 	sweep := sweepNanos + cornerNanos*math.Exp2(float64(n))
-	return 1e-9 * (centreNanos + combinations(t.Spec)*(flow+recordNanos+sweeps*sweep)) / nominalCores
+	return 1e-9 * centres * combinations(t.task.Spec) * (flow + recordNanos + sweeps*sweep) / nominalCores
 }

@@ -1,7 +1,6 @@
 package tune
 
 import (
-	"cmp"
 	"context"
 	"math"
 
@@ -10,20 +9,17 @@ import (
 
 // chooseStarts mixes the problem's own starts with others, so that the policy stays global.
 func (t *tuner) chooseStarts() [][]float64 {
-	spec := t.task.Spec
-	perRun := t.patience / 2 / spec.Period * periodSeconds(nil)
-	count := int(max(leastPlainRuns, min(mostTrialRuns, plainTrialShare*seconds(spec)/perRun)))
-	if len(spec.Run.Starts) == 0 {
-		return rollout.Scattered(t.task, t.steady, count, 10)
+	if len(t.task.Spec.Run.Starts) == 0 {
+		return rollout.Scattered(t.task, t.steady, usualRuns, 10)
 	}
-	starts := rollout.Starts(t.task, t.steady, count, 10)
-	for k, x := range rollout.Scattered(t.task, t.steady, count/4, 11) {
+	starts := rollout.Starts(t.task, t.steady, usualRuns, 10)
+	for k, x := range rollout.Scattered(t.task, t.steady, usualRuns/4, 11) {
 		starts[4*k+3] = x
 	}
 	return starts
 }
 
-// try scores a candidate.
+// try runs a candidate on the learned model, from as many of the starts as the budget allows.
 func (t *tuner) try(ctx context.Context, c *candidate) (err error) {
 	c.Goal = t.steady.Scaled(c.handover)
 	for i, choice := 0, t.task.Spec.Solver.Handover; i < len(c.Goal.Points) && (choice.Off || choice.Value > 0); i++ {
@@ -37,20 +33,12 @@ func (t *tuner) try(ctx context.Context, c *candidate) (err error) {
 		c.Release = t.basin() / c.Goal.Points[0].Level
 	}
 	trial := rollout.Trial{
-		Task: t.task, Goal: c.Goal, Starts: t.starts[:cmp.Or(c.runs, len(t.starts))], Duration: t.patience,
+		Task: t.task, Goal: c.Goal, Starts: t.starts[:t.trialRuns(c)], Duration: c.patience,
 		EndsAtGoal: true,
 	}
 	trial.NewActor = func() rollout.Actor { return c.Actor(true) }
 	c.paths, err = trial.Run(ctx)
-	for k := range c.paths {
-		path := &c.paths[k]
-		faults := min(zigzagCharge*path.Zigzag, mostZigzagCharge)
-		if path.Breach.Share > 0 {
-			faults += breachCharge
-		}
-		path.Score += faults * math.Abs(path.Score)
-	}
-	c.score, t.trialSeconds = c.paths.Score(), t.trialSeconds+float64(len(c.paths))*c.runSeconds()
+	t.runTime = c.paths.Mean(func(p *rollout.Path) float64 { return p.Time })
 	return err
 }
 
@@ -62,49 +50,60 @@ func (t *tuner) basin() float64 {
 	return t.steady.Points[0].Level
 }
 
-// canTry reports whether the budget has room for a trial that is not needed.
-func (t *tuner) canTry() bool { return t.trialSeconds < trialsShare*seconds(t.task.Spec) }
-
-// beats reports whether c is better than another by more than a share of its score.
-func (c *candidate) beats(other *candidate, margin float64) bool {
-	return c.score < other.score-margin*math.Abs(other.score)
+// score is the mean score of some runs, with a charge for each that breaks a constraint.
+func score(paths rollout.Paths) float64 {
+	return paths.Mean(func(p *rollout.Path) float64 {
+		if p.Breach.Share > 0 {
+			return p.Score + breachCharge*math.Abs(p.Score)
+		}
+		return p.Score
+	})
 }
 
-// chooseHandover finds the level at which LQR should take over.
+// paired returns two candidates' runs from the starts that both were tried on.
+func paired(a, b *candidate) (rollout.Paths, rollout.Paths) {
+	common := min(len(a.paths), len(b.paths))
+	return a.paths[:common], b.paths[:common]
+}
+
+// beats reports whether c saves more than a share of another's score, and does not settle clearly less often.
+func (c *candidate) beats(other *candidate, margin float64) bool {
+	own, others := paired(c, other)
+	return score(own) < score(others)-margin*math.Abs(score(others)) && own.Settled() >= workingShare*others.Settled()
+}
+
+// chooseHandover raises the level at which LQR takes over from the plain policy, or else lowers it.
 func (t *tuner) chooseHandover(ctx context.Context, c *candidate) (*candidate, error) {
-	if err := t.try(ctx, c); err != nil { // Runs may have changed length since it was scored.
-		return nil, err
+	if choice := t.task.Spec.Solver.Handover; choice.Off || choice.Value > 0 || t.basin() == 0 {
+		return c, nil
 	}
-	best, err := t.climbHandover(ctx, c, handoverRise)
+	best, err := t.scaleHandover(ctx, c, handoverFactor)
 	if err != nil || best != c {
 		return best, err
 	}
-	return t.climbHandover(ctx, c, handoverFall)
+	return t.scaleHandover(ctx, c, 1.0/handoverFactor)
 }
 
-// climbHandover multiplies the handover level by a factor for as long as that pays.
-func (t *tuner) climbHandover(ctx context.Context, best *candidate, factor float64) (*candidate, error) {
-	if choice := t.task.Spec.Solver.Handover; choice.Off || choice.Value > 0 || t.basin() == 0 {
-		return best, nil
-	}
-	for k := 0; k < handoverMoves && (t.canTry() || best.Lookahead == nil); k++ {
+// scaleHandover multiplies the handover level by a factor for as long as that pays.
+// A coarse lattice may bring runs near the goal, and yet not nearly as near as LQR's safe level.
+func (t *tuner) scaleHandover(ctx context.Context, best *candidate, factor float64) (*candidate, error) {
+	for k := 0; k < handoverMoves || best.paths.Settled() < workingShare; k++ {
 		c := *best
 		c.handover *= factor
 		if err := t.try(ctx, &c); err != nil {
 			return nil, err
 		}
-		margin := handoverSaving
-		if c.Lookahead != nil {
-			margin = plannedHandoverSaving
-		}
-		hopeless := k > 0 && c.paths.Settled() < 1-workingShare
-		if hopeless || !c.beats(best, margin) || c.paths.Settled() < best.paths.Settled() {
+		lost := k > 0 && c.paths.Settled() < 1-workingShare
+		if lost || !c.beats(best, leastSaving) || c.paths.Settled() < best.paths.Settled() {
 			break
 		}
 		best = &c
 	}
 	return best, nil
 }
+
+// arrives reports whether the goal is a place, and not a motion.
+func (t *tuner) arrives() bool { return len(t.steady.Points) > 0 || t.task.Spec.Finished != nil }
 
 func arrival(p *rollout.Path) float64 { return p.Arrival }
 func endRate(p *rollout.Path) float64 { return p.EndRate }

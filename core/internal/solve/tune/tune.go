@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"runtime"
+	"slices"
 
 	"github.com/khjb/khjb/core/internal/act/rollout"
 	"github.com/khjb/khjb/core/internal/solve/control"
@@ -33,10 +34,9 @@ type tuner struct {
 	progress func(stage string, done, total int)
 	starts   [][]float64
 
-	stretch           float64 // of τ, beyond its natural length
-	horizon, patience float64
-	stages            []summary.Stage
-	trialSeconds      float64 // spent so far, on the nominal machine
+	// In seconds: the next solve's horizon, the longest that a run may last, and how long the last ones did.
+	horizon, patience, runTime float64
+	stages                     []summary.Stage
 }
 
 // candidate is a law, and how it did.
@@ -45,116 +45,68 @@ type candidate struct {
 	settings lattice.Settings
 	horizon  float64 // that it took to converge
 	handover float64 // times the basin's level
-	runs     int     // that it is tried on; 0 for all
+	patience float64 // the longest that its runs may last
 	paths    rollout.Paths
-	score    float64
+	agrees   bool // Its runs cost about what those of the last lattice did.
 }
 
 // solve returns the best policy that it finds within the problem's budgets.
 func solve(ctx context.Context, p value.Problem) (*value.Solution, error) {
-	t := &tuner{task: p.Task, steady: p.Goal, progress: p.Progress, stretch: 1}
+	t := &tuner{task: p.Task, steady: p.Goal, progress: p.Progress}
 	t.horizon, t.patience = longestHorizon/p.Task.Frequency, t.clampPatience(0)
-	t.starts = t.chooseStarts()
+	t.runTime, t.starts = t.patience, t.chooseStarts()
 	best, err := t.refine(ctx)
-	if err != nil {
-		return nil, err
-	}
-	t.progress("choosing how to act", 0, 0)
-	best, err = t.chooseHandover(ctx, best)
-	if err != nil {
-		return nil, err
-	}
-	best, err = t.chooseLookahead(ctx, best)
 	if err != nil {
 		return nil, err
 	}
 	t.settleMotion(best)
 	best.Value.Pack()
-	runs := checkShare * seconds(t.task.Spec) / best.runSeconds()
-	if t.ample(best) {
-		runs = min(runs, ampleCheckRuns)
-	}
 	return &value.Solution{
 		Function: &best.Law, Goal: best.Goal, Summary: t.describe(best),
-		Runs: int(max(leastCheckRuns, min(mostCheckRuns, runs))), Patience: t.patience,
+		Runs: t.checkRuns(best), Patience: t.patience,
 	}, nil
 }
 
-// refine solves on ever finer lattices, each laid out for the paths of the one before.
-func (t *tuner) refine(ctx context.Context) (best *candidate, err error) {
+// refine solves on ever finer lattices, each laid out for the runs on the one before. It stops at the end
+// of the budget or, if the problem sets none, once a finer lattice no longer lowers the cost.
+func (t *tuner) refine(ctx context.Context) (*candidate, error) {
 	spec, prior := t.task.Spec, firstLayout(t.task, t.steady)
-	shape, searched := prior, spec.Solver.Tau > 0 || len(spec.States) > searchStates || !canSearch(spec)
-	most := finest(t.task, cmp.Or(spec.Solver.Horizon, usualHorizon/t.task.Frequency), t.stretch)
-	for size := coarsest(spec, most); ; size = nextSize(spec, size, most) {
-		settings := lattice.Settings{
-			Axes: shape.axes(spec, shape.counts(spec, size, most)), Levels: levels(t.task, t.steady),
-			Tolerance: coarseTolerance, Horizon: cmp.Or(spec.Solver.Horizon, t.horizon), Pins: t.pins(),
-			Trespass: trespassCharge * shape.typical,
+	shape, most := prior, t.finest(usualHorizon/t.task.Frequency)
+	var coarse *lattice.Value
+	var best *candidate
+	for size := coarsest(spec, most); ; {
+		c, err := t.solve(ctx, t.settings(shape, shape.counts(spec, size, most)), coarse)
+		// A lattice that only lays out the next needs no more than runs that arrive.
+		if err == nil && (size == most || adaptive(spec) || c.paths.Settled() < workingShare) {
+			c, err = t.chooseActor(ctx, c)
 		}
-		if size == most {
-			settings.Tolerance = fineTolerance
-		}
-		// τ is searched once, on the finest lattice at which that is cheap.
-		search := !searched && nextSize(spec, size, most) > most/searchShare && size <= most/searchShare
-		best, err = t.chooseTau(ctx, settings, best, search)
 		if err != nil {
 			return nil, err
 		}
-		if err := t.reconsiderGoal(ctx, best); err != nil {
-			return nil, err
+		t.timeRuns(c)
+		isLast, converged := size == most, false
+		if adaptive(spec) && best != nil {
+			next, _ := t.nextSize(size)
+			best, converged, err = t.compare(ctx, best, c, t.solveSeconds(next, t.horizon))
+		} else {
+			best = c
 		}
-		if size == most {
-			t.timeRuns(best.paths, best)
-			return best, nil
+		if isLast || converged || err != nil {
+			return best, err
 		}
-		paths, err := t.bestPaths(ctx, best)
-		if err != nil {
-			return nil, err
-		}
-		t.timeRuns(paths, best)
-		shape, searched = shape.refined(t.task, prior, best.Value, paths), searched || search
-		most = max(size*1.5, finest(t.task, cmp.Or(spec.Solver.Horizon, t.horizon), t.stretch))
-		if spec.Solver.Lattice != nil || spec.Solver.Centres > 0 || most > roomFor(spec) {
-			most = max(size, finest(t.task, t.horizon, t.stretch))
-		}
-		if t.ample(best) {
-			most = max(size, min(most, ampleCentres))
-		}
+		size, most = t.nextSize(size)
+		shape, coarse = shape.refined(t.task, prior, c.Value, c.paths), c.Value
 	}
 }
 
-// ample reports whether a coarse candidate shows that the usual budget is more than the problem needs.
-func (t *tuner) ample(c *candidate) bool {
-	spec := t.task.Spec
-	return spec.Solver.Seconds == 0 && spec.Solver.Centres == 0 && spec.Solver.Lattice == nil &&
-		len(spec.States) >= ampleStates && usualPlan(t.task) != nil && c.paths.Settled() >= workingShare
-}
-
-// chooseTau solves one stage. If asked to search, it stretches or shrinks τ for as long as that pays.
-func (t *tuner) chooseTau(
-	ctx context.Context, settings lattice.Settings, coarse *candidate, search bool,
-) (*candidate, error) {
-	tau := func(stretch float64) float64 {
-		return wholePeriods(t.task, cmp.Or(t.task.Spec.Solver.Tau,
-			stretch*naturalTau(t.task, lattice.Centres(settings.Axes))))
+// chooseActor returns a plain candidate as it is best to act: with its handover, and a look-ahead if that pays.
+func (t *tuner) chooseActor(ctx context.Context, plain *candidate) (*candidate, error) {
+	t.progress("choosing how to act", 0, 0)
+	plain, err := t.chooseHandover(ctx, plain)
+	if err != nil {
+		return nil, err
 	}
-	settings.Tau = tau(t.stretch)
-	best, err := t.solve(ctx, settings, coarse)
-	for _, stretches := range [][]float64{longerTaus, shorterTaus} {
-		for _, stretch := range stretches {
-			settings.Tau = tau(stretch)
-			if err != nil || !search || settings.Tau == best.settings.Tau || stretch < 1 && t.stretch > 1 {
-				break
-			}
-			var c *candidate
-			c, err = t.solve(ctx, settings, coarse)
-			if err != nil || !c.beats(best, tauSaving) {
-				break
-			}
-			best, t.stretch = c, stretch
-		}
-	}
-	return best, err
+	return t.chooseLookahead(ctx, plain)
 }
 
 // pins returns the states that LQR holds, or nil if there are none or noise can shake a run out of them.
@@ -162,24 +114,30 @@ func (t *tuner) pins() *lattice.Pins {
 	if t.basin() == 0 || t.task.Noisy() || t.task.Spec.Solver.Handover.Off {
 		return nil
 	}
-	held := t.steady.Scaled(max(1, leastPinLevel*t.task.CostScale/t.task.Frequency/t.basin()))
 	return &lattice.Pins{
-		Rate: held.Rate, Each: func(visit func([]float64, float64)) { held.Held(t.task, pinSamples, visit) },
+		Rate: t.steady.Rate, Each: func(visit func([]float64, float64)) { t.steady.Held(t.task, pinSamples, visit) },
 	}
 }
 
-func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *candidate) (*candidate, error) {
+// settings returns those of the next solve, with so many centres on each axis.
+func (t *tuner) settings(shape *layout, counts []int) lattice.Settings {
+	axes := shape.axes(t.task.Spec, counts)
+	return lattice.Settings{
+		Axes: axes, Levels: levels(t.task, t.steady), Tau: t.timeStep(lattice.Centres(axes)),
+		Tolerance: tolerance, Horizon: cmp.Or(t.task.Spec.Solver.Horizon, t.horizon), Pins: t.pins(),
+		Trespass: boxCharge * shape.typical,
+	}
+}
+
+// solve solves on one lattice, starting from a coarser one or from nil, and tries the plain policy.
+func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *lattice.Value) (*candidate, error) {
 	runtime.GC() // The last solve's flows go before this one's come.
 	law := control.Law{Task: t.task, Tau: settings.Tau}
-	c := &candidate{Law: law, settings: settings, handover: 1}
-	var from *lattice.Value
-	if coarse != nil {
-		from, c.handover = coarse.Value, coarse.handover
-	}
+	c := &candidate{Law: law, settings: settings, handover: 1, patience: t.patience}
 	centres, most := int(lattice.Centres(settings.Axes)), int(math.Ceil(settings.Horizon/settings.Tau))
 	stage := fmt.Sprintf("solving on %d centres", centres)
 	t.progress(stage, 0, most)
-	solution, err := lattice.Solve(ctx, t.task, settings, from, func(sweeps int) {
+	solution, err := lattice.Solve(ctx, t.task, settings, coarse, func(sweeps int) {
 		t.progress(stage, min(sweeps, most), most)
 	})
 	if err != nil {
@@ -188,26 +146,18 @@ func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *ca
 	t.progress(stage, most, most)
 	t.stages = append(t.stages, summary.Stage{Centres: centres, Sweeps: solution.Sweeps, Residuals: solution.Residuals})
 	c.Value, c.horizon = solution.Value, float64(solution.Sweeps)*settings.Tau
-	// A coarse lattice may bring runs near the goal, and yet not as near as LQR's safe level.
-	err = t.try(ctx, c)
-	if err == nil && c.paths.Settled() < workingShare && c.handover < mostCoarseHandover && t.canTry() {
-		c, err = t.climbHandover(ctx, c, coarseHandoverRise)
+	if err := t.try(ctx, c); err != nil {
+		return nil, err
 	}
-	return c, err
+	return c, t.reconsiderGoal(ctx, c)
 }
 
 // timeRuns sets the next horizon, and the length of a run, from how long the last runs took.
-func (t *tuner) timeRuns(paths rollout.Paths, c *candidate) {
-	var arrived rollout.Paths
-	for _, path := range paths {
-		if path.Settled && (len(t.steady.Points) > 0 || t.task.Spec.Finished != nil) {
-			arrived = append(arrived, path)
-		}
-	}
-	if float64(len(arrived)) > lostShare*float64(len(paths)) {
-		late := arrived.Quantile(lateShare, arrival)
-		t.horizon = max(horizonMargin*late, leastHorizon/t.task.Frequency)
-		t.patience = t.clampPatience(patienceMargin * late)
+func (t *tuner) timeRuns(c *candidate) {
+	arrived := slices.DeleteFunc(slices.Clone(c.paths), func(p rollout.Path) bool { return !p.Settled })
+	if t.arrives() && c.paths.Settled() > lostShare {
+		late := arrived.Quantile(workingShare, arrival)
+		t.horizon, t.patience = max(late, c.Tau), t.clampPatience(patienceMargin*late)
 	} else {
 		t.horizon = max(c.horizon, usualHorizon/t.task.Frequency)
 		t.patience = max(t.patience, t.clampPatience(c.horizon))

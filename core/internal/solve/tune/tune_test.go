@@ -57,14 +57,14 @@ func TestALayoutKeepsItsCountAndItsGoalAndStopsAtALimit(t *testing.T) {
 
 func TestTheFinestLatticeFitsBothBudgets(t *testing.T) {
 	most := func(solver string) float64 {
-		task := learn(t, "period", "solver: "+solver+"\nperiod")
-		return finest(task, usualHorizon/task.Frequency, 1)
+		task, g := pose(t, "period", "solver: "+solver+"\nperiod")
+		return (&tuner{task: task, steady: g}).finest(usualHorizon / task.Frequency)
 	}
 	if less, more := most("{seconds: 0.05}"), most("{seconds: 0.2}"); more < 2*less || more > 4*less {
 		t.Errorf("four times the seconds buy %g centres in place of %g", more, less)
 	}
-	// A centre holds 15 flows of 10 bytes, and four values.
-	if centres := most("{memory: 0.01}"); 166*centres > 1e7 || 166*centres < 7e6 {
+	// A centre holds 11 flows of 10 bytes, and four values.
+	if centres := most("{memory: 0.01}"); 126*centres > 1e7 || 126*centres < 7e6 {
 		t.Errorf("10 MB buy %g centres", centres)
 	}
 }
@@ -74,7 +74,7 @@ func TestALookAheadIsCutToFitItsPeriodUnlessConstraintsNeedIt(t *testing.T) {
 		task := learn(t, "0.02", period)
 		got, plan := "none", usualPlan(task)
 		if plan != nil {
-			got = map[bool]string{true: "whole", false: "cut"}[plan.Steps == shortPlanSteps]
+			got = map[bool]string{true: "whole", false: "cut"}[plan.Steps == planSteps]
 		}
 		if got != want || plan != nil && !fits(task, plan) {
 			t.Errorf("with a period of %s s, the plan is %+v; want it %s", period, plan, want)
