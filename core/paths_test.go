@@ -93,6 +93,17 @@ func TestTwelveStatesFlyRoundAPillar(t *testing.T) {
 	}
 }
 
+// A car cannot move sideways, so within any short horizon it is cheaper to stop beside the goal than at it.
+func TestACarOnPathsDoesNotStopBesideItsPlace(t *testing.T) {
+	testslow.SkipIfShort(t)
+	policy := mustLearn(t, caseText(t, "car_park_rate")+"solver: {name: paths, seconds: 0.5}\n")
+	x := []float64{0, 2, 0, 0}
+	follow(t, policy, x, 25, func(float64, []float64, []float64) {})
+	if math.Hypot(x[0], x[1]) > 0.07 {
+		t.Errorf("ends at %.3g", x)
+	}
+}
+
 // The pendulum's optimum is known from dynamic programming, which the lattice is held to elsewhere.
 func TestPathsAgreeWithTheLatticeAtAnyThreadCount(t *testing.T) {
 	testslow.SkipIfShort(t)

@@ -18,12 +18,15 @@ type Grid struct {
 	// Reserve is the share of each input that later steps leave unused. An optimal path rides its limits, and
 	// could not make up for any error of the model. The present step may use all, so little is lost.
 	Reserve float64 `json:"reserve"`
+	// Stay is the seconds for which the last running cost goes on, where there is no terminal cost. 0 is a short time.
+	Stay float64 `json:"stay,omitempty"`
 }
 
 // Check reports whether a grid that was read from a file can be used.
 func (g Grid) Check(t *plant.Task) error {
 	if g.Stride < 1 || g.Stride > MaxStride || g.Steps < 2 || g.Steps > maxSteps || g.Least < 0 ||
-		g.Least > g.Steps || !(g.Reserve >= 0 && g.Reserve < 1) || !(g.Substep*maxSubsteps >= g.Span(t)) {
+		g.Least > g.Steps || !(g.Reserve >= 0 && g.Reserve < 1) || g.Stay < 0 ||
+		!(g.Substep*maxSubsteps >= g.Span(t)) {
 		return errors.New("the steps of a path are out of range")
 	}
 	return nil

@@ -59,7 +59,9 @@ func (d *Dynamics) terminal(z []float64, q float64) (cost float64, arrives bool)
 	return r.CostToGo(d.delta) + softened - quadratic, quadratic < r.Level
 }
 
-func (d *Dynamics) restTime() float64 { return d.Plant.Discounted(restTime / d.Plant.Frequency) }
+func (d *Dynamics) restTime() float64 {
+	return d.Plant.Discounted(max(d.Stay, restTime/d.Plant.Frequency))
+}
 
 // expandTerminal sets Vx and Vxx at the end of a path. The Hessian leaves out φ″, which is negative.
 func (o *Optimiser) expandTerminal(p *Path) {

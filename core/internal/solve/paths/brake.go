@@ -23,7 +23,7 @@ func newBrake(l *Library) *brake {
 	}
 	step := grid.Work(l.task)
 	grid.Steps = max(2, min(brakeSteps, actBudget(l.task, 1)/2/(step.Backward+ilqr.Trials*step.Forward)))
-	grid.Least = grid.Steps
+	grid.Least, grid.Stay = grid.Steps, 0
 	o := ilqr.New(l.task, &g, grid)
 	o.Drag = make([]float64, len(l.units))
 	for i := range l.units {

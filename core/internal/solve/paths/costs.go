@@ -16,13 +16,10 @@ func (s *Solve) Costs(ctx context.Context, starts [][]float64) ([]float64, error
 		clear(w.z)
 		copy(w.z, starts[k])
 		w.begin(ctx, math.Inf(1), math.MaxInt32)
-		w.tryNeighbours(2*candidates, -1, random)
+		w.tryNeighbours(2*candidates, 0)
 		w.tryGuide()
 		w.tryRandomGuess(random)
-		costs[k] = math.Inf(1)
-		if r, found := w.finish(); found {
-			costs[k] = r.cost()
-		}
+		costs[k] = w.bound
 		s.workers <- w
 	})
 	return costs, err

@@ -16,7 +16,7 @@ import (
 func newLibrary(t *plant.Task, g *goal.Goal, grid ilqr.Grid, typical float64) *Library {
 	l := &Library{Grid: grid, Typical: typical, Arrival: 1}
 	if ilqr.Regulated(g) {
-		l.Arrival = max(1, min(mostArrival, handoverCost*typical/topLevel(g)))
+		l.Arrival = max(1, handoverCost*typical/topLevel(g))
 	}
 	l.bind(t, g)
 	return l
@@ -24,8 +24,7 @@ func newLibrary(t *plant.Task, g *goal.Goal, grid ilqr.Grid, typical float64) *L
 
 // stride returns the whole periods in a span of time.
 func stride(t *plant.Task, span float64) int {
-	const roundUp = 0.3 // A step that is too long costs more than one that is too short.
-	return int(max(1, min(ilqr.MaxStride, span/t.Spec.Period+roundUp)))
+	return int(max(1, min(ilqr.MaxStride, math.Round(span/t.Spec.Period))))
 }
 
 // firstGrid is a guess from the task's scales. Without LQR it also fixes how far every path looks ahead.
@@ -35,15 +34,16 @@ func firstGrid(t *plant.Task, g *goal.Goal) ilqr.Grid {
 		// Frequency is that of the whole box. Where its ranges are wide, the goal's own rate says more.
 		span := max(longestSpan/t.Frequency, min(growthSpan/growth, widestSpan/t.Frequency))
 		grid.Stride = stride(t, span)
-		if len(t.Spec.States) >= reserveStates {
-			grid.Reserve = reserve
-		}
+		grid.Reserve = reserve
 	}
 	if !ilqr.Regulated(g) {
 		horizon := cmp.Or(t.Spec.Solver.Horizon, t.Spec.Run.Duration, openHorizon/t.Frequency)
 		grid.Stride = min(grid.Stride, stride(t, horizon/usualSteps))
-		grid.Steps = max(brakeSteps, min(2*usualSteps, int(horizon/grid.Span(t))))
+		grid.Steps = max(leastSteps, min(2*usualSteps, int(horizon/grid.Span(t))))
 		grid.Least = grid.Steps
+		if len(g.Points) > 0 {
+			grid.Stay = stayHorizons * horizon
+		}
 	}
 	return grid
 }
@@ -71,12 +71,12 @@ func instability(t *plant.Task, g *goal.Goal) (growth float64) {
 // survey solves a few paths on a first grid, and returns a library that is laid out for paths like them.
 // The library is nil if it finds none within the budget.
 func survey(ctx context.Context, first *Library, s *starter, budget int) (*Library, int, error) {
-	t, g, pilot := first.task, first.goal, newGrower(first, s)
-	for len(pilot.records) < pilotPaths && pilot.spent < budget/pilotParts || len(pilot.records) == 0 {
+	t, g, pilot := first.task, first.goal, newGrower(first, s, false)
+	for len(pilot.records) < pilotPaths && pilot.spent < budget/budgetParts || len(pilot.records) == 0 {
 		if pilot.spent > budget {
 			return nil, pilot.spent, nil
 		}
-		if err := pilot.round(ctx, pilotJobs, budget); err != nil {
+		if err := pilot.round(ctx, leastJobs, budget); err != nil {
 			return nil, 0, err
 		}
 	}
@@ -87,20 +87,18 @@ func survey(ctx context.Context, first *Library, s *starter, budget int) (*Libra
 	}
 	grid, typical := pilot.Grid, max(quantile(costs, 0.5), leastTypical*t.CostScale/t.Frequency)
 	if ilqr.Regulated(g) {
-		usual := max(quantile(seconds, usualQuantile), leastTime/t.Frequency)
+		usual := max(quantile(seconds, 0.5), leastTime/t.Frequency)
 		grid.Stride = min(grid.Stride, stride(t, usual/usualSteps))
-		// A step that the integrator must cut up is too long to hold an input for.
-		for grid.Stride > 1 && !t.Stiff() && pilot.substep(grid.Span(t))*mostSubsteps < grid.Span(t) {
-			grid.Stride = grid.Stride * 3 / 4
-		}
-		grid.Steps = min(mostSteps, max(usualSteps, int(longestPath*usual/grid.Span(t))))
+		// Where few searches succeed, those that do are the short ones.
+		longest := longestPath * usual * float64(pilot.starts) / float64(len(pilot.records))
+		grid.Steps = min(mostSteps, max(usualSteps, int(longest/grid.Span(t))))
 		grid.Least = leastSteps
 		// LQR may cost a quarter more than it predicts, so it takes over only where little is left to pay.
 		g = g.Scaled(min(1, handoverCost*typical/topLevel(g)))
 	}
-	grid.Substep = pilot.substep(grid.Span(t))
+	grid.Substep = pilot.substep(grid.Span(t), stepError)
 	l := newLibrary(t, g, grid, typical)
-	l.Lattice = first.Lattice
+	l.Lattice, l.roughSubstep = first.Lattice, pilot.substep(grid.Span(t), roughError)
 	if grid.Stride == pilot.Grid.Stride {
 		l.records = slices.DeleteFunc(pilot.records, func(r record) bool { return len(r.inputs) > grid.Steps*l.m })
 	}
@@ -118,7 +116,7 @@ func quantile(values []float64, share float64) float64 {
 
 // substep returns the longest equal part of a span at which the integrator is accurate along
 // the stored paths. The task's own MaxStep must do for all of the box, and is often much shorter.
-func (l *Library) substep(span float64) float64 {
+func (l *Library) substep(span, tolerance float64) float64 {
 	p, n := l.task.Plant(0), len(l.units)
 	coarse, fine, u := make([]float64, n), make([]float64, n), make([]float64, l.m)
 	for parts := 1.0; ; parts += math.Ceil(parts / 3) {
@@ -140,7 +138,7 @@ func (l *Library) substep(span float64) float64 {
 				misses = append(misses, miss)
 			}
 		}
-		if !slices.ContainsFunc(misses, math.IsNaN) && quantile(misses, accurateShare) < stepError {
+		if !slices.ContainsFunc(misses, math.IsNaN) && quantile(misses, accurateShare) < tolerance {
 			return span / parts
 		}
 	}

@@ -14,7 +14,7 @@ func (l *Library) rollOutGuide(o *ilqr.Optimiser, p *ilqr.Path, z []float64, gui
 	n := len(l.units)
 	p.Steps, p.Elapsed = 0, 0
 	copy(p.Z(0), z)
-	for ; p.Steps < max(1, l.Grid.Least) || p.Steps < most && !o.Within(p.Z(p.Steps), guideLevels); p.Steps++ {
+	for ; p.Steps < max(1, l.Grid.Least) || p.Steps < most && !o.Within(p.Z(p.Steps), lqrLevels); p.Steps++ {
 		guide.Act(p.U(p.Steps), acting.Step{Readings: p.Z(p.Steps)[:n], Nominal: p.Z(p.Steps)[n:l.size]})
 		o.Step(p, p.Steps)
 		l.confine(p.Z(p.Steps+1), p.Z(p.Steps))
@@ -24,10 +24,11 @@ func (l *Library) rollOutGuide(o *ilqr.Optimiser, p *ilqr.Path, z []float64, gui
 	o.Loosen(p)
 }
 
-// randomGuess fills in a loose path from z that owes nothing to the stored ones but
-// its length: a random sinusoid on each input, either alone or on top of LQR.
+// randomGuess fills in a loose path from z that owes nothing to the stored
+// ones: a random sinusoid on each input, either alone or on top of LQR.
 func (l *Library) randomGuess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, random *rand.Rand, most int) {
-	p.Steps, p.Elapsed = max(2, l.Grid.Least, min(most, l.guessSteps(random))), 0
+	steps := int(leastSteps * math.Pow(longestGuess*float64(l.Grid.Steps)/leastSteps, random.Float64()))
+	p.Steps, p.Elapsed = max(2, l.Grid.Least, min(most, steps)), 0
 	copy(p.Z(0), z)
 	regulated, strength := random.Float64() < regulatedShare, random.Float64()
 	var amplitude, frequency, phase [maxInputs]float64
@@ -64,12 +65,4 @@ func (l *Library) confine(z, before []float64) {
 			z[i] = state.Range.Clip(z[i])
 		}
 	}
-}
-
-func (l *Library) guessSteps(random *rand.Rand) int {
-	if len(l.records) < leastJobs {
-		return int(float64(l.Grid.Steps) * math.Pow(shortestGuess, random.Float64()) * longestGuess)
-	}
-	steps := len(l.records[random.IntN(len(l.records))].inputs) / l.m
-	return int(float64(steps) * (shorter + (longer-shorter)*random.Float64()))
 }

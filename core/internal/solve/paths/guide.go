@@ -40,7 +40,7 @@ func (l *Library) Actor(lookAhead bool) rollout.Actor {
 
 func (l *Library) newPlanner(o *ilqr.Optimiser) *planner.Planner {
 	g := &guide{
-		finder: l.newFinder(searchCentres, leaves), o: o, tried: make([]int32, 0, remembered),
+		finder: l.newFinder(l.Neighbourhood), o: o, tried: make([]int32, 0, remembered),
 		lattice: l.newGuide(), brake: newBrake(l),
 	}
 	g.random = rand.New(&g.source)
@@ -52,7 +52,7 @@ func (l *Library) newBudget() planner.Budget {
 	if !ilqr.Regulated(l.goal) {
 		b.Urgent, b.Usual = actBudget(l.task, openFactor), actBudget(l.task, idleFactor)
 	}
-	b.Suggestion = searchWork + guessForwards*l.longest()*b.Step.Forward
+	b.Suggestion = l.Neighbourhood*centreWork + guessForwards*l.longest()*b.Step.Forward
 	return b
 }
 
@@ -97,7 +97,7 @@ func (g *guide) Suggest(p *ilqr.Path, z []float64, s planner.Status) planner.Sug
 	case g.lattice != nil && len(g.tried) > 0 && !slices.Contains(g.tried, fromLattice):
 		g.remember(fromLattice)
 		g.rollOutGuide(g.o, p, z, g.lattice, g.affordable(guideWork+2*g.o.Work.Forward))
-		return planner.Suggestion{Iterations: guideIterations}
+		return planner.Suggestion{Iterations: ilqr.WarmIterations}
 	case !guess && g.loadNeighbour(p, z, s):
 	case s.Plan == nil || s.Rejected < eagerCandidates && !slices.Contains(g.tried, fromRandomGuess):
 		g.remember(fromRandomGuess)
@@ -115,7 +115,7 @@ func (g *guide) affordable(work int) int {
 }
 
 func (g *guide) loadNeighbour(p *ilqr.Path, z []float64, s planner.Status) bool {
-	g.o.Spent += searchWork
+	g.o.Spent += g.Neighbourhood * centreWork
 	bound := estimateBound
 	if s.Rejected >= eagerCandidates && g.o.Regulated() {
 		bound = planner.ClearWin

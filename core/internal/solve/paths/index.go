@@ -88,9 +88,9 @@ type finder struct {
 	neighbours []neighbour
 }
 
-func (l *Library) newFinder(count, leaves int) *finder {
+func (l *Library) newFinder(count int) *finder {
 	return &finder{
-		l, nearest.NewSearcher(count, leaves), make([]float32, 0, 2*l.size), make([]float64, l.size),
+		l, nearest.NewSearcher(count, count/2), make([]float32, 0, 2*l.size), make([]float64, l.size),
 		make([]neighbour, 0, count),
 	}
 }
@@ -142,7 +142,7 @@ func (l *Library) At(x []float64) float64 {
 	}
 	f, ok := l.finders.Get().(*finder)
 	if !ok {
-		f = l.newFinder(valueCentres, valueLeaves)
+		f = l.newFinder(valueCentres)
 	}
 	defer l.finders.Put(f)
 	z := append(slices.Clone(x), make([]float64, l.size-len(x))...)

@@ -6,6 +6,7 @@
 package paths
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/khjb/khjb/core/internal/act/ilqr"
@@ -24,6 +25,8 @@ type record struct {
 	states []float32 // z at steps 0, spacing, 2·spacing, …
 	// expansions holds V, Vx and the upper triangle of Vxx at the first of those states, which are the centres.
 	expansions []float32
+	// While the library grows: the rounds in which the path was found, and in which its start was last solved.
+	found, visited int
 }
 
 func (r *record) cost() float64 { return float64(r.expansions[0]) }
@@ -39,6 +42,8 @@ type Library struct {
 	Typical float64 `json:"typical"`
 
 	Budget planner.Budget `json:"budget"` // Files before version 3 have none.
+	// Neighbourhood is how many centres the planner's guide appraises in one search.
+	Neighbourhood int `json:"neighbourhood"`
 
 	// Lattice, if not nil, knows the whole box, however roughly. It gives V and the plain policy, its runs are
 	// tried as candidates, and it acts while there is no plan. The paths then hand over to LQR by their own Goal.
@@ -56,6 +61,8 @@ type Library struct {
 	m, size int
 	units   []float64 // half of each range
 	records []record
+	// roughSubstep is the integrator's step while the library grows. The planner corrects what that misses.
+	roughSubstep float64
 	index
 }
 
@@ -104,6 +111,7 @@ func (l *Library) Prepare(t *plant.Task, g *goal.Goal) error {
 	if err := l.unpack(); err != nil {
 		return err
 	}
+	l.Neighbourhood = max(valueCentres, min(searchCentres, cmp.Or(l.Neighbourhood, oldCentres)))
 	if l.Budget == (planner.Budget{}) {
 		l.Budget = l.newBudget()
 	}
@@ -128,8 +136,8 @@ func (l *Library) unpack() error {
 			return errMismatch
 		}
 		l.records[i] = record{
-			take(&inputs, int(steps)*l.m), take(&states, anchors(int(steps))*l.size),
-			take(&expansions, int(centres)*l.expansionSize()),
+			inputs: take(&inputs, int(steps)*l.m), states: take(&states, anchors(int(steps))*l.size),
+			expansions: take(&expansions, int(centres)*l.expansionSize()),
 		}
 	}
 	if !fits || len(inputs)+len(states)+len(expansions) > 0 {
@@ -184,8 +192,8 @@ func (l *Library) store(o *ilqr.Optimiser, p *ilqr.Path) (r record, ok bool) {
 		}
 	})
 	r = record{
-		make([]float32, 0, p.Steps*l.m), make([]float32, 0, anchors(p.Steps)*l.size),
-		append([]float32(nil), all[:centres*width]...),
+		inputs: make([]float32, 0, p.Steps*l.m), states: make([]float32, 0, anchors(p.Steps)*l.size),
+		expansions: append([]float32(nil), all[:centres*width]...),
 	}
 	for k := range p.Steps {
 		r.inputs = appendSingles(r.inputs, p.U(k))

@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/khjb/khjb/core/internal/solve/value"
@@ -50,6 +51,53 @@ solver: {seconds: 0.05}
 		if got := l.At([]float64{x, v}); math.Abs(got-want) > 0.02*want+0.01 {
 			t.Errorf("V(%.3g, %.3g) = %g, want %g", x, v, got, want)
 		}
+	}
+}
+
+// A mirror image must obey the model, like any other path. A pendulum that leans has none.
+func TestOnlyASymmetricTaskIsMirrored(t *testing.T) {
+	const settings = "period: 0.02\nsolver: {seconds: 0.05}"
+	for name, text := range map[string]string{
+		"force":  strings.Replace(pendulum, "+ u]", "+ u + 0.5*cos(a)]", 1),
+		"cost":   strings.Replace(pendulum, "0.2*w^2", "0.2*w^2 + max(0, w)^2", 1),
+		"limits": strings.Replace(pendulum, "[-4, 4]", "[-4, 3]", 1),
+		"wall":   pendulum + "constraints: [w < 8]\n",
+	} {
+		if l := solved(t, text+settings); symmetric(l.task, l.goal) {
+			t.Errorf("a pendulum with a one-sided %s is taken for symmetric", name)
+		}
+	}
+	l := solved(t, strings.NewReplacer("(a)", "(a - 1)").Replace(pendulum)+settings)
+	if !symmetric(l.task, l.goal) {
+		t.Fatal("a pendulum that is upright at a = 1 is not taken for symmetric")
+	}
+	for k := 1; k < len(l.records); k += 2 {
+		r, x := l.records[k], make([]float64, 2)
+		copyDoubles(x, r.states)
+		if math.Abs(x[0]+float64(l.records[k-1].states[0])-2) > 1e-4 {
+			t.Fatalf("path %d starts at %g, which is no image of %g", k, x, l.records[k-1].states[:2])
+		}
+		for _, u := range r.inputs[:spacing] {
+			l.task.Plant(0).Flow(x, []float64{float64(u)}, l.Grid.Span(l.task))
+		}
+		if math.Abs(math.Sin(x[0]-float64(r.states[2]))) > 0.01 || math.Abs(x[1]-float64(r.states[3])) > 0.1 {
+			t.Errorf("path %d goes to %g, and its inputs to %g", k, r.states[2:4], x)
+		}
+	}
+}
+
+// A linear problem has one optimum from each start, so more paths cannot lower its cost.
+func TestGrowthStopsOnceItGainsNothing(t *testing.T) {
+	const mass = `
+states: [{name: x, range: [-4, 4]}, {name: v, range: [-4, 4]}]
+inputs: [{name: u, weight: 1}]
+cost: x^2 + v^2
+period: 0.05
+system: {equations: [v, u]}
+`
+	unasked, asked := len(solved(t, mass).records), len(solved(t, mass+"solver: {seconds: 0.5}").records)
+	if unasked > asked/2 {
+		t.Errorf("%d paths by default, and %d in half a second", unasked, asked)
 	}
 }
 

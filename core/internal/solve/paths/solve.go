@@ -45,17 +45,16 @@ func supports(spec *problem.Spec) error {
 	return nil
 }
 
-// Seconds returns the work to spend, in seconds of a nominal machine with two cores.
-func Seconds(spec *problem.Spec) float64 {
-	return cmp.Or(spec.Solver.Seconds, defaultSeconds[min(len(spec.States), len(defaultSeconds)-1)])
-}
+// Seconds returns solver.seconds, or what is usual without it.
+func Seconds(spec *problem.Spec) float64 { return cmp.Or(spec.Solver.Seconds, usualSeconds) }
 
 func solve(ctx context.Context, p value.Problem) (*value.Solution, error) {
-	s, err := Start(ctx, p, Seconds(p.Task.Spec), nil)
+	seconds := cmp.Or(p.Task.Spec.Solver.Seconds, mostSeconds)
+	s, err := Start(ctx, p, seconds, nil)
 	if err != nil {
 		return nil, err
 	}
-	return s.Grow(ctx, Seconds(p.Task.Spec))
+	return s.Grow(ctx, seconds)
 }
 
 // Solve is a solve that is under way.
@@ -72,7 +71,7 @@ func Start(ctx context.Context, p value.Problem, seconds float64, lattice *value
 	starter := newStarter(p.Task, p.Goal)
 	first := newLibrary(p.Task, p.Goal, firstGrid(p.Task, p.Goal), p.Task.CostScale/p.Task.Frequency)
 	if lattice != nil {
-		first.Lattice = lattice.Function
+		first.Lattice, first.Grid.Reserve = lattice.Function, 0
 	}
 	l, spent, err := survey(ctx, first, starter, work(seconds))
 	if err != nil {
@@ -81,7 +80,7 @@ func Start(ctx context.Context, p value.Problem, seconds float64, lattice *value
 	if l == nil {
 		return nil, fmt.Errorf("%w: %w", ErrNoPath, p.Task.Spec.Errorf("inputs", "may be too weak; widen their limits or the states' ranges, or raise solver.seconds"))
 	}
-	g := newGrower(l, starter)
+	g := newGrower(l, starter, symmetric(p.Task, p.Goal))
 	g.spent = spent
 	return &Solve{g, lattice, p.Progress}, nil
 }
@@ -89,16 +88,19 @@ func Start(ctx context.Context, p value.Problem, seconds float64, lattice *value
 // work returns the solver's share of a budget, in the unit of ilqr.Work.
 func work(seconds float64) int { return int(min(seconds, 1e6) * (1 - checkShare) * cores * 1e9) }
 
-// Grow adds paths until the solve has taken so many seconds in all, or more would not help.
-// The solution stays valid if it is called again.
+// Grow adds paths until the solve has taken so many seconds in all or, without solver.seconds,
+// until more would not pay. The solution stays valid if it is called again.
 func (s *Solve) Grow(ctx context.Context, seconds float64) (*value.Solution, error) {
 	const stage, parts = "optimising paths", 100
-	budget, enough := work(seconds), enoughRegret
+	done, gain := 0, leastGain
 	if s.task.Spec.Solver.Seconds > 0 {
-		enough = -1
+		gain = 0
 	}
-	s.progress(stage, 0, parts)
-	err := s.grow(ctx, budget, enough, func(spent int) { s.progress(stage, spent/(1+budget/parts), parts) })
+	s.progress(stage, done, parts)
+	err := s.grow(ctx, work(seconds), gain, func(share float64) {
+		done = max(done, int(share*parts))
+		s.progress(stage, done, parts)
+	})
 	if err != nil {
 		return nil, err
 	}
@@ -108,10 +110,11 @@ func (s *Solve) Grow(ctx context.Context, seconds float64) (*value.Solution, err
 	l.bind(s.task, s.goal)
 	l.records, l.centres, l.tree, l.metric = slices.Clone(s.records), s.centres, s.tree, s.metric
 	l.pack()
+	l.Neighbourhood = max(valueCentres, min(searchCentres, actBudget(s.task, 1)/2/centreWork))
 	l.Budget = l.newBudget()
-	span, runs := s.Grid.Span(s.task), checkShare*seconds*cores*1e9/s.runWork()
+	span, runs := s.Grid.Span(s.task), checkShare*Seconds(s.task.Spec)*cores*1e9/s.runWork()
 	least := float64(leastRuns)
-	if cmp.Or(s.task.Spec.Solver.Seconds, shortSeconds) < shortSeconds {
+	if Seconds(s.task.Spec) < usualSeconds {
 		least /= 2
 	}
 	solution := &value.Solution{
@@ -121,7 +124,7 @@ func (s *Solve) Grow(ctx context.Context, seconds float64) (*value.Solution, err
 			Solver: problem.Paths, Centres: len(s.centres), Paths: len(s.records), Step: span,
 			Lookahead: span * float64(s.Grid.Steps),
 			Stages: []summary.Stage{
-				{Centres: len(s.centres), Sweeps: len(s.regrets), Residuals: slices.Clone(s.regrets)},
+				{Centres: len(s.centres), Sweeps: len(s.means), Residuals: slices.Clone(s.means)},
 			},
 		},
 	}

@@ -25,9 +25,11 @@ type worker struct {
 }
 
 func (l *Library) newWorker() *worker {
-	o := l.newOptimiser()
+	grid := l.Grid
+	grid.Substep = max(grid.Substep, l.roughSubstep)
+	o := ilqr.New(l.task, l.arrival, grid)
 	return &worker{
-		finder: l.newFinder(searchCentres, leaves), o: o, candidate: o.NewSearch(ilqr.CandidateTolerance),
+		finder: l.newFinder(searchCentres), o: o, candidate: o.NewSearch(ilqr.CandidateTolerance),
 		best: o.NewSearch(ilqr.CandidateTolerance), z: make([]float64, l.size), guide: l.newGuide(),
 	}
 }
@@ -38,13 +40,11 @@ func (w *worker) begin(ctx context.Context, bound float64, budget int) {
 	w.bound, w.first, w.best.Path.Cost = bound, bound, math.Inf(1)
 }
 
-// tryNeighbours warm-starts from the best neighbours. When it revisits a path it leaves that out,
-// and some others at random, so that a second visit does not repeat the first.
-func (w *worker) tryNeighbours(count int, revisited int32, random *rand.Rand) {
-	w.o.Spent += searchWork
+// tryNeighbours warm-starts from the best neighbours, of those that were found in a given round or later.
+func (w *worker) tryNeighbours(count, since int) {
+	w.o.Spent += searchCentres * centreWork
 	for _, near := range w.find(w.z) {
-		if near.path == revisited || revisited >= 0 && random.Float64() < skipShare ||
-			near.estimate > estimateBound*w.bound {
+		if w.records[near.path].found < since || near.estimate > estimateBound*w.bound {
 			continue
 		}
 		w.load(w.o, w.candidate.Path, near.centre)
@@ -58,12 +58,17 @@ func (w *worker) tryNeighbours(count int, revisited int32, random *rand.Rand) {
 	}
 }
 
-// tryGuide optimises the guide's run, if there is a guide.
+// tryGuide optimises the guide's run, if that comes near the goal. One that does not is as long as a
+// path can be, and so the dearest of guesses.
 func (w *worker) tryGuide() {
-	if w.guide != nil {
-		w.rollOutGuide(w.o, w.candidate.Path, w.z, w.guide, w.Grid.Steps)
+	if w.guide == nil {
+		return
+	}
+	p := w.candidate.Path
+	w.rollOutGuide(w.o, p, w.z, w.guide, w.Grid.Steps)
+	if !w.o.Regulated() || p.Steps < w.Grid.Steps {
 		w.candidate.Restart()
-		w.optimise(guideIterations, false)
+		w.optimise(ilqr.WarmIterations, false)
 	}
 }
 
@@ -94,18 +99,11 @@ func (w *worker) optimise(iterations int, warm bool) {
 	}
 }
 
-// finish polishes the best path, and returns its record.
+// finish returns the record of the best path.
 func (w *worker) finish() (record, bool) {
 	if math.IsInf(w.best.Path.Cost, 0) {
 		return record{}, false
 	}
-	s := w.candidate
-	s.Path.Set(w.best.Path)
-	s.Restart()
-	s.Tolerance = storeTolerance
-	w.bound = math.Inf(1) // The multipliers of constraints may raise the cost.
-	w.optimise(polishIterations, false)
-	s.Tolerance = ilqr.CandidateTolerance
 	w.o.Spent += w.best.Path.Steps * w.o.Work.Backward
 	return w.store(w.o, w.best.Path)
 }
