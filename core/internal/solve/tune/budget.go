@@ -118,9 +118,9 @@ func (t *tuner) trialRuns(c *candidate) int {
 
 // checkRuns returns how many of a candidate's runs the check should make at first.
 func (t *tuner) checkRuns(c *candidate) int {
-	most := float64(mostCheckRuns)
+	share, most := runsShare, float64(mostCheckRuns)
 	if t.task.Spec.Solver.Seconds == 0 {
-		most = usualRuns
+		share, most = finestShare, usualRuns
 	}
-	return int(max(leastCheckRuns, min(most, runsShare*seconds(t.task.Spec)/t.runSeconds(c))))
+	return int(max(leastCheckRuns, min(most, share*seconds(t.task.Spec)/t.runSeconds(c))))
 }

@@ -21,7 +21,7 @@ func (t *tuner) compare(
 	}
 	wait := max(1, nextSeconds)
 	fine.agrees = change(paired(best, fine)) < leastChange*wait*wait
-	if t.works(best) && best.beats(fine, leastSaving) {
+	if t.works(best) && best.beats(fine, leastChange) {
 		return best, fine.agrees || wait > 1, nil
 	}
 	// Runs that leave the ranges on three lattices in a row are likely from starts that nothing could save.

@@ -6,20 +6,21 @@ package tune
 const (
 	// mostSeconds stands for solver.seconds where the cost is still falling, or no lattice works.
 	mostSeconds = 10
-	// Shares of the seconds: for the finest solve, and for one trial or the check.
+	// Shares of the seconds: for the finest solve, and for one trial or a budgeted check.
 	finestShare, runsShare = 0.35, 0.06
 	// memoryShare of solver.memory goes to the finest lattice; the rest is for the one before it, and the file.
 	memoryShare = 0.8
 	// A trial makes usualRuns, or half as many if they would outlast its solve. If they are slow it makes as few as
 	// leastTrialRuns: the fewest that can rank two policies.
 	leastTrialRuns, usualRuns = 8, 32
-	// The check makes at most usualRuns too, and a close call gets more. With solver.seconds it makes what they buy.
+	// The check makes usualRuns too, unless they would outlast the finest solve. With solver.seconds it makes what
+	// they buy.
 	leastCheckRuns, mostCheckRuns = 16, 100
 )
 
 // Trials.
 const (
-	// leastSaving is the share of the cost that a setting, or a finer lattice, must save.
+	// leastSaving is the share of the cost that a setting must save.
 	leastSaving = 0.002
 	// A lattice that changes the cost by under leastChange is the last: the next would change it by about a third
 	// of that. If the next would take s > 1 seconds, the bound is s² times as high.
@@ -48,7 +49,7 @@ const (
 	mostPerAxis  = 450     // past which no policy gains
 	mostOnALine  = 4000    // the same for a problem of one state
 	mostCentres  = 1 << 29 // so that a cell's index fits in 32 bits
-	// The first lattice has this many centres on each axis of a plane, or in all: enough for runs that show where to refine.
+	// The first lattice has this many centres on each axis of a plane, or in all: enough to show where to refine.
 	firstPerAxis, firstCentres = 45, 30_000
 	// Each has growth times the centres of the last, so that all the coarse ones cost a fifth of the finest.
 	growth = 6
