@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/khjb/khjb/core/internal/act/ilqr"
 	"github.com/khjb/khjb/core/internal/act/rollout"
@@ -68,22 +69,22 @@ func solve(ctx context.Context, lattice value.Solver, p value.Problem) (*value.S
 		}
 		return lattice.Solve(ctx, p)
 	}
-	holder, err := lattice.Solve(ctx, p)
+	onLattice, err := lattice.Solve(ctx, p)
 	if err != nil || !suited || paths.Seconds(spec) < leastSeconds {
-		return holder, err
+		return onLattice, err
 	}
-	challenger, err := contest(ctx, p, holder)
-	if challenger == nil && (err == nil || errors.Is(err, paths.ErrNoPath)) {
-		return holder, nil
+	onPaths, err := contest(ctx, p, onLattice)
+	if onPaths == nil && (err == nil || errors.Is(err, paths.ErrNoPath)) {
+		return onLattice, nil
 	}
-	return challenger, err
+	return onPaths, err
 }
 
 // contest returns a solution on paths if it does better than the lattice's, and else nil.
-func contest(ctx context.Context, p value.Problem, holder *value.Solution) (*value.Solution, error) {
+func contest(ctx context.Context, p value.Problem, onLattice *value.Solution) (*value.Solution, error) {
 	seconds := paths.Seconds(p.Task.Spec)
-	starts := rollout.Starts(p.Task, p.Goal, holder.Runs, contestStream)
-	solve, err := paths.Start(ctx, p, firstShare*seconds, holder)
+	starts := rollout.Starts(p.Task, p.Goal, onLattice.Runs, contestStream)
+	solve, err := paths.Start(ctx, p, firstShare*seconds, onLattice)
 	if err != nil {
 		return nil, err
 	}
@@ -91,62 +92,68 @@ func contest(ctx context.Context, p value.Problem, holder *value.Solution) (*val
 		return nil, err
 	}
 	p.Progress("comparing the lattice with paths", 0, 0)
-	held, err := scores(ctx, p, holder, starts, holder.Patience)
+	runs, err := try(ctx, p, onLattice, starts, onLattice.Patience)
 	if err != nil {
 		return nil, err
 	}
-	possible, err := solve.Costs(ctx, starts)
+	found, err := solve.Costs(ctx, starts)
 	if err != nil {
 		return nil, err
 	}
-	for k := range possible {
-		possible[k] = min(possible[k], held[k]) // More paths would make up for those that are worse.
-	}
-	if !beats(possible, held) {
+	starts, costs, promised := contested(runs, found)
+	if !beats(promised, costs) {
 		return nil, nil
 	}
 	share := fullShare
 	if p.Task.Spec.Solver.Seconds == 0 && ilqr.Regulated(p.Goal) {
 		share = openShare
 	}
-	challenger, err := solve.Grow(ctx, share*seconds)
+	onPaths, err := solve.Grow(ctx, share*seconds)
 	if err != nil {
 		return nil, err
 	}
 	p.Progress("comparing the lattice with paths", 0, 0)
-	starts, held = hardest(starts, held, possible)
-	actual, err := scores(ctx, p, challenger, starts, holder.Patience)
-	if err != nil || floats.Sum(actual) >= floats.Sum(held) {
+	starts, costs = hardest(starts, costs, promised)
+	actual, err := try(ctx, p, onPaths, starts, onLattice.Patience)
+	if err != nil || actual.Score() >= stat.Mean(costs, nil) {
 		return nil, err
 	}
-	return challenger, nil
+	return onPaths, nil
+}
+
+// contested returns the starts that can tell the lattice from paths, with the costs of its runs and those that paths
+// promise. A start from which neither arrives may be past saving, and its cost would drown the others.
+func contested(runs rollout.Paths, found []float64) (starts [][]float64, costs, promised []float64) {
+	for k, run := range runs {
+		if run.Settled || !math.IsInf(found[k], 1) {
+			starts, costs = append(starts, run.Start), append(costs, run.Score)
+			promised = append(promised, min(found[k], run.Score)) // More paths would make up for those that are worse.
+		}
+	}
+	return starts, costs, promised
 }
 
 // hardest returns the starts of the final round, with the lattice's costs: those where paths promise
 // most, and as many of the others, since paths that lose there must not win.
-func hardest(starts [][]float64, held, possible []float64) (chosen [][]float64, costs []float64) {
-	order, losses := make([]int, len(starts)), floats.SubTo(make([]float64, len(starts)), possible, held)
+func hardest(starts [][]float64, costs, promised []float64) (chosen [][]float64, chosenCosts []float64) {
+	order, losses := make([]int, len(starts)), floats.SubTo(make([]float64, len(starts)), promised, costs)
 	floats.ArgsortStable(losses, order)
 	for place, k := range order {
-		if place < finalRuns/2 || place%(2*len(order)/finalRuns) == 0 {
-			chosen, costs = append(chosen, starts[k]), append(costs, held[k])
+		if place < finalRuns/2 || place%max(1, 2*len(order)/finalRuns) == 0 {
+			chosen, chosenCosts = append(chosen, starts[k]), append(chosenCosts, costs[k])
 		}
 	}
-	return chosen, costs
+	return chosen, chosenCosts
 }
 
-func scores(
+// try runs a solution on the learned model, as it will act.
+func try(
 	ctx context.Context, p value.Problem, s *value.Solution, starts [][]float64, seconds float64,
-) ([]float64, error) {
-	runs, err := rollout.Trial{
+) (rollout.Paths, error) {
+	return rollout.Trial{
 		Task: p.Task, Goal: s.Goal, NewActor: func() rollout.Actor { return s.Function.Actor(true) },
 		Starts: starts, Duration: seconds, EndsAtGoal: true,
 	}.Run(ctx)
-	scores := make([]float64, len(runs))
-	for k := range runs {
-		scores[k] = runs[k].Score
-	}
-	return scores, err
 }
 
 // beats reports whether some costs are clearly lower than others, from the same starts.

@@ -67,3 +67,14 @@ func TestOneBadStartIsEnough(t *testing.T) {
 		t.Error("a saving of 45% from one start loses")
 	}
 }
+
+func TestAStartPastSavingDoesNotHideTheGap(t *testing.T) {
+	runs, found := make(rollout.Paths, 4), []float64{90, 90, math.Inf(1), math.Inf(1)}
+	for k, score := range []float64{100, 100, 100, 1e5} {
+		runs[k].Score, runs[k].Settled = score, score < 1e5
+	}
+	_, costs, promised := contested(runs, found)
+	if !slices.Equal(promised, []float64{90, 90, 100}) || !beats(promised, costs) {
+		t.Errorf("paths promise %g against %g", promised, costs)
+	}
+}
