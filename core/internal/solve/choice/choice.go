@@ -32,7 +32,7 @@ const (
 	// leastSeconds of solver.seconds leave room for one.
 	leastSeconds = 4
 	// Shares of the paths' budget: to find any, for the few that measure the lattice's gap, and for all.
-	firstShare, probeShare, fullShare = 0.1, 0.05, 0.7
+	firstShare, probeShare, fullShare = 0.1, 0.03, 0.7
 	// Without solver.seconds, paths that end in LQR, and so are quick to check, may take up to openShare.
 	openShare = 3
 	// The gap is measured from as many starts as the check has. Runs on paths cost more, so about finalRuns confirm it.

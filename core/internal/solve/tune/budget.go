@@ -120,7 +120,7 @@ func (t *tuner) trialRuns(c *candidate) int {
 func (t *tuner) checkRuns(c *candidate) int {
 	share, most := runsShare, float64(mostCheckRuns)
 	if t.task.Spec.Solver.Seconds == 0 {
-		share, most = finestShare, usualRuns
+		share, most = checkShare, usualRuns
 	}
 	return int(max(leastCheckRuns, min(most, share*seconds(t.task.Spec)/t.runSeconds(c))))
 }

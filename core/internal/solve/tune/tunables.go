@@ -6,15 +6,14 @@ package tune
 const (
 	// mostSeconds stands for solver.seconds where the cost is still falling, or no lattice works.
 	mostSeconds = 10
-	// Shares of the seconds: for the finest solve, and for one trial or a budgeted check.
-	finestShare, runsShare = 0.35, 0.06
+	// Shares of the seconds: for the finest solve, for one trial or a budgeted check, and for any other check.
+	finestShare, runsShare, checkShare = 0.35, 0.06, 0.12
 	// memoryShare of solver.memory goes to the finest lattice; the rest is for the one before it, and the file.
 	memoryShare = 0.8
 	// A trial makes usualRuns, or half as many if they would outlast its solve. If they are slow it makes as few as
 	// leastTrialRuns: the fewest that can rank two policies.
 	leastTrialRuns, usualRuns = 8, 32
-	// The check makes usualRuns too, unless they would outlast the finest solve. With solver.seconds it makes what
-	// they buy.
+	// The check makes usualRuns too, unless they are slow. With solver.seconds it makes what they buy.
 	leastCheckRuns, mostCheckRuns = 16, 100
 )
 
