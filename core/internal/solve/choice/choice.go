@@ -34,6 +34,7 @@ const (
 	// Shares of the paths' budget: to find any, for the few that measure the lattice's gap, and for all.
 	firstShare, probeShare, fullShare = 0.1, 0.03, 0.7
 	// Without solver.seconds, paths that end in LQR, and so are quick to check, may take up to openShare.
+	// Others take half of fullShare.
 	openShare = 3
 	// The gap is measured from as many starts as the check has. Runs on paths cost more, so about finalRuns confirm it.
 	finalRuns     = 16
@@ -107,6 +108,8 @@ func contest(ctx context.Context, p value.Problem, onLattice *value.Solution) (*
 	share := fullShare
 	if p.Task.Spec.Solver.Seconds == 0 && ilqr.Regulated(p.Goal) {
 		share = openShare
+	} else if p.Task.Spec.Solver.Seconds == 0 {
+		share /= 2
 	}
 	onPaths, err := solve.Grow(ctx, share*seconds)
 	if err != nil {

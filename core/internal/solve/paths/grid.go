@@ -71,7 +71,7 @@ func instability(t *plant.Task, g *goal.Goal) (growth float64) {
 // survey solves a few paths on a first grid, and returns a library that is laid out for paths like them.
 // The library is nil if it finds none within the budget.
 func survey(ctx context.Context, first *Library, s *starter, budget int) (*Library, int, error) {
-	t, g, pilot := first.task, first.goal, newGrower(first, s, false)
+	t, g, pilot := first.task, first.goal, newGrower(first, s, nil)
 	for len(pilot.records) < pilotPaths && pilot.spent < budget/budgetParts || len(pilot.records) == 0 {
 		if pilot.spent > budget {
 			return nil, pilot.spent, nil

@@ -18,8 +18,9 @@ type grower struct {
 	*Library
 	starter *starter
 	workers chan *worker
-	// copies is 2 for a symmetric task, where each path is followed by its mirror image, and else 1.
-	copies int
+	// Each path is followed by its image under each of the task's symmetries, which makes so many copies.
+	symmetries []reflection
+	copies     int
 
 	spent, starts    int // the work so far, and the new starts that were tried
 	bytes, mostBytes int
@@ -38,13 +39,11 @@ type job struct {
 	regret float64
 }
 
-func newGrower(l *Library, s *starter, mirrored bool) *grower {
+func newGrower(l *Library, s *starter, symmetries []reflection) *grower {
 	g := &grower{
-		Library: l, starter: s, workers: make(chan *worker, min(mostWorkers, runtime.GOMAXPROCS(0))), copies: 1,
+		Library: l, starter: s, workers: make(chan *worker, min(mostWorkers, runtime.GOMAXPROCS(0))),
+		symmetries: symmetries, copies: 1 + len(symmetries),
 		mostBytes: int(min(mostBytes, memoryShare*l.task.Spec.Solver.Memory*1e9)),
-	}
-	if mirrored {
-		g.copies = 2
 	}
 	for range cap(g.workers) {
 		g.workers <- l.newWorker()
@@ -68,8 +67,8 @@ func (g *grower) put(at int, r record) {
 	}
 	g.bytes += g.copies * (r.bytes() - g.records[at].bytes())
 	g.records[at] = r
-	if g.copies > 1 {
-		g.records[at+1] = g.mirror(r)
+	for k, s := range g.symmetries {
+		g.records[at+1+k] = g.mirror(s, r)
 	}
 }
 

@@ -63,12 +63,12 @@ func TestOnlyASymmetricTaskIsMirrored(t *testing.T) {
 		"limits": strings.Replace(pendulum, "[-4, 4]", "[-4, 3]", 1),
 		"wall":   pendulum + "constraints: [w < 8]\n",
 	} {
-		if l := solved(t, text+settings); symmetric(l.task, l.goal) {
+		if l := solved(t, text+settings); len(symmetries(l.task, l.goal)) > 0 {
 			t.Errorf("a pendulum with a one-sided %s is taken for symmetric", name)
 		}
 	}
 	l := solved(t, strings.NewReplacer("(a)", "(a - 1)").Replace(pendulum)+settings)
-	if !symmetric(l.task, l.goal) {
+	if len(symmetries(l.task, l.goal)) != 1 {
 		t.Fatal("a pendulum that is upright at a = 1 is not taken for symmetric")
 	}
 	for k := 1; k < len(l.records); k += 2 {
@@ -83,6 +83,27 @@ func TestOnlyASymmetricTaskIsMirrored(t *testing.T) {
 		if math.Abs(math.Sin(x[0]-float64(r.states[2]))) > 0.01 || math.Abs(x[1]-float64(r.states[3])) > 0.1 {
 			t.Errorf("path %d goes to %g, and its inputs to %g", k, r.states[2:4], x)
 		}
+	}
+}
+
+// Two masses with a motor each can be turned over together, or one at a time.
+func TestEachReflectionOfTwoMassesIsFound(t *testing.T) {
+	const masses = `
+states: [{name: x, range: [-4, 4]}, {name: v, range: [-4, 4]}, {name: y, range: [-4, 4]}, {name: w, range: [-4, 4]}]
+inputs: [{name: a, weight: 1}, {name: b, weight: 1}]
+cost: x^2 + v^2 + y^2 + w^2
+period: 0.05
+system: {equations: [v, a, w, b]}
+solver: {seconds: 0.05}
+`
+	l := solved(t, masses)
+	if got, want := symmetries(l.task, l.goal), []reflection{0b111111, 0b101100, 0b010011}; !slices.Equal(got, want) {
+		t.Errorf("the reflections are %b, want %b", got, want)
+	}
+	// Turning the second over changes the sign of its slopes, and of its cross terms with the first.
+	r := l.mirror(0b101100, record{expansions: []float32{1, 2, 3, 4, 5, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1}})
+	if want := []float32{1, 2, 3, -4, -5, 1, 1, -1, -1, 1, -1, -1, 1, 1, 1}; !slices.Equal(r.expansions, want) {
+		t.Errorf("the image has V, Vx and Vxx of %g, want %g", r.expansions, want)
 	}
 }
 

@@ -109,7 +109,9 @@ const (
 	// A start from which no neighbour reaches the goal has unreachedRegret.
 	unreachedRegret = 0.3
 	// A task is symmetric if it is so to within symmetryError at symmetryProbes states.
-	symmetryProbes, symmetryError = 32, 1e-3
+	symmetryProbes, symmetryError = 32, 0.01
+	// So many reflections are tried, and so many images of a path are stored.
+	mostReflections, mostImages = 1 << 16, 3
 )
 
 // The planner's guide.

@@ -80,7 +80,7 @@ func Start(ctx context.Context, p value.Problem, seconds float64, lattice *value
 	if l == nil {
 		return nil, fmt.Errorf("%w: %w", ErrNoPath, p.Task.Spec.Errorf("inputs", "may be too weak; widen their limits or the states' ranges, or raise solver.seconds"))
 	}
-	g := newGrower(l, starter, symmetric(p.Task, p.Goal))
+	g := newGrower(l, starter, symmetries(p.Task, p.Goal))
 	g.spent = spent
 	return &Solve{g, lattice, p.Progress}, nil
 }
