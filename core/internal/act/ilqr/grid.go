@@ -39,7 +39,11 @@ func (g Grid) substeps(span float64) int { return max(1, int(math.Ceil(span/g.Su
 
 // Work is the time that one step of a path takes, in nanoseconds of a nominal machine: in a trial, in the backward
 // pass, and in the linear model. Budgets count it, because a clock would make results depend on the load.
-type Work struct{ Forward, Backward, Linear int }
+type Work struct {
+	Forward  int `json:"forward"`
+	Backward int `json:"backward"`
+	Linear   int `json:"linear"`
+}
 
 // Work returns a model of those times. It was fitted on problems of 4 to 12 states, to within about 20%.
 func (g Grid) Work(t *plant.Task) Work {

@@ -101,13 +101,13 @@ func (d *Dynamics) Stiffen(p *Path, firm bool) {
 // Step sets the end of step k from its start and its input.
 func (d *Dynamics) Step(p *Path, k int) { d.step(p.Z(k+1), p.Z(k), p.U(k), d.periods(p, k)) }
 
-// Regulation makes p the path from z under LQR, or else under the goal's input.
-func (d *Dynamics) Regulation(p *Path, z []float64) {
+// Regulation makes p the path from z under LQR, or else under the goal's input. It stops once Spent reaches a limit.
+func (d *Dynamics) Regulation(p *Path, z []float64, limit int) {
 	p.Steps, p.Elapsed = 0, 0
 	copy(p.Z(0), z)
 	d.Price(p)
 	d.extend(p, max(1, d.Least))
-	for p.Steps < d.Steps && !d.Within(p.Z(p.Steps), trimShare) && !(d.regulated && d.Plant.Lost(p.Z(p.Steps))) {
+	for p.Steps < d.Steps && d.Spent < limit && !d.Ends(p) && !(d.regulated && d.Plant.Lost(p.Z(p.Steps))) {
 		d.extend(p, 1)
 	}
 	d.total(p)

@@ -45,7 +45,7 @@ func (b *brake) act(u, z []float64) {
 		b.o.Shoot(p)
 	}
 	if !b.planned || math.IsInf(p.Cost, 0) {
-		b.o.Regulation(p, z)
+		b.o.Regulation(p, z, 0)
 	}
 	b.search.Restart()
 	b.o.Iterate(b.search)

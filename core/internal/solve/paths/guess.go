@@ -9,26 +9,30 @@ import (
 	"github.com/khjb/khjb/internal/spec/acting"
 )
 
-// rollOutGuide fills in a loose path from z that follows a guide until it is near the goal, or has the most steps.
-func (l *Library) rollOutGuide(o *ilqr.Optimiser, p *ilqr.Path, z []float64, guide rollout.Actor, most int) {
+// rollOutGuide fills in a loose path from z that follows a guide until it is near the goal.
+// Like randomGuess, it ends the path early to keep the optimiser's Spent under a limit.
+func (l *Library) rollOutGuide(o *ilqr.Optimiser, p *ilqr.Path, z []float64, guide rollout.Actor, limit int) {
 	n := len(l.units)
 	p.Steps, p.Elapsed = 0, 0
 	copy(p.Z(0), z)
-	for ; p.Steps < max(1, l.Grid.Least) || p.Steps < most && !o.Within(p.Z(p.Steps), lqrLevels); p.Steps++ {
+	for ; p.Steps < l.Grid.Steps; p.Steps++ {
+		if k := p.Steps; k >= max(1, l.Grid.Least) && (spent(o, k, limit) || o.Within(p.Z(k), lqrLevels)) {
+			break
+		}
 		guide.Act(p.U(p.Steps), acting.Step{Readings: p.Z(p.Steps)[:n], Nominal: p.Z(p.Steps)[n:l.size]})
 		o.Step(p, p.Steps)
 		l.confine(p.Z(p.Steps+1), p.Z(p.Steps))
+		o.Spent += guideWork + o.Work.Forward
 	}
-	o.Spent += p.Steps * (guideWork + o.Work.Forward)
 	o.Price(p)
 	o.Loosen(p)
 }
 
 // randomGuess fills in a loose path from z that owes nothing to the stored
 // ones: a random sinusoid on each input, either alone or on top of LQR.
-func (l *Library) randomGuess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, random *rand.Rand, most int) {
+func (l *Library) randomGuess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, random *rand.Rand, limit int) {
 	steps := int(leastSteps * math.Pow(longestGuess*float64(l.Grid.Steps)/leastSteps, random.Float64()))
-	p.Steps, p.Elapsed = max(2, l.Grid.Least, min(most, steps)), 0
+	p.Steps, p.Elapsed = max(2, l.Grid.Least, min(l.Grid.Steps, steps)), 0
 	copy(p.Z(0), z)
 	regulated, strength := random.Float64() < regulatedShare, random.Float64()
 	var amplitude, frequency, phase [maxInputs]float64
@@ -38,6 +42,10 @@ func (l *Library) randomGuess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, rand
 		phase[j] = 2 * math.Pi * random.Float64()
 	}
 	for k := range p.Steps {
+		if k >= max(2, l.Grid.Least) && spent(o, k, limit) {
+			p.Steps = k
+			break
+		}
 		u := p.U(k)
 		o.Rest(u)
 		if regulated {
@@ -48,11 +56,14 @@ func (l *Library) randomGuess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, rand
 		}
 		o.Step(p, k)
 		l.confine(p.Z(k+1), p.Z(k))
+		o.Spent += o.Work.Forward
 	}
-	o.Spent += p.Steps * o.Work.Forward
 	o.Price(p)
 	o.Loosen(p)
 }
+
+// spent reports whether the work so far, and that of finding the defects of so many steps, reaches a limit.
+func spent(o *ilqr.Optimiser, steps, limit int) bool { return o.Spent+steps*o.Work.Forward >= limit }
 
 // confine keeps a guess in the box, where the model and the cost mean something. The path need not join up.
 func (l *Library) confine(z, before []float64) {

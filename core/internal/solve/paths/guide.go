@@ -89,29 +89,25 @@ func (g *guide) Fallback(u, z []float64) {
 // the first few, every other candidate is a random guess that owes nothing to the library.
 func (g *guide) Suggest(p *ilqr.Path, z []float64, s planner.Status) planner.Suggestion {
 	z = z[:g.size]
+	limit := g.o.Spent + g.Budget.Suggestion - 2*g.o.Work.Backward // That leaves room to end a step.
 	guess := s.Plan == nil && len(g.tried) >= neighboursBeforeGuess && g.tried[len(g.tried)-1] != fromRandomGuess
 	switch {
 	case s.Plan == nil && len(g.tried) == 0 && g.o.Within(z, lqrLevels):
 		g.remember(fromLQR)
-		g.o.Regulation(p, z)
+		g.o.Regulation(p, z, limit)
 	case g.lattice != nil && len(g.tried) > 0 && !slices.Contains(g.tried, fromLattice):
 		g.remember(fromLattice)
-		g.rollOutGuide(g.o, p, z, g.lattice, g.affordable(guideWork+2*g.o.Work.Forward))
+		g.rollOutGuide(g.o, p, z, g.lattice, limit)
 		return planner.Suggestion{Iterations: ilqr.WarmIterations}
 	case !guess && g.loadNeighbour(p, z, s):
 	case s.Plan == nil || s.Rejected < eagerCandidates && !slices.Contains(g.tried, fromRandomGuess):
 		g.remember(fromRandomGuess)
-		g.randomGuess(g.o, p, z, g.random, g.affordable(guessForwards*g.o.Work.Forward))
+		g.randomGuess(g.o, p, z, g.random, limit)
 		return planner.Suggestion{Iterations: guessIterations}
 	default:
 		return planner.Suggestion{Wait: g.Grid.Stride}
 	}
 	return planner.Suggestion{Iterations: ilqr.WarmIterations, Warm: true}
-}
-
-// affordable returns how many steps of a new candidate, at so much work each, fit in a period.
-func (g *guide) affordable(work int) int {
-	return min(g.Grid.Steps, min(g.Budget.Urgent, g.Budget.Suggestion)/work)
 }
 
 func (g *guide) loadNeighbour(p *ilqr.Path, z []float64, s planner.Status) bool {

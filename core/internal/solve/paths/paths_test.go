@@ -170,3 +170,21 @@ func TestMemoryIsKeptAndDamageIsRefused(t *testing.T) {
 		}
 	}
 }
+
+func TestNoCallPassesTheBoundAfterShoves(t *testing.T) {
+	l := solved(t, pendulum+"period: 0.0005\nsolver: {seconds: 0.1}")
+	o, random := l.newOptimiser(), rand.New(rand.NewPCG(1, 2))
+	a, p, u, worst := l.newPlanner(o), l.task.Plant(0), []float64{0}, 0
+	for range 40 {
+		x := []float64{6*random.Float64() - 3, 30*random.Float64() - 15}
+		for range 200 {
+			before := o.Spent
+			a.Act(u, acting.Step{Readings: x})
+			worst = max(worst, o.Spent-before)
+			p.Flow(x, u, 0.0005)
+		}
+	}
+	if worst > l.Work() || worst < l.Budget.Urgent {
+		t.Errorf("the worst call takes %d, the budget is %d, and the bound %d", worst, l.Budget.Urgent, l.Work())
+	}
+}

@@ -90,7 +90,7 @@ const (
 	mostCycles     = 5   // of a sinusoid
 	// They have from leastSteps up to longestGuess of the grid's steps.
 	longestGuess = 0.6
-	// guessForwards is about the work of a step of a guess, in steps of a trial.
+	// A candidate may take the work of guessForwards rollouts of the longest stored path.
 	guessForwards = 4
 	// guessIterations is the most that a guess is worth.
 	guessIterations = 120

@@ -65,7 +65,7 @@ func (w *worker) tryGuide() {
 		return
 	}
 	p := w.candidate.Path
-	w.rollOutGuide(w.o, p, w.z, w.guide, w.Grid.Steps)
+	w.rollOutGuide(w.o, p, w.z, w.guide, math.MaxInt)
 	if !w.o.Regulated() || p.Steps < w.Grid.Steps {
 		w.candidate.Restart()
 		w.optimise(ilqr.WarmIterations, false)
@@ -74,7 +74,7 @@ func (w *worker) tryGuide() {
 
 // tryRandomGuess optimises a random initial guess.
 func (w *worker) tryRandomGuess(random *rand.Rand) {
-	w.randomGuess(w.o, w.candidate.Path, w.z, random, w.Grid.Steps)
+	w.randomGuess(w.o, w.candidate.Path, w.z, random, math.MaxInt)
 	w.candidate.Restart()
 	w.optimise(guessIterations, false)
 }
