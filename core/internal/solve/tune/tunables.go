@@ -49,14 +49,14 @@ const (
 	mostOnALine  = 4000    // the same for a problem of one state
 	mostCentres  = 1 << 29 // so that a cell's index fits in 32 bits
 	// The first lattice has this many centres on each axis of a plane, or in all: enough to show where to refine.
-	firstPerAxis, firstCentres = 45, 30_000
+	firstPerAxis, firstCentres = 45, 26_000
 	// Each has growth times the centres of the last, so that all the coarse ones cost a fifth of the finest.
 	growth = 6
 	// A solve ends when V changes by less than this a second, in CostScales.
 	tolerance = 1e-3
 	// An input has usualLevels, or fewer if a centre would then read V over mostReads times in a sweep. Mixing two
 	// levels blurs V as a cell does, so on a line or a plane, where cells are small, a lone input has fineLevels.
-	usualLevels, fineLevels, mostReads = 7, 11, 400
+	usualLevels, fineLevels, mostReads = 7, 13, 400
 	mostLevels                         = 10_000 // combinations of them
 )
 

@@ -156,8 +156,9 @@ func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *la
 func (t *tuner) timeRuns(c *candidate) {
 	arrived := slices.DeleteFunc(slices.Clone(c.paths), func(p rollout.Path) bool { return !p.Settled })
 	if t.arrives() && c.paths.Settled() > lostShare {
-		late := arrived.Quantile(workingShare, arrival)
-		t.horizon, t.patience = max(late, c.Tau), t.clampPatience(patienceMargin*late)
+		// The next solve starts from this one's V, which stands for the rest of a longer run.
+		t.horizon = max(arrived.Quantile(0.5, arrival), c.Tau)
+		t.patience = t.clampPatience(patienceMargin * arrived.Quantile(workingShare, arrival))
 	} else {
 		t.horizon = max(c.horizon, usualHorizon/t.task.Frequency)
 		t.patience = max(t.patience, t.clampPatience(c.horizon))

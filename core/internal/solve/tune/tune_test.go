@@ -63,8 +63,8 @@ func TestTheFinestLatticeFitsBothBudgets(t *testing.T) {
 	if less, more := most("{seconds: 0.05}"), most("{seconds: 0.2}"); more < 2*less || more > 4*less {
 		t.Errorf("four times the seconds buy %g centres in place of %g", more, less)
 	}
-	// A centre holds 11 flows of 10 bytes, and four values.
-	if centres := most("{memory: 0.01}"); 126*centres > 1e7 || 126*centres < 7e6 {
+	// A centre holds 13 flows of 10 bytes, and four values.
+	if centres := most("{memory: 0.01}"); 146*centres > 1e7 || 146*centres < 7e6 {
 		t.Errorf("10 MB buy %g centres", centres)
 	}
 }
