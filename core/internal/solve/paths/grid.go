@@ -38,8 +38,9 @@ func firstGrid(t *plant.Task, g *goal.Goal) ilqr.Grid {
 	}
 	if !ilqr.Regulated(g) {
 		horizon := cmp.Or(t.Spec.Solver.Horizon, t.Spec.Run.Duration, openHorizon/t.Frequency)
-		grid.Stride = min(grid.Stride, stride(t, horizon/usualSteps))
-		grid.Steps = max(leastSteps, min(2*usualSteps, int(horizon/grid.Span(t))))
+		// The motion fills only about the first half of such a path.
+		grid.Stride = min(grid.Stride, stride(t, horizon/2/usualSteps))
+		grid.Steps = max(leastSteps, min(longestPath*usualSteps, int(horizon/grid.Span(t))))
 		grid.Least = grid.Steps
 		if len(g.Points) > 0 {
 			grid.Stay = stayHorizons * horizon
