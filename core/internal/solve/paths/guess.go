@@ -30,8 +30,7 @@ func (l *Library) rollOutGuide(o *ilqr.Optimiser, p *ilqr.Path, z []float64, gui
 
 // randomGuess fills in a loose path from z that owes nothing to the stored
 // ones: a random sinusoid on each input, either alone or on top of LQR.
-func (l *Library) randomGuess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, random *rand.Rand, limit int) {
-	steps := int(leastSteps * math.Pow(longestGuess*float64(l.Grid.Steps)/leastSteps, random.Float64()))
+func (l *Library) randomGuess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, random *rand.Rand, steps, limit int) {
 	p.Steps, p.Elapsed = max(2, l.Grid.Least, min(l.Grid.Steps, steps)), 0
 	copy(p.Z(0), z)
 	regulated, strength := random.Float64() < regulatedShare, random.Float64()

@@ -102,12 +102,20 @@ func (g *guide) Suggest(p *ilqr.Path, z []float64, s planner.Status) planner.Sug
 	case !guess && g.loadNeighbour(p, z, s):
 	case s.Plan == nil || s.Rejected < eagerCandidates && !slices.Contains(g.tried, fromRandomGuess):
 		g.remember(fromRandomGuess)
-		g.randomGuess(g.o, p, z, g.random, limit)
+		g.randomGuess(g.o, p, z, g.random, g.usualSteps(), limit)
 		return planner.Suggestion{Iterations: guessIterations}
 	default:
 		return planner.Suggestion{Wait: g.Grid.Stride}
 	}
 	return planner.Suggestion{Iterations: ilqr.WarmIterations, Warm: true}
+}
+
+// usualSteps returns the length of a stored path, drawn at random.
+func (g *guide) usualSteps() int {
+	if len(g.records) == 0 {
+		return leastSteps
+	}
+	return len(g.records[g.random.IntN(len(g.records))].inputs) / g.m
 }
 
 func (g *guide) loadNeighbour(p *ilqr.Path, z []float64, s planner.Status) bool {

@@ -88,7 +88,7 @@ const (
 const (
 	regulatedShare = 0.3 // are on top of LQR
 	mostCycles     = 5   // of a sinusoid
-	// They have from leastSteps up to longestGuess of the grid's steps.
+	// In learning, they have from leastSteps up to longestGuess of the grid's steps.
 	longestGuess = 0.6
 	// A candidate may take the work of guessForwards rollouts of the longest stored path.
 	guessForwards = 4

@@ -74,7 +74,8 @@ func (w *worker) tryGuide() {
 
 // tryRandomGuess optimises a random initial guess.
 func (w *worker) tryRandomGuess(random *rand.Rand) {
-	w.randomGuess(w.o, w.candidate.Path, w.z, random, math.MaxInt)
+	steps := int(leastSteps * math.Pow(longestGuess*float64(w.Grid.Steps)/leastSteps, random.Float64()))
+	w.randomGuess(w.o, w.candidate.Path, w.z, random, steps, math.MaxInt)
 	w.candidate.Restart()
 	w.optimise(guessIterations, false)
 }
