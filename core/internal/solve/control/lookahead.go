@@ -33,7 +33,8 @@ func NewLookahead(t *plant.Task, stride, steps int) *Lookahead {
 	}
 	// A plan that is not refined in each of its steps is worse than none, so that is done even if it cannot fit.
 	room := max(planner.Room(t), iterationsInCall*b.Step.Iteration(steps)/stride)
-	b.Urgent, b.Usual = min(room, wanted), min(room, max(b.Step.Backward, wanted/stride))
+	b.Usual = min(room, max(b.Step.Backward, wanted/stride))
+	b.Urgent = min(room, max(wanted, urgentPace*b.Usual))
 	return a
 }
 

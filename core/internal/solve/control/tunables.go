@@ -33,6 +33,8 @@ const (
 	// An urgent call may take iterationsInCall. Otherwise they are spread over the periods of a step.
 	// Multipliers converge more slowly than inputs, so with constraints there are constraintFactor times as many.
 	iterationsInCall, constraintFactor = 3, 5
+	// Where a step has few periods, an urgent call still does urgentPace times the work of a usual one.
+	urgentPace = 3
 	// proposeWork is about the nanoseconds of one input from the plain policy.
 	proposeWork = 500
 	// A push lasts for one part in pushShare of a plan: long enough to commit it to a swing. One
