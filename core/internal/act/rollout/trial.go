@@ -21,8 +21,8 @@ type Trial struct {
 	EndsAtGoal bool
 }
 
-// Path is one run of a trial.
-type Path struct {
+// Run is one run of a trial.
+type Run struct {
 	Result
 	Start []float64
 	// Score is the cost above the goal's, with the solver's penalties, and a charge for ending short of the goal.
@@ -37,19 +37,19 @@ type Path struct {
 	Visits [][]float64
 }
 
-// Paths are a trial's runs, in the order of its starts.
-type Paths []Path
+// Runs are a trial's runs, in the order of its starts.
+type Runs []Run
 
 // Run uses all threads, and gives the same result on any number.
-func (t Trial) Run(ctx context.Context) (Paths, error) {
-	paths := make(Paths, len(t.Starts))
-	err := parallel.Each(ctx, len(paths), func(k int) { paths[k] = t.follow(ctx, k) })
-	return paths, err
+func (t Trial) Run(ctx context.Context) (Runs, error) {
+	runs := make(Runs, len(t.Starts))
+	err := parallel.Each(ctx, len(runs), func(k int) { runs[k] = t.follow(ctx, k) })
+	return runs, err
 }
 
-func (t Trial) follow(ctx context.Context, k int) Path {
+func (t Trial) follow(ctx context.Context, k int) Run {
 	spec, p := t.Task.Spec, t.Task.Plant(uint64(k))
-	path := Path{Start: t.Starts[k], LeastLate: math.Inf(1)}
+	run := Run{Start: t.Starts[k], LeastLate: math.Inf(1)}
 	every := max(1, int(0.05/t.Task.Frequency/spec.Period))
 	span := float64(every) * spec.Period
 	z, delta := make([]float64, len(spec.States)+len(spec.Inputs)), make([]float64, goal.Size(t.Task))
@@ -69,10 +69,10 @@ func (t Trial) follow(ctx context.Context, k int) Path {
 		}
 		penalty += span * min(p.Penalty(x), 10*t.Task.CostScale)
 		if 2*time > t.Duration {
-			path.LeastLate = min(path.LeastLate, p.StateCost(x))
+			run.LeastLate = min(run.LeastLate, p.StateCost(x))
 		}
 		if !t.Goal.Near(spec, x) {
-			path.Arrival, path.Visits = time+span, append(path.Visits, slices.Clone(x))
+			run.Arrival, run.Visits = time+span, append(run.Visits, slices.Clone(x))
 			if p.UncertaintyAt(x) < 0.5 {
 				supported++
 			}
@@ -85,38 +85,38 @@ func (t Trial) follow(ctx context.Context, k int) Path {
 		}
 		return !arrived
 	}
-	path.Result, _ = loop.Run(ctx, t.Starts[k]) // The model never fails, and Each reports a cancellation.
+	run.Result, _ = loop.Run(ctx, t.Starts[k]) // The model never fails, and Each reports a cancellation.
 	if lost {
-		path.Cost, path.EndRate, path.Settled, path.Arrival = math.Inf(1), math.Inf(1), false, t.Duration
+		run.Cost, run.EndRate, run.Settled, run.Arrival = math.Inf(1), math.Inf(1), false, t.Duration
 	}
-	path.Supported = 1
-	if len(path.Visits) > 0 {
-		path.Supported = float64(supported) / float64(len(path.Visits))
+	run.Supported = 1
+	if len(run.Visits) > 0 {
+		run.Supported = float64(supported) / float64(len(run.Visits))
 	}
-	path.Score = path.Cost + rest + penalty - t.Goal.Rate*t.Task.Discounted(path.Time)
+	run.Score = run.Cost + rest + penalty - t.Goal.Rate*t.Task.Discounted(run.Time)
 	if arrived {
-		path.EndRate, path.LeastLate = t.Goal.Rate, p.StateCost(path.State)
-	} else if !path.Settled && (len(t.Goal.Points) > 0 || spec.Finished != nil) {
-		path.Score += t.Task.Discounted(t.Duration) * max(0.02*t.Task.CostScale, (path.EndRate-t.Goal.Rate)/2)
+		run.EndRate, run.LeastLate = t.Goal.Rate, p.StateCost(run.State)
+	} else if !run.Settled && (len(t.Goal.Points) > 0 || spec.Finished != nil) {
+		run.Score += t.Task.Discounted(t.Duration) * max(0.02*t.Task.CostScale, (run.EndRate-t.Goal.Rate)/2)
 	}
 	// One run that blows up must not hide how the others went.
-	if most := 10 * t.Task.CostScale * t.Duration; !(path.Score < most) {
-		path.Score = most
+	if most := 10 * t.Task.CostScale * t.Duration; !(run.Score < most) {
+		run.Score = most
 	}
-	return path
+	return run
 }
 
 // Mean averages a measure over the runs.
-func (paths Paths) Mean(of func(*Path) float64) (mean float64) {
-	for k := range paths {
-		mean += of(&paths[k])
+func (runs Runs) Mean(of func(*Run) float64) (mean float64) {
+	for k := range runs {
+		mean += of(&runs[k])
 	}
-	return mean / float64(len(paths))
+	return mean / float64(len(runs))
 }
 
 // Share returns the share of runs of which something is true.
-func (paths Paths) Share(is func(*Path) bool) float64 {
-	return paths.Mean(func(p *Path) float64 {
+func (runs Runs) Share(is func(*Run) bool) float64 {
+	return runs.Mean(func(p *Run) float64 {
 		if is(p) {
 			return 1
 		}
@@ -125,17 +125,17 @@ func (paths Paths) Share(is func(*Path) bool) float64 {
 }
 
 // Quantile returns the value of a measure that a share of the runs are under.
-func (paths Paths) Quantile(share float64, of func(*Path) float64) float64 {
-	values := make([]float64, len(paths))
-	for k := range paths {
-		values[k] = of(&paths[k])
+func (runs Runs) Quantile(share float64, of func(*Run) float64) float64 {
+	values := make([]float64, len(runs))
+	for k := range runs {
+		values[k] = of(&runs[k])
 	}
 	slices.Sort(values)
 	return values[int(share*float64(len(values)-1))]
 }
 
 // Score is the mean score: lower is better.
-func (paths Paths) Score() float64 { return paths.Mean(func(p *Path) float64 { return p.Score }) }
+func (runs Runs) Score() float64 { return runs.Mean(func(p *Run) float64 { return p.Score }) }
 
 // Settled is the share of runs that settle.
-func (paths Paths) Settled() float64 { return paths.Share(func(p *Path) bool { return p.Settled }) }
+func (runs Runs) Settled() float64 { return runs.Share(func(p *Run) bool { return p.Settled }) }

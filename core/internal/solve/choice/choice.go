@@ -126,7 +126,7 @@ func contest(ctx context.Context, p value.Problem, onLattice *value.Solution) (*
 
 // contested returns the starts that can tell the lattice from paths, with the costs of its runs and those that paths
 // promise. A start from which neither arrives may be past saving, and its cost would drown the others.
-func contested(runs rollout.Paths, found []float64) (starts [][]float64, costs, promised []float64) {
+func contested(runs rollout.Runs, found []float64) (starts [][]float64, costs, promised []float64) {
 	for k, run := range runs {
 		if run.Settled || !math.IsInf(found[k], 1) {
 			starts, costs = append(starts, run.Start), append(costs, run.Score)
@@ -152,7 +152,7 @@ func hardest(starts [][]float64, costs, promised []float64) (chosen [][]float64,
 // try runs a solution on the learned model, as it will act.
 func try(
 	ctx context.Context, p value.Problem, s *value.Solution, starts [][]float64, seconds float64,
-) (rollout.Paths, error) {
+) (rollout.Runs, error) {
 	return rollout.Trial{
 		Task: p.Task, Goal: s.Goal, NewActor: func() rollout.Actor { return s.Function.Actor(true) },
 		Starts: starts, Duration: seconds, EndsAtGoal: true,

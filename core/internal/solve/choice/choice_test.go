@@ -69,7 +69,7 @@ func TestOneBadStartIsEnough(t *testing.T) {
 }
 
 func TestAStartPastSavingDoesNotHideTheGap(t *testing.T) {
-	runs, found := make(rollout.Paths, 4), []float64{90, 90, math.Inf(1), math.Inf(1)}
+	runs, found := make(rollout.Runs, 4), []float64{90, 90, math.Inf(1), math.Inf(1)}
 	for k, score := range []float64{100, 100, 100, 1e5} {
 		runs[k].Score, runs[k].Settled = score, score < 1e5
 	}

@@ -97,11 +97,11 @@ func try(ctx context.Context, t *plant.Task, terms *value.Solution, s *Solution)
 	trial.NewActor = func() rollout.Actor { return s.Actor(false) }
 	paths, err := trial.Run(ctx)
 	steady := terms.Goal.Rate * t.Discounted(terms.Patience)
-	return paths.Mean(func(p *rollout.Path) float64 { return scoreOf(p, steady) }), paths.Settled(), err
+	return paths.Mean(func(p *rollout.Run) float64 { return scoreOf(p, steady) }), paths.Settled(), err
 }
 
 // scoreOf spares a run that settles the charge for leaving the box, of which Algorithm 1 knows nothing.
-func scoreOf(p *rollout.Path, steady float64) float64 {
+func scoreOf(p *rollout.Run, steady float64) float64 {
 	if p.Settled {
 		return p.Cost - steady
 	}

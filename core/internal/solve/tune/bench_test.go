@@ -67,8 +67,8 @@ func runsOverModel(b *testing.B, law control.Law) float64 {
 		Task: law.Task, Goal: law.Goal, Starts: rollout.Scattered(law.Task, law.Goal, runs, 0),
 		Duration: usualHorizon / law.Task.Frequency, NewActor: func() rollout.Actor { return law.Actor(true) },
 	}
-	var paths rollout.Paths
+	var paths rollout.Runs
 	took := processorSeconds(func() { paths, _ = trial.Run(b.Context()) })
-	periods := runs * paths.Mean(func(p *rollout.Path) float64 { return p.Time/law.Task.Spec.Period + 1 })
+	periods := runs * paths.Mean(func(p *rollout.Run) float64 { return p.Time/law.Task.Spec.Period + 1 })
 	return took / nominalCores / (periods * periodSeconds(law.Lookahead))
 }

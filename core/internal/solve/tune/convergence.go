@@ -31,7 +31,7 @@ func (t *tuner) compare(
 
 // change returns the share of the cost by which runs from the same starts differ, apart from those that fail in both.
 // Gains and losses both count: a few runs show that two lattices disagree sooner than they show which is better.
-func change(before, after rollout.Paths) float64 {
+func change(before, after rollout.Runs) float64 {
 	var changed, total float64
 	for k, path := range after {
 		if path.Settled || before[k].Settled {
@@ -46,5 +46,5 @@ func (t *tuner) works(c *candidate) bool { return c.paths.Settled() >= workingSh
 
 // stalls reports whether any run fails without leaving the ranges. The check never excuses such a start.
 func (t *tuner) stalls(c *candidate) bool {
-	return c.paths.Share(func(p *rollout.Path) bool { return !p.Settled && !p.Left(t.task) }) > 0
+	return c.paths.Share(func(p *rollout.Run) bool { return !p.Settled && !p.Left(t.task) }) > 0
 }

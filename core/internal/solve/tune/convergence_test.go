@@ -47,7 +47,7 @@ func TestWithoutABudgetItGoesOnWhileTheCostFalls(t *testing.T) {
 func TestLatticesThatAgreeAreNotEnoughWhileARunStalls(t *testing.T) {
 	task, g := pose(t)
 	runs := func(stalled int) *candidate {
-		c := &candidate{paths: make(rollout.Paths, usualRuns), agrees: true}
+		c := &candidate{paths: make(rollout.Runs, usualRuns), agrees: true}
 		for k := range c.paths {
 			c.paths[k].Score, c.paths[k].Settled = 1, k >= stalled
 			c.paths[k].Low, c.paths[k].High = g.Centre(), g.Centre()

@@ -122,7 +122,7 @@ func (l *layout) axes(spec *problem.Spec, counts []int) []lattice.Axis {
 // Interpolation adds about h²|V″|/12 at each step, along each axis. For a
 // fixed number of centres the sum along the paths is least when the density
 // goes as the cube root of visits·|V″|, and every axis adds the same.
-func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, paths rollout.Paths) *layout {
+func (l *layout) refined(t *plant.Task, prior *layout, value *lattice.Value, paths rollout.Runs) *layout {
 	next := &layout{
 		over: l.over, anchor: l.anchor, share: slices.Clone(l.share), density: slices.Clone(l.density),
 		open: l.open, typical: typicalValue(value),

@@ -38,7 +38,7 @@ func (t *tuner) try(ctx context.Context, c *candidate) (err error) {
 	}
 	trial.NewActor = func() rollout.Actor { return c.Actor(true) }
 	c.paths, err = trial.Run(ctx)
-	t.runTime = c.paths.Mean(func(p *rollout.Path) float64 { return p.Time })
+	t.runTime = c.paths.Mean(func(p *rollout.Run) float64 { return p.Time })
 	return err
 }
 
@@ -51,8 +51,8 @@ func (t *tuner) basin() float64 {
 }
 
 // score is the mean score of some runs, with a charge for each that breaks a constraint.
-func score(paths rollout.Paths) float64 {
-	return paths.Mean(func(p *rollout.Path) float64 {
+func score(paths rollout.Runs) float64 {
+	return paths.Mean(func(p *rollout.Run) float64 {
 		if p.Breach.Share > 0 {
 			return p.Score + breachCharge*math.Abs(p.Score)
 		}
@@ -61,7 +61,7 @@ func score(paths rollout.Paths) float64 {
 }
 
 // paired returns two candidates' runs from the starts that both were tried on.
-func paired(a, b *candidate) (rollout.Paths, rollout.Paths) {
+func paired(a, b *candidate) (rollout.Runs, rollout.Runs) {
 	common := min(len(a.paths), len(b.paths))
 	return a.paths[:common], b.paths[:common]
 }
@@ -105,5 +105,5 @@ func (t *tuner) scaleHandover(ctx context.Context, best *candidate, factor float
 // arrives reports whether the goal is a place, and not a motion.
 func (t *tuner) arrives() bool { return len(t.steady.Points) > 0 || t.task.Spec.Finished != nil }
 
-func arrival(p *rollout.Path) float64 { return p.Arrival }
-func endRate(p *rollout.Path) float64 { return p.EndRate }
+func arrival(p *rollout.Run) float64 { return p.Arrival }
+func endRate(p *rollout.Run) float64 { return p.EndRate }

@@ -46,7 +46,7 @@ type candidate struct {
 	horizon  float64 // that it took to converge
 	handover float64 // times the basin's level
 	patience float64 // the longest that its runs may last
-	paths    rollout.Paths
+	paths    rollout.Runs
 	agrees   bool // Its runs cost about what those of the last lattice did.
 }
 
@@ -154,7 +154,7 @@ func (t *tuner) solve(ctx context.Context, settings lattice.Settings, coarse *la
 
 // timeRuns sets the next horizon, and the length of a run, from how long the last runs took.
 func (t *tuner) timeRuns(c *candidate) {
-	arrived := slices.DeleteFunc(slices.Clone(c.paths), func(p rollout.Path) bool { return !p.Settled })
+	arrived := slices.DeleteFunc(slices.Clone(c.paths), func(p rollout.Run) bool { return !p.Settled })
 	if t.arrives() && c.paths.Settled() > lostShare {
 		// The next solve starts from this one's V, which stands for the rest of a longer run.
 		t.horizon = max(arrived.Quantile(0.5, arrival), c.Tau)
