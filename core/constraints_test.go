@@ -31,8 +31,8 @@ func TestAConverterRidesItsCurrentLimit(t *testing.T) {
 func TestObstaclesAreKeptOutOf(t *testing.T) {
 	testslow.SkipIfShort(t)
 	starts := [][]float64{{-3.5, 0}, {-3, -2}, {-0.9, -2}, {-1.5, 0.1}}
-	// The plain policy keeps up to a cell away, and the look-ahead up to 0.2% of the range.
-	for solver, near := range map[string]float64{"{seconds: 0.3}": 0.012, "{seconds: 0.3, lookahead: off}": 0.15} {
+	// The plain policy keeps up to a cell away, and the look-ahead goes close.
+	for solver, near := range map[string]float64{"{seconds: 0.3}": 0.005, "{seconds: 0.3, lookahead: off}": 0.15} {
 		_, outcomes := runAll(t, mustLearn(t, paramsText(t, "examples/island.yaml")+"solver: "+solver), starts)
 		for _, o := range outcomes {
 			gap := math.Inf(1)
