@@ -64,7 +64,7 @@ func (o *Optimiser) Expand(p *Path, visit func(k int, value float64)) {
 
 func (o *Optimiser) beginBackward(p *Path) {
 	o.linear, o.quadratic, o.gapLinear, o.gapQuadratic = 0, 0, 0, 0
-	if p.loose {
+	if p.lifted {
 		o.rate = 0
 		for k := range p.Steps {
 			o.rate += math.Abs(o.stageCost(p, k)) / (float64(p.Steps) * o.seconds(o.Stride))
@@ -92,7 +92,7 @@ func (o *Optimiser) stepBack(p *Path, k int) {
 		}
 	}
 	o.linearise(p, k)
-	if p.loose {
+	if p.lifted {
 		copy(o.transitionAt(k), o.transition)
 		copy(o.valueAt(k), o.value)
 		o.crossGap(p.defect(k))
@@ -107,11 +107,11 @@ func (o *Optimiser) stepBack(p *Path, k int) {
 	change, gain := o.feedforward[k*o.m:][:o.m], p.K(k)
 	for j, u := range p.U(k) {
 		o.lower[j], o.upper[j] = o.limitsAt(k, j).Low-u, o.limitsAt(k, j).High-u
-		if p.loose {
+		if p.lifted {
 			o.lower[j], o.upper[j] = math.Inf(-1), math.Inf(1)
 		}
 	}
-	if p.loose {
+	if p.lifted {
 		o.addBarrier(qw[size:], p, k)
 	}
 	o.minimise(change, gain, qw[size:size+o.m])

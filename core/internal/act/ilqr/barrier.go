@@ -2,7 +2,7 @@ package ilqr
 
 import "math"
 
-// The inputs of a loose path stay inside their limits by a barrier, −μ·log s a second for each slack s. Clamping
+// The inputs of a lifted path stay inside their limits by a barrier, −μ·log s a second for each slack s. Clamping
 // would fix the inputs that are at a limit for a whole step, when a long step changes which those are.
 // Its curvature is the primal-dual one, ν/s (Nocedal and Wright, section 19.3). A path stores ν/μ.
 

@@ -130,7 +130,7 @@ func (o *Optimiser) addConstraints(qw []float64, p *Path, k int) {
 		force, rho := p.lambda(k)[e]-p.rho*s.slack, p.rho
 		switch {
 		case force > 0:
-		case s.part == 1 && s.slack < farSlack && !p.loose:
+		case s.part == 1 && s.slack < farSlack && !p.lifted:
 			// A step that knew nothing of a constraint nearby would run far into it, and be cut short.
 			force, rho = 0, min(rho, barrierWeight*o.Plant.CostScale/(s.slack*s.slack))
 		default:
@@ -144,7 +144,7 @@ func (o *Optimiser) addConstraints(qw []float64, p *Path, k int) {
 			o.completeTransition(transition, x, o.periods(p, k))
 			o.gradientWithin(e/2, x, p.Z(k), p.Z(k+1))
 		}
-		if p.loose && s.part == 1 {
+		if p.lifted && s.part == 1 {
 			force -= p.rho * small.Dot(o.normal, p.defect(k))
 		}
 		clear(row)

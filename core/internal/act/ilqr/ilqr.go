@@ -1,7 +1,7 @@
 // Package ilqr finds locally optimal trajectories of a learned model, within its limits and constraints.
 //
 // A path whose steps join up is improved by the iterative linear-quadratic regulator. A guess, or a stored path that
-// must start somewhere else, is first loosened: its states become unknowns too, and Gauss–Newton steps close the
+// must start somewhere else, is first lifted: its states become unknowns too, and Gauss–Newton steps close the
 // gaps between them (multiple shooting: Giftthaler et al., "A family of iterative Gauss-Newton shooting methods
 // for nonlinear optimal control", 2018). That takes long steps where a rollout of an unstable system would diverge.
 package ilqr
@@ -19,12 +19,12 @@ type Search struct {
 	Path *Path
 	// Tolerance is the share of the cost that is not worth another iteration.
 	Tolerance float64
-	// Bound is the cost that the path must end under to be of use. Restart lifts it.
+	// Bound is the cost that the path must end under to be of use. Restart removes it.
 	Bound float64
 
 	Iterations int
-	// Open says that the path does not start at its target yet, or that its steps do not join up.
-	Open bool
+	// Infeasible says that the path does not start at its target yet, or that its steps do not join up.
+	Infeasible bool
 	// Converged says that it is a local minimum. Stuck says that no step can be found.
 	Converged, Stuck bool
 	// Forecast is the cost at which the last quadratic model expected the search to end.
@@ -80,7 +80,7 @@ func (o *Optimiser) NewSearch(tolerance float64) *Search {
 
 // Restart begins a search again, after its path has been filled in.
 func (s *Search) Restart() {
-	s.Iterations, s.Open, s.Converged, s.Stuck = 0, s.Path.loose, false, math.IsInf(s.Path.Cost, 0)
+	s.Iterations, s.Infeasible, s.Converged, s.Stuck = 0, s.Path.lifted, false, math.IsInf(s.Path.Cost, 0)
 	s.Forecast, s.Saving, s.Breach = s.Path.Cost, 0, 0
 	s.Bound, s.alpha, s.damping = math.Inf(1), 1, 0
 	clear(s.gap)
@@ -89,8 +89,8 @@ func (s *Search) Restart() {
 // Aim says where the path should start.
 func (o *Optimiser) Aim(s *Search, z []float64) {
 	o.Offset(s.gap, z, s.Path.Z(0))
-	s.Open = s.Path.loose || small.Dot(s.gap, s.gap) != 0
-	s.Converged = s.Converged && !s.Open
+	s.Infeasible = s.Path.lifted || small.Dot(s.gap, s.gap) != 0
+	s.Converged = s.Converged && !s.Infeasible
 }
 
 // Iterate makes one whole iteration: a backward pass, and a line search.
@@ -103,7 +103,7 @@ func (o *Optimiser) Iterate(s *Search) {
 func (o *Optimiser) Begin(s *Search) {
 	o.search, o.damping = s, s.damping
 	s.Iterations++
-	if s.Open && !s.Path.loose {
+	if s.Infeasible && !s.Path.lifted {
 		o.beginTrial(following, 0)
 		o.allowed = s.Path.Cost + followSlack*math.Abs(s.Path.Cost)
 		return
@@ -157,9 +157,9 @@ func (o *Optimiser) endBackward() {
 	switch cost := math.Abs(s.Path.Cost); {
 	case math.IsNaN(s.Forecast - s.Forecast):
 		s.Stuck, o.search = true, nil
-	case s.Path.loose && o.project() > joinLength:
+	case s.Path.lifted && o.project() > joinLength:
 		o.beginNewton()
-	case s.Open:
+	case s.Infeasible:
 		o.beginRollout(1, max(s.Forecast, s.Path.Cost+o.gapLinear)+joinSlack*cost)
 	case s.Pruned():
 		o.search, s.Breach = nil, o.breach(s.Path)
@@ -178,7 +178,7 @@ func (o *Optimiser) settle() {
 	o.tighten(s.Path, s.Breach)
 	if !s.Path.Arrives && s.Path.Steps < o.Steps {
 		o.Fit(s.Path)
-		s.Open = s.Path.loose
+		s.Infeasible = s.Path.lifted
 		return
 	}
 	s.Converged = s.Breach < keptShare
@@ -192,14 +192,14 @@ func (o *Optimiser) accept() {
 	for i := range s.gap {
 		s.gap[i] *= 1 - o.alpha
 	}
-	settled := s.Saving < stalledSaving*math.Abs(p.Cost) || p.loose && o.longest < stalledLength
+	settled := s.Saving < stalledSaving*math.Abs(p.Cost) || p.lifted && o.longest < stalledLength
 	// A path far from the goal gains nothing from more steps until it has made the most of those that it has.
 	if p.Arrives || settled || o.Within(p.Z(p.Steps), nearLevels) {
 		o.Fit(p)
 	} else {
 		o.cut(p)
 	}
-	s.Open, s.Breach = s.Open || p.loose, o.breach(p)
+	s.Infeasible, s.Breach = s.Infeasible || p.lifted, o.breach(p)
 	if s.Saving+o.gapQuadratic < nearlyConverged*math.Abs(p.Cost) {
 		o.tighten(p, s.Breach)
 	}
@@ -217,7 +217,7 @@ func (o *Optimiser) reject() {
 	s := o.search
 	s.alpha, s.damping = o.alpha*shrink, max(leastDamping, dampingFactor*s.damping)
 	s.Breach = o.breach(s.Path)
-	if !s.Open && s.Breach > keptShare {
+	if !s.Infeasible && s.Breach > keptShare {
 		o.tighten(s.Path, s.Breach) // It is as near to a minimum as it will come under these multipliers.
 	}
 	s.Stuck, o.search = s.alpha < leastAlpha || s.damping > mostDamping, nil

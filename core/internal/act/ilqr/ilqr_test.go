@@ -110,7 +110,7 @@ func TestBendsToANewStartInSlicesWithoutAllocating(t *testing.T) {
 			}
 		}
 	})
-	if s.Open || math.Abs(s.Path.Z(0)[0]-2.2) > 1e-9 || math.Abs(s.Path.Cost/want-1) > 3e-3 || allocations > 0 {
+	if s.Infeasible || math.Abs(s.Path.Z(0)[0]-2.2) > 1e-9 || math.Abs(s.Path.Cost/want-1) > 3e-3 || allocations > 0 {
 		t.Errorf("starts at %v and costs %g, want %g; %g allocations", s.Path.Z(0), s.Path.Cost, want, allocations)
 	}
 }

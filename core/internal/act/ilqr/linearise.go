@@ -8,7 +8,7 @@ func (o *Optimiser) linearise(p *Path, k int) {
 	span, held := o.seconds(periods), o.held(p.Z(k), p.U(k), periods)
 	count, end := o.substeps(span), o.probe[:o.n]
 	copy(end, p.Z(k+1))
-	if p.loose {
+	if p.lifted {
 		small.AddScaled(end, 1, p.defect(k))
 	}
 	if own := o.Plant.Stepper.OwnStep; own > 0 {

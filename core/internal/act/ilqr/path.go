@@ -17,8 +17,8 @@ type Path struct {
 	// Arrives says that it ends where LQR takes over, or that there is no LQR.
 	Arrives bool
 
-	// A loose path has defects between its steps, and duals for the limits of its inputs.
-	loose                      bool
+	// A lifted path has defects between its steps, and duals for the limits of its inputs.
+	lifted                     bool
 	defects, duals             []float64
 	rho, lastBreach            float64
 	size, m, perStep           int
@@ -51,8 +51,8 @@ func (p *Path) take(trial *Path) {
 }
 
 func (p *Path) copySteps(from *Path) {
-	p.loose, p.rho, p.lastBreach = from.loose, from.rho, from.lastBreach
-	if p.loose {
+	p.lifted, p.rho, p.lastBreach = from.lifted, from.rho, from.lastBreach
+	if p.lifted {
 		copy(p.defects, from.defects[:p.Steps*p.size])
 		copy(p.duals, from.duals[:2*p.Steps*p.m])
 	}
@@ -136,7 +136,7 @@ func (d *Dynamics) Price(p *Path) {
 	clear(p.gain[:p.Steps*d.m*d.size])
 	clear(p.excess)
 	clear(p.multipliers[:p.Steps*p.perStep])
-	p.loose, p.rho, p.lastBreach = false, leastRho*d.Plant.CostScale, 0
+	p.lifted, p.rho, p.lastBreach = false, leastRho*d.Plant.CostScale, 0
 	d.evaluateCost(p)
 }
 
@@ -161,7 +161,7 @@ func (d *Dynamics) total(p *Path) {
 func (d *Dynamics) finish(p *Path, running, weight float64) {
 	terminal, arrives := d.terminal(p.Z(p.Steps), p.q[p.Steps])
 	p.Cost, p.Arrives = running+weight*terminal, arrives
-	if math.IsNaN(p.Cost) {
+	if math.IsNaN(p.Cost - p.Cost) {
 		p.Cost, p.Arrives = math.Inf(1), false
 	}
 }
@@ -225,7 +225,7 @@ func (d *Dynamics) shift(p *Path, periods int) {
 	copy(p.gain, p.gain[d.m*d.size:p.Steps*d.m*d.size])
 	copy(p.multipliers, p.multipliers[p.perStep:p.Steps*p.perStep])
 	copy(p.samples, p.samples[p.perStep:p.Steps*p.perStep])
-	if p.loose {
+	if p.lifted {
 		copy(p.defects, p.defects[d.size:p.Steps*d.size])
 		copy(p.duals, p.duals[2*d.m:2*p.Steps*d.m])
 	}
@@ -263,7 +263,7 @@ func (d *Dynamics) cut(p *Path) bool {
 }
 
 // approach adds steps to a path that ends short of LQR's region. Where LQR would lose
-// ground they are only a guess, that the state decays to the goal, and the path is loosened.
+// ground they are only a guess, that the state decays to the goal, and the path is lifted.
 func (d *Dynamics) approach(p *Path, steps int) {
 	guessed := false
 	for range steps {
@@ -278,12 +278,12 @@ func (d *Dynamics) approach(p *Path, steps int) {
 		small.AddScaled(p.Z(p.Steps), -guessedDecay, d.delta)
 		d.Rest(p.U(p.Steps - 1))
 		d.measure(p, p.Steps-1)
-		if p.loose {
-			d.loosenStep(p, p.Steps-1)
+		if p.lifted {
+			d.liftStep(p, p.Steps-1)
 		}
 	}
-	if guessed && !p.loose {
-		d.Loosen(p)
+	if guessed && !p.lifted {
+		d.Lift(p)
 	}
 }
 
@@ -294,7 +294,7 @@ func (d *Dynamics) extend(p *Path, steps int) {
 		p.Steps++
 		d.Hold(p, k)
 		clear(p.excess[k*d.m:][:d.m])
-		if p.loose {
+		if p.lifted {
 			d.enter(p, k)
 			clear(p.defect(k))
 		}

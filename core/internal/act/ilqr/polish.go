@@ -53,12 +53,12 @@ func Polish(ctx context.Context, t *plant.Task, g *goal.Goal, states, inputs [][
 	s := o.NewSearch(polishTolerance)
 	o.coarsen(s.Path, whole)
 	o.Stiffen(s.Path, false)
-	o.Loosen(s.Path)
+	o.Lift(s.Path)
 	s.Restart()
 	for !s.Converged && !s.Stuck && s.Iterations < polishIterations && ctx.Err() == nil {
 		o.Iterate(s)
 	}
-	if s.Open || s.Breach > 1 || arrives && !original.Within(s.Path.Z(s.Path.Steps), 1) {
+	if s.Infeasible || s.Breach > 1 || arrives && !original.Within(s.Path.Z(s.Path.Steps), 1) {
 		return Polished{whole.Cost, whole.Cost}, true
 	}
 	return Polished{whole.Cost, min(whole.Cost, s.Path.Cost)}, true

@@ -57,7 +57,7 @@ func (o *Optimiser) withinAllowed() bool {
 func (o *Optimiser) endFollowing() {
 	if s := o.search; o.withinAllowed() && o.trial.Arrives {
 		s.Path.take(o.trial)
-		s.Open = false
+		s.Infeasible = false
 		clear(s.gap)
 	}
 	o.beginSweep()
@@ -67,13 +67,13 @@ func (o *Optimiser) endRollout() {
 	s := o.search
 	switch {
 	case o.withinAllowed():
-		s.Open, s.Path.loose = false, false
+		s.Infeasible, s.Path.lifted = false, false
 		o.accept()
-	case s.Path.loose:
+	case s.Path.lifted:
 		o.trials = 0
 		o.beginNewton()
-	case s.Open:
-		o.Loosen(s.Path)
+	case s.Infeasible:
+		o.Lift(s.Path)
 		o.search = nil
 	case s.damping == 0 && s.Saving < roundOff*math.Abs(s.Path.Cost):
 		o.settle()

@@ -6,7 +6,7 @@ import (
 	"github.com/khjb/khjb/core/internal/numeric/small"
 )
 
-// newton is the workspace of a step of multiple shooting. Step k of a loose path
+// newton is the workspace of a step of multiple shooting. Step k of a lifted path
 // has the defect d = f(z, u) − z⁺, and the linear model gives Δz⁺ = F·(Δz, Δu) + d.
 type newton struct {
 	// transitions and values hold F of each step, and V at its end.
@@ -31,17 +31,17 @@ func newNewton(d *Dynamics, width int) newton {
 
 func (p *Path) defect(k int) []float64 { return p.defects[k*p.size : (k+1)*p.size] }
 
-// Loosen finds the cost of a path whose steps need not join up, and lets its states move freely.
-func (d *Dynamics) Loosen(p *Path) {
-	p.loose = true
+// Lift finds the cost of a path whose steps need not join up, and lets its states move freely.
+func (d *Dynamics) Lift(p *Path) {
+	p.lifted = true
 	for k := range p.Steps {
-		d.loosenStep(p, k)
+		d.liftStep(p, k)
 	}
 	d.Spent += p.Steps * d.Work.Forward
 	d.total(p)
 }
 
-func (d *Dynamics) loosenStep(p *Path, k int) {
+func (d *Dynamics) liftStep(p *Path, k int) {
 	d.enter(p, k)
 	d.measureDefect(p.defect(k), p, k)
 }

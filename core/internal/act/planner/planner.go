@@ -112,7 +112,7 @@ func (p *Planner) regulator(z []float64) *goal.Regulator {
 
 // steer spends what is left of the period's budget, and sets the input.
 func (p *Planner) steer(u, z []float64, before int) {
-	if p.planned && p.trackingError(z) > discardError {
+	if p.planned && (p.trackingError(z) > discardError || math.IsNaN(p.plan.Cost-p.plan.Cost)) {
 		p.discardPlan()
 	}
 	fallsBack := !p.planned && p.overdue()

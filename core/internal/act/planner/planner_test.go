@@ -94,13 +94,16 @@ func TestALongPlanFindsTheRegulatorUnaided(t *testing.T) {
 }
 
 func TestAPlanThatIsNotFiniteIsNeverFollowed(t *testing.T) {
-	r := newRig(t, doubleIntegrator, 2, 10, 10)
-	r.guide.value = math.NaN()
-	for range 20 {
-		u := []float64{0}
-		r.Act(u, acting.Step{Readings: []float64{1, 0}})
-		if u[0] != fallback {
-			t.Fatalf("u = %g; want the guide's", u)
+	for _, value := range []float64{math.NaN(), math.Inf(1)} {
+		r, x, u := newRig(t, doubleIntegrator, 2, 10, 10), []float64{1, 0}, []float64{0}
+		r.Act(u, acting.Step{Readings: x})
+		r.guide.value = value
+		for k := range 20 {
+			_ = r.system.Advance(x, u)
+			r.Act(u, acting.Step{Readings: x})
+			if k > 10 && u[0] != fallback {
+				t.Fatalf("with a terminal cost of %g, u = %g; want the guide's", value, u)
+			}
 		}
 	}
 }

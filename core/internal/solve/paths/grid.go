@@ -37,7 +37,7 @@ func firstGrid(t *plant.Task, g *goal.Goal) ilqr.Grid {
 		grid.Reserve = reserve
 	}
 	if !ilqr.Regulated(g) {
-		horizon := cmp.Or(t.Spec.Solver.Horizon, t.Spec.Run.Duration, openHorizon/t.Frequency)
+		horizon := cmp.Or(t.Spec.Solver.Horizon, t.Spec.Run.Duration, unregulatedHorizon/t.Frequency)
 		// The motion fills only about the first half of such a path.
 		grid.Stride = min(grid.Stride, stride(t, horizon/2/usualSteps))
 		grid.Steps = max(leastSteps, min(longestPath*usualSteps, int(horizon/grid.Span(t))))

@@ -9,7 +9,7 @@ import (
 	"github.com/khjb/khjb/internal/spec/acting"
 )
 
-// rollOutGuide fills in a loose path from z that follows a guide until it is near the goal.
+// rollOutGuide fills in a lifted path from z that follows a guide until it is near the goal.
 // Like randomGuess, it ends the path early to keep the optimiser's Spent under a limit.
 func (l *Library) rollOutGuide(o *ilqr.Optimiser, p *ilqr.Path, z []float64, guide rollout.Actor, limit int) {
 	n := len(l.units)
@@ -25,10 +25,10 @@ func (l *Library) rollOutGuide(o *ilqr.Optimiser, p *ilqr.Path, z []float64, gui
 		o.Spent += guideWork + o.Work.Forward
 	}
 	o.Price(p)
-	o.Loosen(p)
+	o.Lift(p)
 }
 
-// randomGuess fills in a loose path from z that owes nothing to the stored
+// randomGuess fills in a lifted path from z that owes nothing to the stored
 // ones: a random sinusoid on each input, either alone or on top of LQR.
 func (l *Library) randomGuess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, random *rand.Rand, steps, limit int) {
 	p.Steps, p.Elapsed = max(2, l.Grid.Least, min(l.Grid.Steps, steps)), 0
@@ -58,7 +58,7 @@ func (l *Library) randomGuess(o *ilqr.Optimiser, p *ilqr.Path, z []float64, rand
 		o.Spent += o.Work.Forward
 	}
 	o.Price(p)
-	o.Loosen(p)
+	o.Lift(p)
 }
 
 // spent reports whether the work so far, and that of finding the defects of so many steps, reaches a limit.

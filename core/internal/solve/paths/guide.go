@@ -50,7 +50,7 @@ func (l *Library) newPlanner(o *ilqr.Optimiser) *planner.Planner {
 func (l *Library) newBudget() planner.Budget {
 	b := planner.Budget{Step: l.Grid.Work(l.task), Urgent: actBudget(l.task, 1), Usual: actBudget(l.task, 1)}
 	if !ilqr.Regulated(l.goal) {
-		b.Urgent, b.Usual = actBudget(l.task, openFactor), actBudget(l.task, idleFactor)
+		b.Urgent, b.Usual = actBudget(l.task, urgentFactor), actBudget(l.task, idleFactor)
 	}
 	b.Suggestion = l.Neighbourhood*centreWork + guessForwards*l.longest()*b.Step.Forward
 	return b
@@ -73,7 +73,7 @@ func (g *guide) Reset() {
 }
 
 func (g *guide) Urgent(s planner.Status) bool {
-	return s.Plan == nil || math.Abs(s.Plan.Cost) >= openStake*g.Typical
+	return s.Plan == nil || math.Abs(s.Plan.Cost) >= urgentStake*g.Typical
 }
 
 func (g *guide) Fallback(u, z []float64) {

@@ -218,7 +218,7 @@ func (l *Library) load(o *ilqr.Optimiser, p *ilqr.Path, c centre) {
 	o.Price(p)
 	o.Stiffen(p, false)
 	o.Fit(p)
-	o.Loosen(p)
+	o.Lift(p)
 	o.Spent += p.Steps * o.Work.Forward
 }
 

@@ -39,8 +39,8 @@ const (
 	reserve = 0.04
 	// A path may have leastSteps to mostSteps, and be longestPath times as long as a usual one of at least leastTime.
 	leastSteps, mostSteps, longestPath, leastTime = 25, 500, 3, 8
-	// openHorizon is the length of every path where there is no LQR, unless the problem gives one.
-	openHorizon = 25
+	// unregulatedHorizon is the length of every path where there is no LQR, unless the problem gives one.
+	unregulatedHorizon = 25
 	// An offset that such a path ends with is charged for stayHorizons more. Closing a small one may take a whole
 	// manoeuvre, as for a car beside its place, and that would not pay within the horizon.
 	stayHorizons = 3
@@ -119,8 +119,8 @@ const (
 	// A period may spend what the planner has room for, but at most mostActWork nanoseconds.
 	mostActWork = 4e6
 	// Without LQR every plan is long, and there is one to the end of a run. So that bound is multiplied by
-	// openFactor while a plan costs over openStake of a typical path, and by idleFactor afterwards.
-	openFactor, idleFactor, openStake = 3, 0.15, 0.05
+	// urgentFactor while a plan costs over urgentStake of a typical path, and by idleFactor afterwards.
+	urgentFactor, idleFactor, urgentStake = 3, 0.15, 0.05
 	// Within lqrLevels of Arrival, LQR's path is tried, and a lattice's run ends.
 	lqrLevels = 10
 	// Once eagerCandidates in a row have lost, only neighbours that promise a clear win are tried.
