@@ -1,11 +1,11 @@
-# make bench-release [RELEASE=commit]   times learning and acting beside the last release, which it builds from git
+# make bench-release [BASELINE=commit]   times learning and acting beside the last release, which it builds from git
 
 .PHONY: bench-release
-RELEASE ?= 6696090
+BASELINE ?= 6696090
 
 bench-release: build $(VENV)/.gymnasium $(VENV)/.cases
 	rm -rf build/release && mkdir -p build/release/source
-	git archive $(RELEASE) | tar -x -C build/release/source
+	git archive $(BASELINE) | tar -x -C build/release/source
 	rm -f build/release/source/core/*_test.go
 	cp core/planning_bench_test.go build/release/source/core/
 	cp -r internal/base/cputime build/release/source/internal/base/
