@@ -30,7 +30,7 @@ func replaced(text string, pairs ...string) string {
 // Each problem is refused with some advice. A user who does just that, with the numbers given, then gets a pass.
 func TestFollowingTheAdviceOfARefusalGivesAPass(t *testing.T) {
 	testslow.SkipIfShort(t)
-	const coarse = "centres: 400, handover: off, lookahead: off"
+	const coarse = "centres: 150, handover: off, lookahead: off"
 	secondInput := []string{"weight: 0.01}", "weight: 0.01}, {name: w, limits: [-9, 9], weight: 0.01}"}
 	for _, c := range []struct {
 		name, text string
@@ -67,8 +67,8 @@ func TestFollowingTheAdviceOfARefusalGivesAPass(t *testing.T) {
 			"holding that takes u = ([\\d.]+), beyond its limits .* widen them", []string{"limits: [-2, 2]", "limits: [-2, 2*$1]"},
 		}, {
 			"tight tolerance",
-			edited("seconds: 0.2", coarse, "name: x,", "name: x, tolerance: 0.0002,", "10*x^2", "10*(x - 0.33)^2"),
-			`set the tolerance of x to ([\d.]+)`, []string{"tolerance: 0.0002", "tolerance: $1"},
+			edited("seconds: 0.2", coarse, "name: x,", "name: x, tolerance: 0.002,", "10*x^2", "10*(x - 0.33)^2"),
+			`set the tolerance of x to ([\d.]+)`, []string{"tolerance: 0.002", "tolerance: $1"},
 		}, {
 			"coarse solve", replaced(swing, "seconds: 0.2", "centres: 36"),
 			"raise solver.centres", []string{"centres: 36", "centres: 5000"},
