@@ -36,6 +36,11 @@ func BenchmarkPlanning(b *testing.B) {
 	controller, u := policy.Controller(), slices.Clone(outcomes[0].Inputs[0])
 	runtime.LockOSThread()
 	defer runtime.UnlockOSThread()
+	clock := time.Hour // what reading it takes
+	for range 1000 {
+		began := cputime.Thread()
+		clock = min(clock, cputime.Thread()-began)
+	}
 	b.ReportAllocs()
 	for b.Loop() {
 		call := 0
@@ -44,7 +49,7 @@ func BenchmarkPlanning(b *testing.B) {
 			for _, x := range o.States[:len(o.Inputs)] {
 				began := cputime.Thread()
 				_ = controller.Act(u, x)
-				best[call] = min(best[call], cputime.Thread()-began)
+				best[call] = min(best[call], cputime.Thread()-began-clock)
 				call++
 			}
 		}
@@ -63,7 +68,8 @@ func BenchmarkPlanning(b *testing.B) {
 		}
 		periods, rest = periods+last, rest[len(o.Inputs):]
 	}
-	// These are the time of a run until LQR takes over: for each call that plans, and for each of its seconds.
+	// These are the time of a run until LQR takes over: in all, for each call that plans, and for each second.
+	b.ReportMetric(1e3*spent.Seconds()/float64(len(outcomes)), "ms/run")
 	b.ReportMetric(1e3*spent.Seconds()/float64(calls), "ms/plan")
 	b.ReportMetric(1e3*spent.Seconds()/(float64(periods)*policy.Problem().Period()), "ms/second")
 	slices.Sort(best)

@@ -103,7 +103,7 @@ def rows() -> Iterator[Row]:
     release, current = (build.calls(CARTPOLE_FILE) for build in BUILDS)
     for name, unit, scale, ratio in (
         ("a call that plans, µs", "ms/plan", 1e3, 0.6),
-        ("all calls in 20 ms of a swing-up, µs", "ms/second", 20, 0.6),
+        ("all the calls of a swing-up, ms", "ms/run", 1, 0.6),
         ("the worst call, µs", "ms/worst", 1e3, 0.2),
     ):
         yield Row(name, scale * release[unit], scale * current[unit], ratio)
