@@ -9,7 +9,7 @@ const (
 	// planTolerance is not worth an iteration. It is small, since a flat cost can hide a zigzag in the input.
 	planTolerance = 1e-5
 	// A candidate must save switchMargin, so that two near-equal plans do not take turns.
-	switchMargin = 3e-3
+	switchMargin = 1e-3
 	// ClearWin is the cost under which a candidate is a better swing, and not just a better-converged one.
 	ClearWin = 0.97
 )

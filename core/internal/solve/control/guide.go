@@ -65,7 +65,7 @@ func (g *guide) Suggest(p *ilqr.Path, z []float64, s planner.Status) planner.Sug
 	switch {
 	case g.turn < g.opening():
 		g.turn, wait = g.turn|1, 0
-	case s.Plan != nil && g.o.Within(s.Plan.Z(s.Plan.Steps), 1/g.Release):
+	case s.Plan != nil && g.o.Within(s.Plan.Z(s.Plan.Steps), arrivedLevels):
 		wait *= arrivedSteps
 	}
 	return planner.Suggestion{Iterations: candidateIterations, Wait: wait}

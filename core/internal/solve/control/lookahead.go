@@ -27,14 +27,15 @@ func NewLookahead(t *plant.Task, stride, steps int) *Lookahead {
 	if len(t.Spec.Inputs) > 1 {
 		b.Suggestion += bangs * bangs * proposeWork
 	}
-	wanted := iterationsInCall * b.Step.Iteration(steps)
+	iteration := b.Step.Iteration(steps)
+	wanted := iteration
 	if len(t.Constraints) > 0 {
 		wanted *= constraintFactor
 	}
 	// A plan that is not refined in each of its steps is worse than none, so that is done even if it cannot fit.
-	room := max(planner.Room(t), iterationsInCall*b.Step.Iteration(steps)/stride)
-	b.Usual = min(room, max(b.Step.Backward, wanted/stride))
-	b.Urgent = min(room, max(wanted, urgentPace*b.Usual))
+	room := max(planner.Room(t), iterationsInCall*iteration/stride)
+	b.Usual = min(room, max(b.Step.Backward, iterationsInStep*wanted/stride))
+	b.Urgent = min(room, max(iterationsInCall*wanted, urgentPace*b.Usual))
 	return a
 }
 

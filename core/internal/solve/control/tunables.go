@@ -30,11 +30,11 @@ const (
 const (
 	// MaxSteps bounds a plan. One that comes into LQR's region is cut there, but keeps leastSteps.
 	MaxSteps, leastSteps = 200, 8
-	// An urgent call may take iterationsInCall. Otherwise they are spread over the periods of a step.
+	// An urgent call may take iterationsInCall. Otherwise iterationsInStep are spread over the periods of a step.
 	// Multipliers converge more slowly than inputs, so with constraints there are constraintFactor times as many.
-	iterationsInCall, constraintFactor = 3, 5
+	iterationsInCall, iterationsInStep, constraintFactor = 3, 2, 5
 	// Where a step has few periods, an urgent call still does urgentPace times the work of a usual one.
-	urgentPace = 3
+	urgentPace = 4
 	// proposeWork is about the nanoseconds of one input from the plain policy.
 	proposeWork = 500
 	// A push lasts for one part in pushShare of a plan: long enough to commit it to a swing. One
@@ -42,6 +42,7 @@ const (
 	pushShare, longestBang = 5, 3
 	// A candidate may take candidateIterations, since one is too few to tell whether a fall can be caught.
 	candidateIterations = 8
-	// A plan that ends in LQR's basin has found its swing, and meets a candidate only once in arrivedSteps.
-	arrivedSteps = 4
+	// A plan that ends within arrivedLevels of LQR's region has found its swing, and meets a candidate
+	// only once in arrivedSteps.
+	arrivedLevels, arrivedSteps = 10, 8
 )
