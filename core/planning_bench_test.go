@@ -3,6 +3,7 @@
 package core_test
 
 import (
+	"math"
 	"os"
 	"runtime"
 	"slices"
@@ -41,8 +42,11 @@ func BenchmarkPlanning(b *testing.B) {
 		began := cputime.Thread()
 		clock = min(clock, cputime.Thread()-began)
 	}
-	b.ReportAllocs()
+	// The runtime allocates now and then, as when it starts a thread. What Act allocated would be in every replay.
+	allocations := uint64(math.MaxUint64)
+	var before, after runtime.MemStats
 	for b.Loop() {
+		runtime.ReadMemStats(&before)
 		call := 0
 		for _, o := range outcomes {
 			controller.Reset()
@@ -53,7 +57,10 @@ func BenchmarkPlanning(b *testing.B) {
 				call++
 			}
 		}
+		runtime.ReadMemStats(&after)
+		allocations = min(allocations, after.Mallocs-before.Mallocs)
 	}
+	b.ReportMetric(float64(allocations), "allocs/op")
 	var spent time.Duration
 	calls, periods, rest := 0, 0, best
 	for _, o := range outcomes {
