@@ -40,9 +40,9 @@ func (o *Optimiser) linearise(p *Path, k int) {
 
 // differentiate sets o.jacobian to [A B] at the middle of a substep.
 func (o *Optimiser) differentiate(u []float64, h float64) {
-	n, m, own := o.n, o.m, o.Plant.Stepper.OwnStep
+	n, m, part := o.n, o.m, max(0, 1-o.Plant.Stepper.OwnStep/h)/2
 	for i, from := range o.from {
-		o.middle[i] = from + (o.to[i]-from)*max(0, 1-own/h)/2
+		o.middle[i] = from + (o.to[i]-from)*part
 	}
 	o.Plant.Linearise(o.a, o.b, o.middle, u)
 	for i := range n {
@@ -66,9 +66,7 @@ func (o *Optimiser) increment(dst []float64, h float64) {
 	second := h * max(0, h-own) / 2
 	third := second * max(0, h-2*own) / 3
 	fourth := third * max(0, h-3*own) / 4
-	for e, value := range o.jacobian[:n*o.width] {
-		o.scratch[e] = fourth * value
-	}
+	o.scale(o.scratch, fourth, o.jacobian, n)
 	o.mulAdd(dst, third, o.jacobian, o.jacobian, o.scratch, n, n)
 	o.mulAdd(o.scratch, second, o.jacobian, o.jacobian, dst, n, n)
 	o.mulAdd(dst, h, o.jacobian, o.jacobian, o.scratch, n, n)

@@ -20,3 +20,8 @@ func (s square) mulAdd(dst []float64, scale float64, c, a, b []float64, rows, in
 func (s square) mulAddT(dst []float64, scale float64, c, a, b []float64, rows, inner int) {
 	small.Product(dst, c, a, b, scale, rows, inner, s.width, 1, s.width)
 }
+
+// scale is mulAdd with no product.
+func (s square) scale(dst []float64, scale float64, c []float64, rows int) {
+	s.mulAdd(dst, scale, c, c, c, rows, 0)
+}

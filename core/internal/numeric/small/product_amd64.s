@@ -36,6 +36,8 @@ columns:
 	MOVQ   b_base+72(FP), BX
 	ADDQ   DX, BX
 	MOVQ   inner+112(FP), CX
+	TESTQ  CX, CX
+	JE     store
 
 inner:
 	VMOVUPD      (BX), Y4
@@ -52,6 +54,7 @@ inner:
 	DECQ         CX
 	JG           inner
 
+store:
 	LEAQ    (DI)(DX*1), AX
 	VMOVUPD Y0, (AX)
 	VMOVUPD Y1, (AX)(R10*1)

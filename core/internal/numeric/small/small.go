@@ -70,27 +70,28 @@ func Convexify(h, scratch []float64, n int) {
 	copy(scratch, h)
 	clear(h)
 	for k := range n {
-		row := scratch[k*n : (k+1)*n]
-		pivot := row[k]
+		row := scratch[k*n+k : (k+1)*n] // from the diagonal on
+		pivot := row[0]
 		if pivot <= 0 {
 			continue
 		}
-		for i := k + 1; i < n; i++ {
-			if most := pivot * scratch[i*n+i]; row[i]*row[i] > most {
+		h[k*n+k] += pivot
+		for i := 1; i < len(row); i++ {
+			if most := pivot * scratch[(k+i)*(n+1)]; row[i] != 0 && row[i]*row[i] > most {
 				row[i] = math.Copysign(math.Sqrt(max(0, most)), row[i])
 			}
 		}
-		for i := k; i < n; i++ {
+		for i := 1; i < len(row); i++ {
 			if row[i] == 0 {
 				continue
 			}
-			ratio := row[i] / pivot
-			for j := i; j < n; j++ {
-				h[i*n+j] += ratio * row[j]
-				h[j*n+i] = h[i*n+j]
-				if i > k {
-					scratch[i*n+j] -= ratio * row[j]
-				}
+			h[k*n+k+i] += row[i]
+			h[(k+i)*n+k] = h[k*n+k+i]
+			ratio, diagonal := row[i]/pivot, (k+i)*(n+1)
+			for j, value := range row[i:] {
+				h[diagonal+j] += ratio * value
+				h[diagonal+j*n] = h[diagonal+j]
+				scratch[diagonal+j] -= ratio * value
 			}
 		}
 	}

@@ -78,5 +78,9 @@ func TestProductMatchesGonumAndItsPlainTwin(t *testing.T) {
 				t.Fatalf("the product is %g; want %g", got, flat(&want))
 			}
 		}
+		Product(vector, flat(c), flat(a), flat(b), 0.3, rows, 0, width, width, 1)
+		if scaled := floats.ScaleTo(plain, 0.3, flat(c)); !floats.Equal(vector[:rows*width], scaled[:rows*width]) {
+			t.Fatalf("with no inner columns it is %g; want %g", vector, scaled)
+		}
 	})
 }
