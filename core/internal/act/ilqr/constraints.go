@@ -159,8 +159,8 @@ func (o *Optimiser) addConstraints(qw []float64, p *Path, k int) {
 	}
 }
 
-// breach returns the most that a path uses of any constraint's clearance.
-func (d *Dynamics) breach(p *Path) (worst float64) {
+// Breach returns the most that a path uses of any constraint's clearance.
+func (d *Dynamics) Breach(p *Path) (worst float64) {
 	for e, s := range p.samples[:p.Steps*p.perStep] {
 		c := &d.Plant.Constraints[e%p.perStep/2]
 		worst = max(worst, -s.slack*c.Scale/c.Clearance)

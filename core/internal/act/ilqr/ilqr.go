@@ -162,7 +162,7 @@ func (o *Optimiser) endBackward() {
 	case s.Infeasible:
 		o.beginRollout(1, max(s.Forecast, s.Path.Cost+o.gapLinear)+joinSlack*cost)
 	case s.Pruned():
-		o.search, s.Breach = nil, o.breach(s.Path)
+		o.search, s.Breach = nil, o.Breach(s.Path)
 	case s.damping == 0 && s.Saving <= s.Tolerance*cost:
 		o.settle()
 	default:
@@ -174,7 +174,7 @@ func (o *Optimiser) endBackward() {
 func (o *Optimiser) settle() {
 	s := o.search
 	o.search = nil
-	s.Saving, s.Breach = 0, o.breach(s.Path)
+	s.Saving, s.Breach = 0, o.Breach(s.Path)
 	o.tighten(s.Path, s.Breach)
 	if !s.Path.Arrives && s.Path.Steps < o.Steps {
 		o.Fit(s.Path)
@@ -199,7 +199,7 @@ func (o *Optimiser) accept() {
 	} else {
 		o.cut(p)
 	}
-	s.Infeasible, s.Breach = s.Infeasible || p.lifted, o.breach(p)
+	s.Infeasible, s.Breach = s.Infeasible || p.lifted, o.Breach(p)
 	if s.Saving+o.gapQuadratic < nearlyConverged*math.Abs(p.Cost) {
 		o.tighten(p, s.Breach)
 	}
@@ -216,7 +216,7 @@ func (o *Optimiser) accept() {
 func (o *Optimiser) reject() {
 	s := o.search
 	s.alpha, s.damping = o.alpha*shrink, max(leastDamping, dampingFactor*s.damping)
-	s.Breach = o.breach(s.Path)
+	s.Breach = o.Breach(s.Path)
 	if !s.Infeasible && s.Breach > keptShare {
 		o.tighten(s.Path, s.Breach) // It is as near to a minimum as it will come under these multipliers.
 	}

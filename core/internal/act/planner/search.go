@@ -73,9 +73,18 @@ func (p *Planner) choose(z []float64, limit, budget int) *job {
 
 func (p *Planner) startCandidate(s Suggestion) {
 	p.warm, p.wait = s.Warm, s.Wait
-	if s.Iterations > 0 {
-		p.rejected++
-		p.candidate.start(s.Iterations, ilqr.CandidateTolerance)
+	if s.Iterations == 0 {
+		return
+	}
+	p.rejected++
+	j := &p.candidate
+	j.start(s.Iterations, ilqr.CandidateTolerance)
+	// One that clearly wins as it is takes over at once. A period under the old plan could lose a narrow catch.
+	if p.planned && p.clearlyBetter(j) {
+		j.Breach = p.o.Breach(j.Path)
+		if p.wins(j) {
+			p.adopt(j)
+		}
 	}
 }
 
@@ -124,6 +133,8 @@ func (p *Planner) toBeat(j *job) float64 {
 	return p.plan.Cost - passed*p.o.Rate(p.plan) - switchMargin*math.Abs(p.plan.Cost)
 }
 
+func (p *Planner) clearlyBetter(j *job) bool { return j.Path.Cost < ClearWin*p.toBeat(j) }
+
 // judge acts on an iteration that has ended.
 func (p *Planner) judge(j *job) {
 	p.running = nil
@@ -144,7 +155,7 @@ func (p *Planner) judge(j *job) {
 // adopt makes a job's path the plan. The job goes on as the refiner, for as long as that pays.
 func (p *Planner) adopt(j *job) {
 	if j == &p.candidate {
-		if !p.planned || j.Path.Cost < ClearWin*p.toBeat(j) {
+		if !p.planned || p.clearlyBetter(j) {
 			p.rejected = 0
 		}
 		p.refiner, p.candidate = p.candidate, p.refiner
@@ -156,7 +167,7 @@ func (p *Planner) adopt(j *job) {
 	p.o.Advance(j.Path, -j.ahead)
 	p.plan.Set(j.Path)
 	p.planned, p.age, p.breach, j.ahead = true, 0, j.Breach, 0
-	done := j.Converged || j.Saving < j.Tolerance*math.Abs(j.Path.Cost) && j.Breach == 0
+	done := j.Converged || j.Iterations > 0 && j.Saving < j.Tolerance*math.Abs(j.Path.Cost) && j.Breach == 0
 	p.converged = done && j.Tolerance == planTolerance
 	j.active = !done && !j.Stuck && j.Iterations < j.iterations
 }

@@ -43,32 +43,47 @@ func newPlanner(c *Controller) *planner.Planner {
 
 func (g *guide) Reset() { g.turn = 0 }
 
-// opening is the turns in which each push is tried once. A run's first choice matters most, so these come at once.
-func (g *guide) opening() int { return 2 * pushKinds * len(g.resting) }
+// opening is the turns in which the plain policy and each push are tried once.
+// A run's first choice matters most, so these come at once.
+func (g *guide) opening() int { return 1 + pushKinds*len(g.resting) }
 
 func (g *guide) Urgent(planner.Status) bool { return g.turn <= g.opening() }
 
 func (g *guide) Fallback(u, z []float64) { g.follow(u, z) }
 
 func (g *guide) Suggest(p *ilqr.Path, z []float64, s planner.Status) planner.Suggestion {
-	var first push
-	if k := g.turn / 2; g.turn%2 == 1 {
-		first = push{input: k / pushKinds % len(g.resting), end: k % 2, steps: g.o.Steps / pushShare}
-		if k%pushKinds < 2 {
-			first = g.bestBangBang(p, z, first)
-		}
-	}
-	g.rollOut(p, z, first, g.o.Steps)
+	g.rollOut(p, z, g.nextPush(p, z, s.Plan), g.o.Steps)
 	g.o.Stiffen(p, true)
 	g.turn++
 	wait := g.o.Stride
 	switch {
 	case g.turn < g.opening():
-		g.turn, wait = g.turn|1, 0
+		wait = 0
 	case s.Plan != nil && g.o.Within(s.Plan.Z(s.Plan.Steps), arrivedLevels):
 		wait *= arrivedSteps
 	}
 	return planner.Suggestion{Iterations: candidateIterations, Wait: wait}
+}
+
+// nextPush returns the push of this turn, which may have no steps. After the opening,
+// every other turn pushes one input the other way from the plan. It overwrites p.
+func (g *guide) nextPush(p *ilqr.Path, z []float64, plan *ilqr.Path) push {
+	next := push{steps: g.o.Steps / pushShare}
+	if k := g.turn - 1; k >= 0 && g.turn < g.opening() {
+		next.input, next.end = k/pushKinds, k%2
+		if k%pushKinds < 2 {
+			return g.bestBangBang(p, z, next)
+		}
+		return next
+	}
+	if plan == nil || g.turn%2 == 1 {
+		return push{}
+	}
+	next.input = g.turn / 2 % len(g.resting)
+	if plan.U(0)[next.input] > g.resting[next.input] {
+		next.end = 1
+	}
+	return next
 }
 
 // bestBangBang returns the push and equal reverse that cost least, with V after them.
