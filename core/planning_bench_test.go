@@ -60,7 +60,7 @@ func BenchmarkPlanning(b *testing.B) {
 		runtime.ReadMemStats(&after)
 		allocations = min(allocations, after.Mallocs-before.Mallocs)
 	}
-	b.ReportMetric(float64(allocations), "allocs/op")
+	b.ReportMetric(float64(allocations), "allocs/replay")
 	var spent time.Duration
 	calls, periods, rest := 0, 0, best
 	for _, o := range outcomes {

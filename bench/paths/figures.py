@@ -92,7 +92,7 @@ def judge(name: str) -> bool:
         "cost": mean <= bar.mean and worst <= bar.worst,
         "constraints": all(system.allows(x) for run in runs for x in run.states),
         "learning": effort.seconds <= bar.seconds and effort.gigabytes < 2,
-        "acting": share <= 0.5 and acting["allocs/op"] == 0,
+        "acting": share <= 0.5 and acting["allocs/replay"] == 0,
     }
     print_row(
         *(name, solve["solver"], solve.get("paths", 0), f"{sum(settled)} of {len(runs)}"),

@@ -115,7 +115,7 @@ def acting_rows(cartpole: ours.Learned) -> Iterator[Row]:
         yield (
             "one re-plan; cost on the first 20 starts",
             f"{replan * 1e3:.0f} µs, and at worst {plan['ms/worst']:.2f} ms; "
-            f"{plan['allocs/op']:.0f} allocations; {score['cost']:.1f}",
+            f"{plan['allocs/replay']:.0f} allocations; {score['cost']:.1f}",
             f"{name}: {nmpc['mean'] * 1e3:.2f} ms, "
             f"at worst {nmpc['worst'] * 1e3:.0f} ms; {nmpc['cost']:.1f}",
             f"{nmpc['mean'] * 1e3 / replan:.0f}× faster",

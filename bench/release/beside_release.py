@@ -100,13 +100,14 @@ def rows() -> Iterator[Row]:
     yield Row("cartpole: learning, s", *both(lambda b: b.learn(CARTPOLE_FILE), REPEATS), 0.5)
     yield Row("its cost from 100 starts", *both(lambda b: b.cartpole_cost(100)), 1)
     yield Row("its cost from the first 20", *both(lambda b: b.cartpole_cost(20)), most=211)
-    release, current = (build.calls(CARTPOLE_FILE) for build in BUILDS)
+    turns = [[build.calls(CARTPOLE_FILE) for build in BUILDS] for _ in range(REPEATS)]
     for name, unit, scale, ratio in (
         ("a call that plans, µs", "ms/plan", 1e3, 0.6),
         ("all the calls of a swing-up, ms", "ms/run", 1, 0.6),
         ("the worst call, µs", "ms/worst", 1e3, 0.2),
     ):
-        yield Row(name, scale * release[unit], scale * current[unit], ratio)
+        release, current = (scale * min(turn[k][unit] for turn in turns) for k in range(2))
+        yield Row(name, release, current, ratio)
     yield Row("`Pendulum-v1`: learning, s", *both(lambda b: b.learn(PENDULUM), REPEATS), 0.2)
     yield Row("minus its return", *both(Build.pendulum_cost), 1.001)
     yield Row("two poles: learning, s", *both(lambda b: b.learn(TWO_POLES)), 0.5)
