@@ -65,21 +65,21 @@ func (g *guide) Suggest(p *ilqr.Path, z []float64, s planner.Status) planner.Sug
 	return planner.Suggestion{Iterations: candidateIterations, Wait: wait}
 }
 
-// nextPush returns the push of this turn, which may have no steps. After the opening,
-// every other turn pushes one input the other way from the plan. It overwrites p.
+// nextPush returns the push of this turn, which may have no steps. It overwrites p. The opening's pushes come round
+// again, for a run that is stuck. In between, every other turn pushes one input the other way from the plan.
 func (g *guide) nextPush(p *ilqr.Path, z []float64, plan *ilqr.Path) push {
-	next := push{steps: g.o.Steps / pushShare}
-	if k := g.turn - 1; k >= 0 && g.turn < g.opening() {
+	next, turn := push{steps: g.o.Steps / pushShare}, g.turn%(cycleOpenings*g.opening())
+	if k := turn - 1; k >= 0 && turn < g.opening() {
 		next.input, next.end = k/pushKinds, k%2
 		if k%pushKinds < 2 {
 			return g.bestBangBang(p, z, next)
 		}
 		return next
 	}
-	if plan == nil || g.turn%2 == 1 {
+	if plan == nil || turn == 0 || turn%2 == 1 {
 		return push{}
 	}
-	next.input = g.turn / 2 % len(g.resting)
+	next.input = turn / 2 % len(g.resting)
 	if plan.U(0)[next.input] > g.resting[next.input] {
 		next.end = 1
 	}

@@ -34,7 +34,7 @@ func NewLookahead(t *plant.Task, stride, steps int) *Lookahead {
 	}
 	// A plan that is not refined in each of its steps is worse than none, so that is done even if it cannot fit.
 	room := max(planner.Room(t), iterationsInCall*iteration/stride)
-	b.Usual = min(room, max(b.Step.Backward, iterationsInStep*wanted/stride))
+	b.Usual = min(room, max(b.Step.Backward, int(iterationsInStep*float64(wanted))/stride))
 	b.Urgent = min(room, max(iterationsInCall*wanted, urgentPace*b.Usual))
 	return a
 }

@@ -32,7 +32,7 @@ const (
 	MaxSteps, leastSteps = 200, 8
 	// An urgent call may take iterationsInCall. Otherwise iterationsInStep are spread over the periods of a step.
 	// Multipliers converge more slowly than inputs, so with constraints there are constraintFactor times as many.
-	iterationsInCall, iterationsInStep, constraintFactor = 4, 3, 4
+	iterationsInCall, iterationsInStep, constraintFactor = 4, 2.5, 4
 	// Where a step has few periods, an urgent call still does urgentPace times the work of a usual one.
 	urgentPace = 3
 	// proposeWork is about the nanoseconds of one input from the plain policy.
@@ -40,6 +40,8 @@ const (
 	// A push lasts for one part in pushShare of a plan: long enough to commit it to a swing. One
 	// that is then reversed lasts for at most one part in longestBang, which leaves the plain policy a third.
 	pushShare, longestBang = 5, 3
+	// The turns of the guide repeat after cycleOpenings times those of its opening.
+	cycleOpenings = 3
 	// A candidate may take candidateIterations, since one is too few to tell whether a fall can be caught.
 	candidateIterations = 5
 	// A plan that ends within arrivedLevels of LQR's region has found its swing, and meets a candidate
