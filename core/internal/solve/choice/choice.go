@@ -39,8 +39,9 @@ const (
 	// The gap is measured from as many starts as the check has. Runs on paths cost more, so about finalRuns confirm it.
 	finalRuns     = 16
 	contestStream = 32
-	// A lattice is kept unless paths save this share of the mean cost, or of any one run's. It re-plans faster.
-	meanSaving, runSaving = 0.02, 0.4
+	// A lattice re-plans faster. It is kept unless paths save these shares of the mean cost, of the median run's, or
+	// of any one run's. The mean needs more, since a lattice that misses one swing moves it by 1%.
+	meanSaving, medianSaving, runSaving = 0.02, 0.005, 0.4
 )
 
 // Between returns the solver for a problem, or refuses one that is over the limits of both.
@@ -169,5 +170,7 @@ func beats(costs, others []float64) bool {
 	for k, other := range others {
 		shares[k] = (other - costs[k]) / max(math.Abs(other), total/float64(4*len(others)))
 	}
-	return saved > meanSaving*total || saved > 0 && slices.Max(shares) > runSaving
+	slices.Sort(shares)
+	return saved > meanSaving*total ||
+		saved > 0 && (shares[len(shares)/2] > medianSaving || shares[len(shares)-1] > runSaving)
 }
