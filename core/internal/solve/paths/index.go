@@ -42,8 +42,8 @@ func (l *Library) fitMetric() {
 	diagonal, product := 1+l.size, 1.0
 	for i, unit := range l.units {
 		var curvatures []float64
-		for k := 0; k < len(l.records); k += 1 + len(l.records)/metricSamples {
-			curvatures = append(curvatures, float64(l.records[k].expansions[diagonal])*unit*unit/l.Typical)
+		for _, r := range l.records {
+			curvatures = append(curvatures, float64(r.expansions[diagonal])*unit*unit/l.Typical)
 		}
 		diagonal += l.size - i
 		l.metric[i] /= math.Pow(max(leastCurvature, quantile(curvatures, 0.5)), metricPower)

@@ -37,8 +37,8 @@ const (
 	leastGrowth, growthSpan, widestSpan = 0.02, 0.3, 1.5
 	// Paths then keep a reserve of each input, unless there is a lattice to recover a swing that falls short.
 	reserve = 0.04
-	// A path may have leastSteps to mostSteps, and be longestPath times as long as a usual one of at least leastTime.
-	leastSteps, mostSteps, longestPath, leastTime = 25, 500, 3, 8
+	// A path may have leastSteps to mostSteps, and be longestPath times as long as a usual one.
+	leastSteps, mostSteps, longestPath = 25, 500, 3
 	// unregulatedHorizon is the length of every path where there is no LQR, unless the problem gives one.
 	unregulatedHorizon = 25
 	// An offset that such a path ends with is charged for stayHorizons more. Closing a small one may take a whole
@@ -66,7 +66,7 @@ const (
 	// At takes fewer, for a report's maps.
 	searchCentres, oldCentres, valueCentres = 256, 96, 12
 	// The tree's metric is V's median curvature to this power: a half would trust it wholly.
-	metricPower, metricSamples, leastCurvature = 0.4, 200, 0.01
+	metricPower, leastCurvature = 0.4, 0.01
 	// farthest, in the metric's units, keeps a wild state's distance finite in single precision.
 	farthest = 1e6
 	// A neighbour is ranked by its estimate + uncertaintyLinear·h + uncertaintyRoot·√(h·Typical), where h = ½δᵀVxx·δ.
@@ -102,8 +102,6 @@ const (
 const (
 	// A round has roundShare as many jobs as there are paths, and at least leastJobs.
 	roundShare, leastJobs = 0.08, 8
-	// revisitShare of them solve an old path again, so that a better swing spreads.
-	revisitShare = 0.35
 	// A job tries so many neighbours.
 	candidates = 3
 	// A start from which no neighbour reaches the goal has unreachedRegret.

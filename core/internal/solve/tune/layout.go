@@ -109,9 +109,6 @@ func (l *layout) axes(spec *problem.Spec, counts []int) []lattice.Axis {
 			return l.density[d][l.bin(state, d, x)]
 		})
 		charge := boxCharge * l.typical / l.over[d].Width()
-		if l.open[d][0] || l.open[d][1] {
-			charge *= limitCharge / boxCharge
-		}
 		axes[d] = lattice.Axis{Knots: knots, Periodic: state.Periodic, Charge: charge, Open: l.open[d]}
 	}
 	return axes

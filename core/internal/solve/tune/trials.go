@@ -72,24 +72,15 @@ func (c *candidate) beats(other *candidate, margin float64) bool {
 	return score(own) < score(others)-margin*math.Abs(score(others)) && own.Settled() >= workingShare*others.Settled()
 }
 
-// chooseHandover raises the level at which LQR takes over from the plain policy, or else lowers it.
-func (t *tuner) chooseHandover(ctx context.Context, c *candidate) (*candidate, error) {
-	if choice := t.task.Spec.Solver.Handover; choice.Off || choice.Value > 0 || t.basin() == 0 {
-		return c, nil
-	}
-	best, err := t.scaleHandover(ctx, c, handoverFactor)
-	if err != nil || best != c {
-		return best, err
-	}
-	return t.scaleHandover(ctx, c, 1.0/handoverFactor)
-}
-
-// scaleHandover multiplies the handover level by a factor for as long as that pays.
+// chooseHandover raises the level at which LQR takes over from the plain policy, for as long as that pays.
 // A coarse lattice may bring runs near the goal, and yet not nearly as near as LQR's safe level.
-func (t *tuner) scaleHandover(ctx context.Context, best *candidate, factor float64) (*candidate, error) {
+func (t *tuner) chooseHandover(ctx context.Context, best *candidate) (*candidate, error) {
+	if choice := t.task.Spec.Solver.Handover; choice.Off || choice.Value > 0 || t.basin() == 0 {
+		return best, nil
+	}
 	for k := 0; k < handoverMoves || best.paths.Settled() < workingShare; k++ {
 		c := *best
-		c.handover *= factor
+		c.handover *= handoverFactor
 		if err := t.try(ctx, &c); err != nil {
 			return nil, err
 		}

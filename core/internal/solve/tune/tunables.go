@@ -56,7 +56,7 @@ const (
 	tolerance = 1e-3
 	// An input has usualLevels, or fewer if a centre would then read V over mostReads times in a sweep. Mixing two
 	// levels blurs V as a cell does, so on a line or a plane, where cells are small, a lone input has fineLevels.
-	usualLevels, fineLevels, mostReads = 7, 13, 400
+	usualLevels, fineLevels, mostReads = 9, 13, 400
 	mostLevels                         = 10_000 // combinations of them
 )
 
@@ -69,9 +69,9 @@ const (
 	crowding = 4
 	// adaptedShare of the density follows the runs; the rest keeps other starts served.
 	adaptedShare = 0.4
-	// Charges, in typical values of V: for meeting an obstacle or landing a whole range outside the box,
-	// and for the same beyond a limit. They are above what a way round is likely to cost.
-	boxCharge, limitCharge = 3, 30
+	// boxCharge, in typical values of V, is for meeting an obstacle or landing a whole range outside the box.
+	// It is above what a way round is likely to cost.
+	boxCharge = 3
 	// Levels of an input crowd within this share of the size at which it costs a CostScale.
 	usualInput = 0.3
 )
@@ -90,7 +90,7 @@ const (
 // The handover to LQR.
 const (
 	pinSamples = 8000 // states of its basin, whose nearest centres are pinned
-	// Its level rises or falls by handoverFactor, at most handoverMoves times once the plain policy works.
+	// Its level rises by handoverFactor, at most handoverMoves times once the plain policy works.
 	handoverFactor, handoverMoves = 3, 3
 	// guideLevel is how far LQR's value guides a plan where the plain policy is lost.
 	guideLevel = 10
