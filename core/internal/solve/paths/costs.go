@@ -15,8 +15,8 @@ func (s *Solve) Costs(ctx context.Context, starts [][]float64) ([]float64, error
 		w, random := <-s.workers, rand.New(rand.NewPCG(uint64(k), streamCosts))
 		clear(w.z)
 		copy(w.z, starts[k])
-		w.begin(ctx, math.MaxInt32)
-		w.tryNeighbours(2 * candidates)
+		w.begin(ctx, math.Inf(1), math.MaxInt32)
+		w.tryNeighbours(2*candidates, 0)
 		w.tryGuide()
 		w.tryRandomGuess(random)
 		costs[k] = w.bound

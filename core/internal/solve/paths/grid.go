@@ -91,7 +91,7 @@ func survey(ctx context.Context, first *Library, s *starter, budget int) (*Libra
 		usual := quantile(seconds, 0.5)
 		grid.Stride = min(grid.Stride, stride(t, usual/usualSteps))
 		// Where few searches succeed, those that do are the short ones.
-		longest := longestPath * usual * float64(len(pilot.regrets)) / float64(len(pilot.records))
+		longest := longestPath * usual * float64(pilot.starts) / float64(len(pilot.records))
 		grid.Steps = min(mostSteps, max(usualSteps, int(longest/grid.Span(t))))
 		grid.Least = leastSteps
 		// LQR may cost a quarter more than it predicts, so it takes over only where little is left to pay.

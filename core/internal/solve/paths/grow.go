@@ -8,28 +8,33 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/khjb/khjb/core/internal/act/ilqr"
 	"github.com/khjb/khjb/internal/base/parallel"
 )
 
-// grower adds paths to a library, in rounds. The jobs of a round all see the library
-// as it was before it, and each has its own random stream, so the threads cannot change the result.
+// grower adds paths to a library, and improves those that it has. It works in rounds. The jobs of a round all
+// see the library as it was before it, and each has its own random stream, so the threads cannot change the result.
 type grower struct {
 	*Library
-	starter    *starter
-	workers    chan *worker
+	starter *starter
+	workers chan *worker
+	// Each path is followed by its image under each of the task's symmetries, which makes so many copies.
 	symmetries []reflection
+	copies     int
 
-	spent            int // the work so far
+	spent, starts    int // the work so far, and the new starts that were tried
 	bytes, mostBytes int
+	turn             int // the last path to be revisited
 	// regrets holds that of each job so far, and means the mean of each round.
 	regrets, means []float64
 }
 
 // job is one start to solve from.
 type job struct {
-	result record
-	found  bool
-	work   int
+	revisit int // the path whose start it is, or −1 for a new one
+	result  record
+	found   bool
+	work    int
 	// regret is the share by which the library's first answer was worse than the job's best.
 	regret float64
 }
@@ -37,8 +42,8 @@ type job struct {
 func newGrower(l *Library, s *starter, symmetries []reflection) *grower {
 	g := &grower{
 		Library: l, starter: s, workers: make(chan *worker, min(mostWorkers, runtime.GOMAXPROCS(0))),
-		symmetries: symmetries,
-		mostBytes:  int(min(mostBytes, memoryShare*l.task.Spec.Solver.Memory*1e9)),
+		symmetries: symmetries, copies: 1 + len(symmetries),
+		mostBytes: int(min(mostBytes, memoryShare*l.task.Spec.Solver.Memory*1e9)),
 	}
 	for range cap(g.workers) {
 		g.workers <- l.newWorker()
@@ -46,21 +51,24 @@ func newGrower(l *Library, s *starter, symmetries []reflection) *grower {
 	first := l.records
 	l.records = nil
 	for _, r := range first {
-		g.add(r)
+		g.put(-1, record{inputs: r.inputs, states: r.states, expansions: r.expansions})
 	}
 	l.buildIndex()
 	return g
 }
 
 // solved returns the number of paths that are no mirror images.
-func (g *grower) solved() int { return len(g.records) / (1 + len(g.symmetries)) }
+func (g *grower) solved() int { return len(g.records) / g.copies }
 
-// add stores a path and its mirror images.
-func (g *grower) add(r record) {
-	g.bytes += (1 + len(g.symmetries)) * r.bytes()
-	g.records = append(g.records, r)
-	for _, s := range g.symmetries {
-		g.records = append(g.records, g.mirror(s, r))
+// put stores a path in place of another, or at −1 as a new one.
+func (g *grower) put(at int, r record) {
+	if at < 0 {
+		at, g.records = len(g.records), append(g.records, make([]record, g.copies)...)
+	}
+	g.bytes += g.copies * (r.bytes() - g.records[at].bytes())
+	g.records[at] = r
+	for k, s := range g.symmetries {
+		g.records[at+1+k] = g.mirror(s, r)
 	}
 }
 
@@ -71,10 +79,9 @@ func (g *grower) gain() float64 {
 	return (1 + floats.Sum(recent)) / float64(1+len(recent)) / float64(1+len(g.regrets))
 }
 
-// grow works until the work spent reaches a budget, the memory is full, or a job gains too little.
-// It reports the share that is done.
+// grow works until the work spent reaches a budget, or a job gains too little. It reports the share that is done.
 func (g *grower) grow(ctx context.Context, budget int, least float64, progress func(share float64)) error {
-	for before, jobs := g.spent, len(g.regrets); g.spent < budget && g.bytes < g.mostBytes && g.gain() > least; {
+	for before, jobs := g.spent, len(g.regrets); g.spent < budget && g.gain() > least; {
 		count := max(leastJobs, int(roundShare*float64(g.solved())))
 		if done := len(g.regrets) - jobs; done > 0 {
 			count = min(count, 2+(budget-g.spent)/(1+(g.spent-before)/done))
@@ -88,7 +95,20 @@ func (g *grower) grow(ctx context.Context, budget int, least float64, progress f
 }
 
 func (g *grower) round(ctx context.Context, count, budget int) error {
+	revisits := min(g.solved(), int(math.Round(revisitShare*float64(count))))
+	if g.bytes > g.mostBytes {
+		count = min(count, g.solved())
+		revisits = count
+	}
 	jobs := make([]job, count)
+	g.starts += count - revisits
+	for k := range jobs {
+		jobs[k].revisit = -1
+		if k < revisits {
+			g.turn = (g.turn + g.copies) % len(g.records)
+			jobs[k].revisit = g.turn
+		}
+	}
 	err := parallel.Each(ctx, len(jobs), func(k int) {
 		w, random := <-g.workers, rand.NewPCG(uint64(g.task.Spec.Solver.Seed), streamJobs+uint64(len(g.regrets)+k))
 		g.work(ctx, w, &jobs[k], budget/budgetParts, rand.New(random))
@@ -101,11 +121,14 @@ func (g *grower) round(ctx context.Context, count, budget int) error {
 }
 
 func (g *grower) merge(jobs []job) {
-	mean := 0.0
+	mean, round := 0.0, 1+len(g.means)
 	for _, j := range jobs {
 		g.spent, g.regrets, mean = g.spent+j.work, append(g.regrets, j.regret), mean+j.regret/float64(len(jobs))
 		if j.found {
-			g.add(j.result)
+			j.result.found, j.result.visited = round, round
+			g.put(j.revisit, j.result)
+		} else if j.revisit >= 0 {
+			g.records[j.revisit].visited = round
 		}
 	}
 	g.means = append(g.means, mean)
@@ -114,12 +137,20 @@ func (g *grower) merge(jobs []job) {
 }
 
 func (g *grower) work(ctx context.Context, w *worker, j *job, budget int, random *rand.Rand) {
-	before := w.o.Spent
-	g.starter.draw(w.z, g.Library, w.o.Plant, random)
-	w.begin(ctx, budget)
-	w.tryNeighbours(candidates)
+	before, bound, since := w.o.Spent, math.Inf(1), 0
+	if j.revisit >= 0 {
+		r := &g.records[j.revisit]
+		copyDoubles(w.z, r.states)
+		bound, since = r.cost()-ilqr.CandidateTolerance*math.Abs(r.cost()), r.visited
+	} else {
+		g.starter.draw(w.z, g.Library, w.o.Plant, random)
+	}
+	w.begin(ctx, bound, budget)
+	w.tryNeighbours(candidates, since)
 	unreached := math.IsInf(w.bound, 0)
-	w.tryGuide()
+	if j.revisit < 0 {
+		w.tryGuide()
+	}
 	// Random guesses find new swings, and cost as much as ten warm starts. They grow rarer as the library fills.
 	if math.IsInf(w.bound, 0) || random.Float64() < math.Sqrt(float64(pilotPaths)/float64(g.solved())) {
 		w.tryRandomGuess(random)

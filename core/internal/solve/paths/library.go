@@ -25,6 +25,8 @@ type record struct {
 	states []float32 // z at steps 0, spacing, 2·spacing, …
 	// expansions holds V, Vx and the upper triangle of Vxx at the first of those states, which are the centres.
 	expansions []float32
+	// While the library grows: the rounds in which the path was found, and in which its start was last solved.
+	found, visited int
 }
 
 func (r *record) cost() float64 { return float64(r.expansions[0]) }

@@ -102,6 +102,8 @@ const (
 const (
 	// A round has roundShare as many jobs as there are paths, and at least leastJobs.
 	roundShare, leastJobs = 0.08, 8
+	// revisitShare of them solve an old path again, so that a better swing spreads. Three poles need that.
+	revisitShare = 0.35
 	// A job tries so many neighbours.
 	candidates = 3
 	// A start from which no neighbour reaches the goal has unreachedRegret.

@@ -20,7 +20,7 @@ type worker struct {
 	// The job in hand.
 	cancelled func() error
 	limit     int     // of the optimiser's Spent
-	bound     float64 // the cost of the best path so far
+	bound     float64 // the cost that a path must be under to be of use
 	first     float64 // the cost of the first path that was found
 }
 
@@ -34,17 +34,17 @@ func (l *Library) newWorker() *worker {
 	}
 }
 
-// begin starts a job at w.z, with a budget of work.
-func (w *worker) begin(ctx context.Context, budget int) {
+// begin starts a job at w.z, with a cost to beat and a budget of work.
+func (w *worker) begin(ctx context.Context, bound float64, budget int) {
 	w.cancelled, w.limit = ctx.Err, w.o.Spent+budget
-	w.bound, w.first = math.Inf(1), math.Inf(1)
+	w.bound, w.first, w.best.Path.Cost = bound, bound, math.Inf(1)
 }
 
-// tryNeighbours warm-starts from the best neighbours.
-func (w *worker) tryNeighbours(count int) {
+// tryNeighbours warm-starts from the best neighbours, of those that were found in a given round or later.
+func (w *worker) tryNeighbours(count, since int) {
 	w.o.Spent += searchCentres * centreWork
 	for _, near := range w.find(w.z) {
-		if near.estimate > estimateBound*w.bound {
+		if w.records[near.path].found < since || near.estimate > estimateBound*w.bound {
 			continue
 		}
 		w.load(w.o, w.candidate.Path, near.centre)
@@ -102,7 +102,7 @@ func (w *worker) optimise(iterations int, warm bool) {
 
 // finish returns the record of the best path.
 func (w *worker) finish() (record, bool) {
-	if math.IsInf(w.bound, 0) {
+	if math.IsInf(w.best.Path.Cost, 0) {
 		return record{}, false
 	}
 	w.o.Spent += w.best.Path.Steps * w.o.Work.Backward
