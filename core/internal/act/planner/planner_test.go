@@ -24,10 +24,11 @@ cost: x^2 + v^2
 period: 0.01
 system: {equations: [v, u]}`
 
-// idleGuide suggests doing nothing, and values every state alike.
+// idleGuide suggests doing nothing, or once the inputs that it is given. It values every state alike.
 type idleGuide struct {
-	o     *ilqr.Optimiser
-	value float64
+	o      *ilqr.Optimiser
+	value  float64
+	inputs []float64
 }
 
 const fallback = 0.123
@@ -38,14 +39,16 @@ func (*idleGuide) Fallback(u, _ []float64)           { u[0] = fallback }
 func (*idleGuide) Propose(u, _ []float64, _ float64) { clear(u) }
 
 func (g *idleGuide) Suggest(p *ilqr.Path, z []float64, s planner.Status) planner.Suggestion {
-	if s.Plan != nil {
-		return planner.Suggestion{Wait: math.MaxInt}
+	if s.Plan != nil && g.inputs == nil {
+		return planner.Suggestion{Wait: 1}
 	}
 	p.Steps, p.Elapsed = g.o.Steps, 0
 	copy(p.Z(0), z)
 	for k := range p.Steps {
 		clear(p.U(k))
+		copy(p.U(k), g.inputs[min(k, len(g.inputs)):])
 	}
+	g.inputs = nil
 	g.o.Price(p)
 	g.o.Shoot(p)
 	return planner.Suggestion{Iterations: 4, Wait: 1}
@@ -105,6 +108,24 @@ func TestAPlanThatIsNotFiniteIsNeverFollowed(t *testing.T) {
 				t.Fatalf("with a terminal cost of %g, u = %g; want the guide's", value, u)
 			}
 		}
+	}
+}
+
+func TestACandidateThatClearlyWinsActsBeforeAnyIteration(t *testing.T) {
+	// The mass rests in the higher of two wells. A second at each limit takes it to the lower.
+	wells := strings.NewReplacer("x^2 + v^2", "(x^2 - 1)^2 - 0.3*x", "weight: 1", "weight: 0.01")
+	r, x, u := newRig(t, wells.Replace(doubleIntegrator), 50, 20, 0.1), []float64{-0.96, 0}, []float64{0}
+	for range 100 {
+		r.Act(u, acting.Step{Readings: x})
+		_ = r.system.Advance(x, u)
+	}
+	before := u[0]
+	r.guide.inputs = []float64{2, 2, -2, -2}
+	for r.guide.inputs != nil {
+		r.Act(u, acting.Step{Readings: x})
+	}
+	if math.Abs(before) > 0.1 || u[0] < 1.9 {
+		t.Errorf("u goes from %g to %g; want from 0 to 2", before, u[0])
 	}
 }
 
