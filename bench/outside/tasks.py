@@ -32,7 +32,7 @@ TASKS = {
     "gymnasium_mountain_car": Task(GYMNASIUM, "MountainCarContinuous-v0", 100, 96.7, 96.67),
     "dm_control_pendulum": Task(DM_CONTROL, "pendulum", 100, 830, 838),
     "dm_control_cartpole": Task(DM_CONTROL, "cartpole", 100, 870, 883),
-    "dm_control_acrobot": Task(DM_CONTROL, "acrobot", 100, 500, 663),
+    "dm_control_acrobot": Task(DM_CONTROL, "acrobot", 100, 694, 663),
     "dm_control_two_poles": Task(DM_CONTROL, "cartpole two_poles", 100, 700, 219),
     "dm_control_three_poles": Task(DM_CONTROL, "cartpole three_poles", 100, 500, 165),
     "realaigym_acrobot": Task(REALAIGYM, "acrobot", 100, 0.58, 0.655),
