@@ -19,6 +19,9 @@ func levelCount(spec *problem.Spec) int {
 		return fineLevels
 	}
 	count := usualLevels
+	if spec.Solver.Centres > 0 || spec.Solver.Lattice != nil {
+		count -= 2 // The memory goes to the centres that were asked for.
+	}
 	for count > 3 && math.Pow(float64(count), inputs)*corners > mostReads {
 		count -= 2 // An odd count has a level in the middle.
 	}
