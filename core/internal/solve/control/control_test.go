@@ -47,8 +47,12 @@ func TestBothActorsFindTheClosedFormWithoutAllocating(t *testing.T) {
 	for _, planned := range []bool{false, true} {
 		actor, u := law.Actor(planned), make([]float64, 2)
 		for _, x := range space.Draw(law.Task.Spec, 50, 0, 0) {
-			actor.Reset()
-			if count := testing.AllocsPerRun(1, func() { actor.Act(u, acting.Step{Readings: x}) }); count > 0 {
+			allocations := func() float64 {
+				actor.Reset()
+				return testing.AllocsPerRun(1, func() { actor.Act(u, acting.Step{Readings: x}) })
+			}
+			// The runtime allocates now and then. What Act allocated would be in both replays.
+			if count := min(allocations(), allocations()); count > 0 {
 				t.Fatalf("acting allocates %g times", count)
 			}
 			for j := range u {
